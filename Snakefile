@@ -1,0 +1,33 @@
+# forepool's workflow. `snakemake --cores all` runs the quick study, as `forepool run` does.
+# For another study, add `--configfile config/subsets-m3.yaml`.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+# Snakemake merges config files, which would carry the quick study's sample into every other study.
+if not workflow.overwrite_configfiles:
+
+    configfile: workflow.source_path("config/config.yaml")
+
+
+include: "workflow/rules/common.smk"
+
+
+workdir: settings.out
+
+
+include: "workflow/rules/prepare.smk"
+include: "workflow/rules/forecast.smk"
+include: "workflow/rules/sweep.smk"
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        "report.html",
+        "manifest.json",
+        "base_forecasts.parquet",
+        COMBINATIONS,

@@ -1,0 +1,24 @@
+"""Let each strategy choose for one shard's evaluation series."""
+
+from typing import Any
+
+from forepool._backtest.table import Backtest
+from forepool._backtest.windows import Spans
+from forepool._select.apply import apply_strategies
+from forepool._select.subsets import Subsets
+from forepool._select.sweep import Sweep
+from forepool._workflow.job import job
+from forepool._workflow.store import read_records
+from forepool._workflow.sweep_files import read_summary, write_outcomes
+
+snakemake: Any
+
+with job(snakemake) as out:
+    params = snakemake.params
+    spans = Spans(*params.spans)
+    sweep = Sweep(Subsets(params.models, params.seed), snakemake.wildcards.method, spans.train)
+    panel = read_records(snakemake.input.backtests, Backtest)
+    reference = read_summary([snakemake.input.summary]).reference
+    write_outcomes(
+        out.outcomes, apply_strategies(panel, sweep, spans, params.strategies, reference), params.strategies
+    )

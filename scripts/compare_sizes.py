@@ -1,0 +1,26 @@
+"""For each strategy: the Model Confidence Set of all k and the single models, and what it chose."""
+
+from typing import Any
+
+from forepool._evaluate.choices import choice_rows
+from forepool._evaluate.compare import compare
+from forepool._select.subsets import Subsets
+from forepool._workflow.job import job
+from forepool._workflow.store import write_rows
+from forepool._workflow.sweep_files import read_outcomes
+
+snakemake: Any
+
+with job(snakemake) as out:
+    params, files = snakemake.params, snakemake.input.outcomes
+    subsets, domains = Subsets(params.models, params.mcs["seed"]), read_outcomes(files, ["domains"])[:, 0]
+    ks = [str(k) for k in range(2, len(params.models) + 1)]
+    sizes, choices = [], []
+    for strategy in params.strategies:
+        labels = {"strategy": strategy, "method": snakemake.wildcards.method}
+        losses = read_outcomes(files, [*(f"{strategy}/{k}" for k in ks), "models"])
+        sizes += [labels | row for row in compare(losses, ks + params.models, "candidate", **params.mcs)]
+        chosen = read_outcomes(files, [f"{strategy}/chosen"])
+        choices += [labels | row for row in choice_rows(chosen, domains, subsets)]
+    write_rows(out.sizes, sizes)
+    write_rows(out.choices, choices)

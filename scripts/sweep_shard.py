@@ -1,0 +1,21 @@
+"""Combine every subset for one shard, and keep the sums of the losses."""
+
+from typing import Any
+
+from forepool._backtest.table import Backtest
+from forepool._backtest.windows import Spans
+from forepool._select.subsets import Subsets
+from forepool._select.summary import summarise
+from forepool._select.sweep import Sweep
+from forepool._workflow.job import job
+from forepool._workflow.store import read_records
+from forepool._workflow.sweep_files import write_summary
+
+snakemake: Any
+
+with job(snakemake) as out:
+    spans = Spans(*snakemake.params.spans)
+    sweep = Sweep(
+        Subsets(snakemake.params.models, snakemake.params.seed), snakemake.wildcards.method, spans.train
+    )
+    write_summary(out.summary, summarise(read_records(snakemake.input.backtests, Backtest), sweep, spans))

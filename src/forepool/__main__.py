@@ -1,0 +1,3 @@
+from forepool._cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Origins, windows and the table of base forecasts."""

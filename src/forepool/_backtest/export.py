@@ -1,0 +1,59 @@
+"""Base forecasts as the tables that users get."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forepool._backtest.rolling import Fits
+from forepool._backtest.table import Backtest
+from forepool._backtest.windows import Spans
+
+COVERAGE_COLUMNS = ("domain", "role", "series", "series_scored", "observations", "failed_fit", "no_scale")
+
+
+def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
+    """statsforecast's cross-validation layout."""
+    panel = sorted(panel, key=lambda series: series.id)
+    keys = {"unique_id": np.repeat([series.id for series in panel], [len(series.y) for series in panel])}
+    keys |= {
+        name: np.concatenate([getattr(series, name) for series in panel]) for name in ("ds", "cutoff", "y")
+    }
+    forecasts = pd.DataFrame(np.concatenate([series.forecasts for series in panel]), columns=models)
+    return pd.concat([pd.DataFrame(keys), forecasts], axis=1)
+
+
+def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFrame:
+    """A row a fit, with the form that it chose or the cause of its failure."""
+    cutoffs = [np.unique(series.cutoff) for series in panel]
+    ids = np.repeat([series.id for series in panel], [len(dates) for dates in cutoffs])
+    keys = pd.DataFrame({"unique_id": ids, "cutoff": np.concatenate(cutoffs)})
+    parts = [
+        keys.assign(
+            model=model,
+            form=np.concatenate([one.forms for one in by_series]),
+            cause=np.concatenate([one.failures for one in by_series]),
+        )
+        for model, by_series in fits.items()
+    ]
+    return pd.concat(parts).sort_values(["unique_id", "cutoff"], kind="stable")
+
+
+def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:
+    """For each domain and role: the observations that are scored, and why the others are not."""
+    groups: dict[tuple[str, str], Counter[str]] = {}
+    for series in panel:
+        window, scored = (
+            series.last_rows(spans.scored(series.role)),
+            series.scored_rows(spans.scored(series.role)),
+        )
+        failed = int(np.isnan(series.forecasts[window]).any(axis=1).sum())
+        groups.setdefault((series.domain, series.role), Counter()).update(
+            series=1,
+            series_scored=int(len(scored) > 0),
+            observations=len(scored),
+            failed_fit=failed,
+            no_scale=len(window) - len(scored) - failed,
+        )
+    return [{"domain": domain, "role": role, **counts} for (domain, role), counts in sorted(groups.items())]

@@ -1,0 +1,62 @@
+"""The base forecasts of one series, and the windows over them."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forepool._backtest.rolling import last_cutoffs
+from forepool._data.series import Series
+from forepool._types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """A row for each origin and step ahead, in that order."""
+
+    id: str
+    domain: str
+    role: str
+    cutoff: NDArray[Any]  # the date of the last observation that the models saw
+    ds: NDArray[Any]  # the date that they forecast
+    y: Floats
+    scale: Floats  # of MASE, from the observations up to the cutoff
+    forecasts: Floats  # a column a model; NaN where a fit failed
+
+    @property
+    def origin(self) -> Ints:
+        """Each row's origin, numbered from 0."""
+        return np.unique(self.cutoff, return_inverse=True)[1]
+
+    def take(self, rows: Ints) -> "Backtest":
+        return replace(self, **{name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)})
+
+    def last_rows(self, origins: int) -> Ints:
+        return np.flatnonzero(self.origin > self.origin[-1] - origins)
+
+    def scored_rows(self, origins: int) -> Ints:
+        """The rows of the last origins on which every candidate can be compared."""
+        rows = self.last_rows(origins)
+        return rows[np.isfinite(self.scaled(self.y[:, None] - self.forecasts)[rows]).all(axis=1)]
+
+    def known(self, rows: Ints, origins: int) -> Bools:
+        """For each of `rows`, the rows of the `origins` origins before it whose outcome is known by then."""
+        age = self.origin[rows, None] - self.origin
+        return (age > 0) & (age <= origins) & (self.ds <= self.cutoff[rows, None]) & np.isfinite(self.y)
+
+    def scaled(self, errors: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """Absolute scaled errors of `rows`; NaN where the history is constant and so gives no scale."""
+        scale = self.scale[rows, None]
+        return np.abs(errors) / np.where(scale > 0, scale, np.nan)
+
+
+def assemble(series: Series, values: list[Floats]) -> Backtest:
+    """Join each model's forecasts (a row an origin, a column a step) with the actuals."""
+    origins, horizon = values[0].shape
+    seen = np.repeat(last_cutoffs(len(series.y), origins, horizon), horizon)
+    target = seen + np.tile(np.arange(horizon), origins)
+    scale = np.abs(np.diff(series.y)).cumsum()[seen - 2] / (seen - 1)
+    forecasts = np.column_stack([model.ravel() for model in values])
+    cutoff, ds = series.ds[seen - 1], series.ds[target]
+    return Backtest(series.id, series.domain, series.role, cutoff, ds, series.y[target], scale, forecasts)

@@ -1,0 +1,1 @@
+"""Combination methods, one file a family."""

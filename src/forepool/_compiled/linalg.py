@@ -1,0 +1,34 @@
+"""Linear algebra for matrices so small that a call to LAPACK would cost more than the work."""
+
+import math
+
+from forepool._compiled.kernel import helper
+from forepool._types import Floats
+
+
+@helper
+def solve_positive(matrix: Floats, vector: Floats, size: int) -> bool:
+    """Solve the leading `size` equations by Cholesky, in place; False if they are not positive definite.
+
+    Reads the lower triangle of `matrix` and leaves the solution in `vector`.
+    """
+    for i in range(size):
+        for j in range(i + 1):
+            value = matrix[i, j]
+            for k in range(j):
+                value -= matrix[i, k] * matrix[j, k]
+            if j < i:
+                matrix[i, j] = value * matrix[j, j]
+            elif value > 0:
+                matrix[i, i] = 1 / math.sqrt(value)  # the inverse, to multiply by
+            else:
+                return False
+        value = vector[i]
+        for k in range(i):
+            value -= matrix[i, k] * vector[k]
+        vector[i] = value * matrix[i, i]
+    for i in range(size - 1, -1, -1):
+        vector[i] *= matrix[i, i]
+        for k in range(i):
+            vector[k] -= matrix[i, k] * vector[i]
+    return True

@@ -1,0 +1,1 @@
+"""Ex-post rankings, significance tests and the result tables."""

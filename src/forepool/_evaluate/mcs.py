@@ -1,0 +1,87 @@
+"""The Model Confidence Set of Hansen, Lunde and Nason (2011), with the range statistic."""
+
+import numpy as np
+
+from forepool._errors import InputError
+from forepool._types import Floats, Ints
+
+MIN_ROWS = 5
+_MIN_BLOCKS = 5
+_IDENTICAL = 1e-10  # relative to the mean loss
+_CHUNK = 2**16  # blocks drawn at a time, to stay in the processor's cache
+
+
+def mcs_p_values(losses: Floats, *, draws: int, block_length: int, seed: int) -> Floats:
+    """Each column's MCS p-value: it is in the 1 - alpha confidence set if that is at least alpha.
+
+    Columns with identical losses are tested as one. Blocks shrink if there are too few rows for five.
+    """
+    if len(losses) < MIN_ROWS:
+        raise InputError(f"the Model Confidence Set needs at least {MIN_ROWS} rows, and has {len(losses)}")
+    distinct, group = np.unique(first_identical(losses), return_inverse=True)
+    if len(distinct) == 1:
+        return np.ones(losses.shape[1])
+    means = losses[:, distinct].mean(axis=0)
+    block_length = min(block_length, len(losses) // _MIN_BLOCKS)
+    noise = _bootstrap_means(losses[:, distinct] - means, draws, block_length, seed)
+    return _eliminate(means, noise)[group]
+
+
+def first_identical(losses: Floats) -> Ints:
+    """For each column, the first that has the same losses up to rounding."""
+    means = losses.mean(axis=0)
+    tolerance = _IDENTICAL * np.abs(losses).mean(axis=0)
+    first = np.arange(len(means))
+    for j in range(len(means)):
+        for i in np.flatnonzero(np.abs(means[:j] - means[j]) <= tolerance[j]):
+            if np.abs(losses[:, i] - losses[:, j]).max() <= tolerance[j]:
+                first[j] = first[i]
+                break
+    return first
+
+
+def sidak(alpha: float, tests: int) -> float:
+    """The level for each of `tests` tests that keeps the family-wise level at `alpha`."""
+    return 1 - (1 - alpha) ** (1 / max(tests, 1))
+
+
+def _bootstrap_means(centred: Floats, draws: int, block_length: int, seed: int) -> Floats:
+    """Column means of circular block resamples, from sums of blocks instead of single rows."""
+    n, columns = centred.shape
+    blocks = -(-n // block_length)
+    running = np.concatenate([np.zeros((1, columns)), centred, centred[:block_length]]).cumsum(axis=0)
+    last_length = n - (blocks - 1) * block_length
+    whole, last = (running[length : n + length] - running[:n] for length in (block_length, last_length))
+    generator = np.random.default_rng(seed)
+    sums, ones = np.empty((draws, columns)), np.ones(blocks - 1)
+    step = max(_CHUNK // blocks, 1)
+    for first in range(0, draws, step):
+        starts = generator.integers(n, size=(min(step, draws - first), blocks))
+        sums[first : first + step] = ones @ whole.take(starts[:, :-1], axis=0) + last[starts[:, -1]]
+    return sums / n
+
+
+def _eliminate(means: Floats, noise: Floats) -> Floats:
+    count = len(means)
+    noise = np.ascontiguousarray(noise.T)
+    deviations = np.array([np.sqrt(((noise - row) ** 2).mean(axis=1)) for row in noise])
+    deviations[deviations == 0] = 1e-300  # the diagonal, and losses that differ by a constant
+    with np.errstate(over="ignore"):
+        t = (means[:, None] - means) / deviations
+
+    # The order of elimination depends on the observed statistics alone.
+    left, order, observed = list(range(count)), [], []
+    while len(left) > 1:
+        worst = t[np.ix_(left, left)].max(axis=1)
+        observed.append(worst.max())
+        order.append(left.pop(int(worst.argmax())))
+
+    # So the bootstrap statistics can grow from the winner outwards, a candidate at a time.
+    p_values, simulated = np.ones(count), np.zeros(noise.shape[1])
+    for candidate, statistic in zip(order[::-1], observed[::-1], strict=True):
+        against = np.abs(noise[left] - noise[candidate]) / deviations[candidate, left, None]
+        simulated = np.maximum(simulated, against.max(axis=0))
+        p_values[candidate] = (simulated >= statistic).mean()
+        left.append(candidate)
+    p_values[order] = np.maximum.accumulate(p_values[order])
+    return p_values

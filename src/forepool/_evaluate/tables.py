@@ -1,0 +1,36 @@
+"""The families of tests behind the Šidák marks, and the finalists."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from forepool._evaluate.compare import Row, mark
+
+
+def strategy_tests(models: list[str]) -> int:
+    """A method's strategies are tested at each k but the last, where they cannot differ."""
+    return len(models) - 2
+
+
+def size_tests(strategy: str, methods: list[str]) -> list[str]:
+    """The methods whose sizes are tested as a family. The paper does not test the mean under S5."""
+    return [method for method in methods if (strategy, method) != ("S5", "mean")] or methods
+
+
+def with_marks(rows: Iterable[Row], tests: Callable[[Row], int]) -> Iterator[Row]:
+    return (row | {"mark": mark(float(row["p_mcs"] or "nan"), tests(row))} for row in rows)
+
+
+def finalists(sizes: list[Row], models: list[str]) -> list[Row]:
+    """Each method at its best and on all the models, and last the best single model."""
+
+    def best(rows: Iterable[Row]) -> Row:
+        return min(rows, key=lambda row: round(float(row["mase"]), 10))
+
+    found = {}
+    for method in dict.fromkeys(row["method"] for row in sizes):
+        own = [row for row in sizes if row["method"] == method and row["candidate"] not in models]
+        for row in (best(own), best(row for row in own if int(row["candidate"]) == len(models))):
+            k = int(row["candidate"])
+            name = f"{method} of all {k}" if k == len(models) else f"{method} of {k} by {row['strategy']}"
+            found[name] = {"candidate": name, "method": method, "strategy": row["strategy"], "k": k}
+    single = best(row for row in sizes if row["candidate"] in models)["candidate"]
+    return [*found.values(), {"candidate": single, "method": "", "strategy": "", "k": 1}]

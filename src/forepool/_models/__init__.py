@@ -1,0 +1,1 @@
+"""The base models, one file each, and what they share."""

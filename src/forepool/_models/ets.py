@@ -1,0 +1,98 @@
+"""ETS: the exponential smoothing form with the lowest AICc (Hyndman and Khandakar, 2008)."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from forepool._errors import match_name
+from forepool._models.base import FitError, Forecast, Model
+from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, fit_forms
+from forepool._types import Floats, Ints
+
+# A form is named by its error, trend and season: None, Additive or Multiplicative, with d for damped.
+ALL_FORMS = tuple(e + t + s for e in "AM" for t in ("N", "A", "Ad", "M", "Md") for s in "NAM")
+# R leaves out multiplicative trends, and additive errors with a multiplicative season.
+DEFAULT_FORMS = tuple(form for form in ALL_FORMS if form[1] != "M" and form[0] + form[-1] != "AM")
+
+
+class EtsFit(NamedTuple):
+    form: str
+    aicc: float
+    alpha: float
+    level: float
+    slope: float
+    phi: float
+    seasons: Floats  # by position in the cycle
+    n: int
+
+    def components(self, horizon: int) -> Floats:
+        """The forecast as three rows that add up to it: level, trend and season."""
+        parts = np.zeros((3, horizon))
+        parts[0] = self.level
+        steps = np.arange(horizon)
+        if self.form[1] != "N":
+            growth = (self.phi ** (steps + 1)).cumsum()
+            parts[1] = self.slope * growth if self.form[1] == "A" else self.level * (self.slope**growth - 1)
+        if self.form[-1] != "N":
+            seasons = self.seasons.take(steps + self.n, mode="wrap")
+            parts[2] = seasons if self.form[-1] == "A" else (seasons - 1) * (parts[0] + parts[1])
+        return parts
+
+    def forecast(self, horizon: int) -> Floats:
+        return self.components(horizon).sum(axis=0)
+
+
+class EtsSearch:
+    """Fits every form that a history can take, each from its estimates at the previous call."""
+
+    def __init__(self, period: int, forms: tuple[str, ...] = DEFAULT_FORMS, tolerance: float = 0.01) -> None:
+        self._period, self._forms, self._tolerance = period, forms, tolerance
+        self._estimates = np.full((len(forms), MAX_PARAMETERS), np.nan)
+
+    def best(self, y: Floats) -> EtsFit:
+        rows, codes, penalties = _candidates(self._forms, self._period, len(y), bool(y.min() > 0))
+        estimates = self._estimates[rows]
+        deviances, states = np.empty(len(rows)), np.empty((len(rows), 3 + self._period))
+        fit_forms(y, self._period, codes, estimates, self._tolerance, deviances, states)
+        self._estimates[rows] = estimates
+        aicc = deviances + penalties
+        best = aicc.argmin()
+        if deviances[best] == np.inf:
+            raise FitError("no ETS form has a finite likelihood")
+        level, slope, phi = states[best, :3].tolist()
+        form = self._forms[rows[best]]
+        return EtsFit(form, aicc[best], estimates[best, 0], level, slope, phi, states[best, 3:], len(y))
+
+
+@lru_cache(maxsize=4096)
+def _candidates(forms: tuple[str, ...], period: int, n: int, positive: bool) -> tuple[Ints, Ints, Floats]:
+    """The forms that suit a history: their positions in `forms`, their codes and their AICc penalties."""
+    kinds = {"N": 0, "A": ADDITIVE, "M": MULTIPLICATIVE}
+    codes = np.array([[kinds[form[0]], kinds[form[1]], "d" in form, kinds[form[-1]]] for form in forms])
+    trend, damped, season = (codes[:, 1:] > 0).T
+    counts = 3 + 2 * trend + damped + period * season  # the variance is a parameter too
+    possible = (positive | (codes != MULTIPLICATIVE).all(axis=1)) & (~season | (1 < period <= n / 2))
+    if not possible.any():
+        raise FitError("the ETS forms asked for need positive values, or two full seasons")
+    rows = np.flatnonzero(possible & (counts < n - 1))
+    if not len(rows):  # too short for any AICc: take the smallest form
+        rows = np.flatnonzero(possible)[[counts[possible].argmin()]]
+    return rows, codes[rows], 2.0 * counts[rows] * n / np.maximum(n - counts[rows] - 1, 1)
+
+
+@dataclass(kw_only=True)
+class Ets(Model):
+    forms: Literal["default", "all"] | list[str] = "default"
+
+    def __post_init__(self) -> None:
+        if isinstance(self.forms, str):
+            forms = DEFAULT_FORMS if self.forms == "default" else ALL_FORMS
+        elif not (forms := tuple(match_name(form, ALL_FORMS, "ETS form") for form in self.forms)):
+            raise ValueError("name at least one ETS form")
+        self._search = EtsSearch(self.season_length, forms)
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        fit = self._search.best(y)
+        return Forecast(fit.forecast(horizon), f"ETS({fit.form[0]},{fit.form[1:-1]},{fit.form[-1]})")

@@ -1,0 +1,180 @@
+"""Maximum likelihood for the exponential smoothing forms of Hyndman, Koehler, Ord and Snyder (2008).
+
+alpha, beta and gamma smooth the level, trend and season, and phi damps the trend. The parameter vector is
+alpha, [beta], [gamma], [phi], level, [trend], [all seasons but the last], with the states at time 0. It holds
+beta and gamma as shares of their ranges, (0, alpha) and (0, 1 - alpha), so that all bounds are a box.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
+from forepool._models.decompose import fit_line, seasonal_indices
+from forepool._models.optimiser import broadcast, minimise
+from forepool._models.polynomials import roots_beyond
+from forepool._types import Floats, Ints
+
+NONE, ADDITIVE, MULTIPLICATIVE = 0, 1, 2
+MARGIN = 1e-4  # smoothing parameters stay this far inside (0, 1)
+PHI_RANGE = (0.8, 0.98)
+# A longer season keeps the initial states of a classical decomposition: the optimiser's cost is cubic in them.
+MAX_FREE_SEASONS = 24
+MAX_PARAMETERS = 6 + MAX_FREE_SEASONS
+
+
+class _Problem(NamedTuple):
+    y: Floats
+    error: int
+    trend: int
+    damped: int
+    season: int
+    initial_seasons: Floats
+    states: LanesArray  # after a run: level, trend, phi, then the seasons by position in the cycle
+    scratch: Floats
+
+
+@kernel
+def fit_forms(
+    y: Floats,
+    period: int,
+    forms: Ints,
+    estimates: Floats,
+    tolerance: float,
+    deviances: Floats,
+    states: Floats,
+) -> None:
+    """Fit each form (a row of error, trend, damped, season) from its row of `estimates`, which is updated.
+
+    A row that starts with NaN is fitted from scratch. Writes n log(sum of squares), infinite for a failed
+    fit, and the final states: level, trend, phi and the seasons by position in the cycle.
+    """
+    lane_states, scratch = zeros(3 + period, np.float64), np.empty(period + 1)
+    lower, upper, fresh = np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS)
+    out = zeros(len(y), np.float64)
+    for i in range(len(forms)):
+        error, trend, damped, season = forms[i, 0], forms[i, 1], forms[i, 2], forms[i, 3]
+        seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else scratch[:0]
+        problem = _Problem(y, error, trend, damped, season, seasons, lane_states, scratch)
+        size = _starting_values(problem, fresh, lower, upper)
+        x, cost = estimates[i, :size], math.inf
+        for attempt in range(int(math.isnan(x[0])), 3):
+            if attempt > 0:
+                for j in range(size):
+                    x[j] = fresh[j]
+            if attempt == 2:  # a slow level can lead the first forecasts below zero
+                x[0] = 0.9
+            cost = minimise(_residuals, problem, len(y), x, lower, upper, tolerance)
+            if cost < math.inf:
+                break
+        deviances[i] = len(y) * math.log(cost)
+        _residuals(problem, broadcast(x), out)
+        for j in range(3 + period):
+            states[i, j] = lane_states[j][0]
+
+
+@helper
+def _starting_values(problem: _Problem, x: Floats, lower: Floats, upper: Floats) -> int:
+    """Fill in a first guess and the bounds, and return the number of parameters."""
+    y, _, trend, damped, season, seasons, _, _ = problem
+    period = max(len(seasons), 1)
+    head = y[: max(10, 2 * period)].copy()
+    for t in range(len(head) if season else 0):
+        index = seasons[t % period]
+        head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
+    level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
+    if trend == MULTIPLICATIVE:
+        level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
+    size = 0
+    for used, guess, low, high in (
+        (True, 0.3, MARGIN, 1 - MARGIN),
+        (trend > 0, 0.1, 0.0, 1.0),
+        (season > 0, 0.05, 0.0, 1.0),
+        (damped > 0, 0.97, PHI_RANGE[0], PHI_RANGE[1]),
+        (True, level, -math.inf, math.inf),
+        (trend > 0, slope, -math.inf, math.inf),
+    ):
+        if used:
+            x[size], lower[size], upper[size] = guess, low, high
+            size += 1
+    for index in seasons[: period - 1 if period <= MAX_FREE_SEASONS else 0]:
+        x[size], lower[size], upper[size] = index, -math.inf if season == ADDITIVE else 0.0, math.inf
+        size += 1
+    return size
+
+
+@helper
+def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
+    y, error, trend, damped, season, initial_seasons, states, scratch = problem
+    period, seasons = len(initial_seasons), states[3:]
+    alpha, beta, gamma, phi, slope, at = x[0], spread(0.0), spread(0.0), spread(1.0), spread(0.0), 1
+    if trend:
+        beta, at = MARGIN + x[at] * (alpha - MARGIN), at + 1
+    if season:
+        gamma, at = MARGIN + x[at] * (1 - alpha - MARGIN), at + 1
+    if damped:
+        phi, at = x[at], at + 1
+    level, at = x[at], at + 1
+    if trend:
+        slope, at = x[at], at + 1
+    if season:
+        last = spread(0.0 if season == ADDITIVE else float(period))
+        for j in range(period - 1):
+            seasons[j] = x[at + j] if period <= MAX_FREE_SEASONS else spread(initial_seasons[j])
+            last -= seasons[j]
+        seasons[period - 1] = last
+
+    position, valid = 0, True
+    product, log_sum = spread(1.0), spread(0.0)
+    for t in range(len(y)):
+        if trend == MULTIPLICATIVE:
+            slope = math.exp(phi * math.log(slope)) if damped else slope
+            base = level * slope
+        else:
+            slope *= phi
+            base = level + slope
+        fitted = base
+        if season:
+            fitted = base + seasons[position] if season == ADDITIVE else base * seasons[position]
+        miss = surprise = y[t] - fitted  # the surprise is the miss on the scale of the level
+        out[t] = miss
+        if error == MULTIPLICATIVE or season == MULTIPLICATIVE:
+            relative = miss / fitted
+            valid &= fitted[0] > 0
+            if error == MULTIPLICATIVE:
+                out[t] = relative
+                product *= fitted
+                if t % 64 == 63:  # seldom, as logs are slow, but before the product overflows
+                    product, log_sum = spread(1.0), log_sum + math.log(product)
+            if season == MULTIPLICATIVE:
+                surprise = relative * base
+                miss = relative * seasons[position]
+        if season:
+            seasons[position] += gamma * miss
+            position = position + 1 if position + 1 < period else 0
+        slope += beta * (surprise / level if trend == MULTIPLICATIVE else surprise)
+        level = base + alpha * surprise
+    states[0], states[1], states[2] = level, slope, phi
+
+    if error == MULTIPLICATIVE:
+        log_sum += math.log(product)
+        valid &= math.isfinite(log_sum[0])
+        geometric_mean = math.exp(log_sum / len(y))
+        for t in range(len(y)):
+            out[t] *= geometric_mean
+    if not valid or (trend and season and not _forecastable(alpha, beta, gamma, phi, scratch[: period + 1])):
+        out[0] = spread(math.nan)
+
+
+@helper
+def _forecastable(alpha: Lanes, beta: Lanes, gamma: Lanes, phi: Lanes, polynomial: Floats) -> bool:
+    """Whether old observations fade from the forecasts: Hyndman, Akram and Archibald (2008)."""
+    a, b, g, p = alpha[0], beta[0], gamma[0], phi[0]
+    for i in range(len(polynomial)):
+        polynomial[i] = a * p - a - b
+    polynomial[0] = p - a - b
+    polynomial[-2] += 1 - g
+    polynomial[-1] = p * (a + g - 1)
+    return roots_beyond(polynomial, 1 - 1e-6)

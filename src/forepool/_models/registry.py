@@ -1,0 +1,20 @@
+"""The base models by name. Each entry is a subclass of `Model`."""
+
+from forepool._registry import Entry
+
+MODELS = {
+    name: Entry(f"forepool._models.{module}", attribute, summary)
+    for name, module, attribute, summary in [
+        ("AUTOARIMA", "arima", "AutoArima", "seasonal ARIMA by unit-root tests and a stepwise search"),
+        ("ETS", "ets", "Ets", "the exponential smoothing form with the lowest AICc"),
+        ("FFNN", "ffnn", "Ffnn", "the mean of 20 one-layer networks on lags"),
+        ("MAPA", "mapa", "Mapa", "ETS components combined over aggregation levels"),
+        ("PROPHET", "prophet", "Prophet", "a piecewise-linear trend plus Fourier terms"),
+        ("PSF", "psf", "Psf", "what followed the same sequence of clustered cycles"),
+        ("SES", "ses", "Ses", "simple exponential smoothing"),
+        ("TBATS", "tbats", "Tbats", "Box-Cox, damped trend, harmonics and ARMA errors, by AIC"),
+        ("THETA", "theta", "Theta", "SES with drift on seasonally adjusted data"),
+        ("THIEF", "thief", "Thief", "ETS at each aggregation level, reconciled"),
+        ("TSLM", "tslm", "Tslm", "regression on a trend and seasonal dummies"),
+    ]
+}

@@ -1,0 +1,40 @@
+"""The look that all figures share, and how they are saved."""
+
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart. Markers differ as well.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#333333", "#56B4E9", "#999933")
+MARKERS = "osD^vXP*h"
+
+matplotlib.rcParams.update(
+    {
+        "font.size": 9,
+        "axes.titlesize": 10,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#e8e8e8",
+        "legend.frameon": False,
+        "lines.linewidth": 1.2,
+        "lines.markersize": 3.5,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "forepool",  # the same figure gives the same bytes
+        "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+        "text.parse_math": False,  # users' names may hold dollar signs
+    }
+)
+
+
+def line_style(index: int) -> dict[str, str]:
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+
+
+def save(figure: Figure, svg: Path, png: Path) -> None:
+    figure.savefig(svg, metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
+    figure.set_layout_engine("none")  # laying out takes longer than drawing, and is done
+    figure.savefig(png, dpi=130, metadata={"Software": None})

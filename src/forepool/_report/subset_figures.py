@@ -1,0 +1,148 @@
+"""Figures 4.1 to 4.4 and A.1 of Svensson (2019)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from forepool._report.style import line_style
+
+Tables = dict[str, pd.DataFrame]
+_SCENARIOS = ("R1", "R2", "R3")
+_BANDS = colormaps["Blues"](0.15 + 0.11 * (4.5 - np.abs(np.arange(10) - 4.5)))  # darkest at the median
+_RED = "#b2182b"
+
+
+def subset_spread(tables: Tables) -> Figure:
+    methods, singles = _methods(tables), tables["expost_models"]
+    figure, grid = _grid(3, len(methods), singles=True, sharey="row")
+    for scenario, (left, *row) in zip(_SCENARIOS, grid, strict=True):
+        mase = singles.loc[singles["scenario"] == scenario, "mase"]
+        left.plot(np.ones(len(mase)), mase, "o", color=_RED, alpha=0.6)
+        left.set_ylabel(f"MASE, {scenario}")
+        for method, axes in zip(methods, row, strict=True):
+            _bands(axes, tables, method, scenario)
+    return _finish(figure, grid, ["Models", *methods], _band_legend(grid[0, 1]))
+
+
+def subset_statistics(tables: Tables) -> Figure:
+    statistics = {"Worst": np.max, "Best": np.min, "Mean": np.mean, "Standard deviation": np.std}
+    figure, grid = _grid(3, len(statistics))
+    expost, singles = tables["expost"], tables["expost_models"]
+    for scenario, row in zip(_SCENARIOS, grid, strict=True):
+        row[0].set_ylabel(f"MASE, {scenario}")
+        for statistic, axes in zip(statistics.values(), row, strict=True):
+            single = statistic(singles.loc[singles["scenario"] == scenario, "mase"].to_numpy())
+            axes.plot(1, single, "o", color=_RED, label="Single models")
+            for i, (method, rows) in enumerate(
+                expost[expost["scenario"] == scenario].groupby("method", sort=False)
+            ):
+                by_k = {k: statistic(mase.to_numpy()) for k, mase in rows.groupby("k")["mase"]}
+                axes.plot(list(by_k), list(by_k.values()), label=str(method).upper(), **line_style(i))
+    return _finish(figure, grid, statistics, grid[0, 0].get_lines())
+
+
+def strategies(tables: Tables) -> Figure:
+    models = tables["models"]
+    return _strategy_figure(tables, models[models["mase"] <= 2 * models["mase"].min()])
+
+
+def strategies_all_models(tables: Tables) -> Figure:
+    return _strategy_figure(tables, tables["models"])
+
+
+def strategies_among_subsets(tables: Tables) -> Figure:
+    methods = _methods(tables)
+    figure, grid = _grid(3, len(methods), sharey="col")
+    for method, column in zip(methods, grid.T, strict=True):
+        for scenario, axes in zip(_SCENARIOS, column, strict=True):
+            _bands(axes, tables, method, scenario)
+            lines = _strategy_lines(axes, tables, method)
+        mase = tables["strategies"].loc[tables["strategies"]["method"] == method.lower(), "mase"]
+        margin = max(0.3 * (mase.max() - mase.min()), 0.04 * mase.min(), 1e-6)
+        column[0].set_ylim(mase.min() - margin, mase.max() + margin)
+    for scenario, axes in zip(_SCENARIOS, grid[:, 0], strict=True):
+        axes.set_ylabel(f"MASE, {scenario}")
+    return _finish(figure, grid, methods, lines + _band_legend(grid[0, 0]))
+
+
+def _strategy_figure(tables: Tables, models: pd.DataFrame) -> Figure:
+    methods = _methods(tables)
+    figure, grid = _grid(2, len(methods), singles=True)
+    names = grid[0, 0]
+    names.plot(np.full(len(models), 0.6), models["mase"], "o", color=_RED, alpha=0.6)
+    for method, (top, bottom) in zip(methods, grid.T[1:], strict=True):
+        top.sharey(names)
+        top.tick_params(labelleft=False)
+        _strategy_lines(top, tables, method)
+        lines = _strategy_lines(bottom, tables, method)
+    _label_points(names, models.sort_values("mase"))
+    names.set(ylabel="MASE", xticks=[])
+    grid[1, 0].set_axis_off()
+    grid[1, 1].set_ylabel("MASE, close up")
+    return _finish(figure, grid, ["Models", *methods], lines)
+
+
+def _label_points(axes: Axes, models: pd.DataFrame) -> None:
+    """Name each point, moving labels up where they would overlap."""
+    low, high = axes.get_ylim()
+    gap = (high - low) / max(20, len(models) + 2)
+    heights = np.maximum.accumulate(models["mase"].to_numpy() - gap * np.arange(len(models)))
+    heights = np.minimum(heights, high - gap * (len(models) - 0.5)) + gap * np.arange(len(models))
+    leader = {"arrowstyle": "-", "color": "#aaaaaa", "linewidth": 0.5, "relpos": (0, 0.5), "patchA": None}
+    for name, mase, height in zip(models["model"], models["mase"], heights, strict=True):
+        label = axes.annotate(name[:14], (0.6, mase), (0.85, height), size=7, va="center", arrowprops=leader)
+        label.set_in_layout(False)
+
+
+def _methods(tables: Tables) -> list[str]:
+    return [method.upper() for method in tables["strategies"]["method"].unique()]
+
+
+def _grid(rows: int, columns: int, singles: bool = False, sharey: Any = False) -> tuple[Figure, Any]:
+    widths = [0.5] * singles + [1.0] * columns
+    figure = Figure(figsize=(max(2.4 * sum(widths) + 0.6, 7), 7 if rows == 3 else 6), layout="constrained")
+    grid = figure.subplots(rows, len(widths), sharex="col", sharey=sharey, squeeze=False, width_ratios=widths)
+    for axes in grid[-1]:
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.set_xlabel("k, models combined")
+    if singles:
+        grid[-1, 0].set(xlim=(0.5, 1.5), xticks=[], xlabel="")
+    return figure, grid
+
+
+def _bands(axes: Axes, tables: Tables, method: str, scenario: str) -> None:
+    expost = tables["expost"]
+    by_k = expost[(expost["method"] == method.lower()) & (expost["scenario"] == scenario)].groupby("k")[
+        "mase"
+    ]
+    ks = np.array(list(by_k.groups))
+    deciles = np.array([np.quantile(mase, np.linspace(0, 1, 11)) for _, mase in by_k]).T
+    for low, high, colour in zip(deciles, deciles[1:], _BANDS, strict=False):
+        axes.fill_between(ks, low, high, facecolor=colour, edgecolor="white", linewidth=0.3)
+    axes.plot(ks, deciles[5], color=_RED, marker="." if len(ks) == 1 else "", label="Median subset")
+
+
+def _band_legend(axes: Axes) -> list[Any]:
+    return [axes.get_lines()[0], Patch(color=_BANDS[2], label="A tenth of the subsets")]
+
+
+def _strategy_lines(axes: Axes, tables: Tables, method: str) -> list[Any]:
+    rows = tables["strategies"][tables["strategies"]["method"] == method.lower()]
+    return [
+        axes.plot(own["k"], own["mase"], label=strategy, **line_style(i))[0]
+        for i, (strategy, own) in enumerate(rows.groupby("strategy", sort=False))
+    ]
+
+
+def _finish(figure: Figure, grid: Any, titles: Iterable[str], legend: list[Any]) -> Figure:
+    for title, axes in zip(titles, grid[0], strict=True):
+        axes.set_title(title)
+    figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 8))
+    return figure

@@ -1,0 +1,1 @@
+"""The sweep over subsets, and the strategies that choose among them."""

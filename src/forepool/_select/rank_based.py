@@ -1,0 +1,34 @@
+"""The strategies S1 to S6 of Svensson (2019), section 2.5."""
+
+from forepool._select.evidence import Evidence
+from forepool._types import Ints
+
+
+def top_models_overall(evidence: Evidence) -> Ints:
+    subsets = evidence.sweep.subsets
+    return subsets.top_models(evidence.reference_mase()[:, subsets.of_size[1]], context="")
+
+
+def top_models_in_domain(evidence: Evidence) -> Ints:
+    subsets = evidence.sweep.subsets
+    return subsets.top_models(
+        evidence.reference_mase(evidence.series.domain)[:, subsets.of_size[1]], context=""
+    )
+
+
+def top_models_lately(evidence: Evidence) -> Ints:
+    return evidence.sweep.subsets.top_models(evidence.recent_model_mase(), context=evidence.series.id)
+
+
+def best_subset_overall(evidence: Evidence) -> Ints:
+    return evidence.sweep.subsets.best_of_each_size(evidence.reference_mase(), context="")
+
+
+def best_subset_in_domain(evidence: Evidence) -> Ints:
+    return evidence.sweep.subsets.best_of_each_size(
+        evidence.reference_mase(evidence.series.domain), context=""
+    )
+
+
+def best_subset_lately(evidence: Evidence) -> Ints:
+    return evidence.sweep.subsets.best_of_each_size(evidence.recent_subset_mase(), context=evidence.series.id)

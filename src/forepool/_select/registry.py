@@ -1,0 +1,20 @@
+"""The selection strategies by name.
+
+Each entry is a function of the `Evidence` on one series. It returns the subset that it chooses, with a column
+for each k from 2, and either one row or a row for each scored period.
+"""
+
+from forepool._registry import Entry
+
+STRATEGIES = {
+    name: Entry(f"forepool._select.{module}", attribute, summary)
+    for name, module, attribute, summary in [
+        ("S1", "rank_based", "top_models_overall", "the k best models on the reference series"),
+        ("S2", "rank_based", "top_models_in_domain", "the k best models on the domain's reference series"),
+        ("S3", "rank_based", "top_models_lately", "the k best models on the series' own recent past"),
+        ("S4", "rank_based", "best_subset_overall", "the best subset on the reference series"),
+        ("S5", "rank_based", "best_subset_in_domain", "the best subset on the domain's reference series"),
+        ("S6", "rank_based", "best_subset_lately", "the best subset on the series' own recent past"),
+    ]
+}
+NEED_REFERENCE = {"S1", "S2", "S4", "S5"}

@@ -1,0 +1,71 @@
+"""What the sweep keeps: sums of losses that merge across shards."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forepool._backtest.table import Backtest
+from forepool._backtest.windows import Spans
+from forepool._data.series import REFERENCE
+from forepool._select.sweep import Sweep
+from forepool._types import Floats
+
+SCENARIOS = {
+    "R1": "rank the subsets once, over all series and periods",
+    "R2": "rank them again for each series",
+    "R3": "rank them again for each period of each series",
+}
+_UNITS = (2.0**20, 2.0**-5, 2.0**-30, 2.0**-55)
+
+
+@dataclass
+class Summary:
+    """Each sum has a column a subset, and a last column that counts the observations.
+
+    Its rows are digits in the base of `_UNITS`. Digits add without rounding, so the order of the series, and
+    with it the number of shards, cannot change even the last bit.
+    """
+
+    evaluation: dict[str, Floats] = field(default_factory=dict)  # by scenario; R2 and R3 in rank order
+    reference: dict[str, Floats] = field(default_factory=dict)  # by domain
+
+    def merge(self, other: "Summary") -> None:
+        for ours, theirs in ((self.evaluation, other.evaluation), (self.reference, other.reference)):
+            for key, sums in theirs.items():
+                ours[key] = ours.get(key, 0) + sums
+
+
+def mean_losses(*sums: Floats) -> Floats:
+    totals = np.sum(sums, axis=0).sum(axis=0)
+    return totals[:-1] / totals[-1]
+
+
+def summarise(panel: Iterable[Backtest], sweep: Sweep, spans: Spans) -> Summary:
+    summary = Summary()
+    for series in panel:
+        rows = series.scored_rows(spans.scored(series.role))
+        if not len(rows):
+            continue
+        losses = sweep.losses(series, rows)
+        totals = losses.sum(axis=0)
+        if series.role == REFERENCE:
+            summary.merge(Summary(reference={series.domain: _digits(totals, len(rows))}))
+            continue
+        sizes = sweep.subsets.of_size.values()
+        by_scenario = {
+            "R1": totals,
+            "R2": np.concatenate([np.sort(totals[size]) for size in sizes]),
+            "R3": np.concatenate([np.sort(losses[:, size], axis=1).sum(axis=0) for size in sizes]),
+        }
+        summary.merge(Summary({name: _digits(sums, len(rows)) for name, sums in by_scenario.items()}))
+    return summary
+
+
+def _digits(sums: Floats, count: int) -> Floats:
+    rest = np.append(sums, count)
+    digits = np.empty((len(_UNITS), len(rest)))
+    for digit, unit in zip(digits, _UNITS, strict=True):
+        digit[:] = np.round(rest / unit) * unit
+        rest -= digit
+    return digits

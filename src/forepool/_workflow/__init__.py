@@ -1,0 +1,1 @@
+"""What the command line, the Snakefile and the job scripts share."""

@@ -1,0 +1,76 @@
+"""The files that jobs hand to each other. NumPy archives and CSV, so that a job need not import pandas."""
+
+import csv
+import dataclasses
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+Record = TypeVar("Record")
+File = str | Path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file that takes the place of `path` once it is whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".partial-{os.getpid()}-{path.name}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_records(path: File, records: list[Any]) -> None:
+    """Store dataclasses whose fields are text or arrays. Each field's arrays are joined end to end."""
+    arrays: dict[str, Any] = {}
+    for field in dataclasses.fields(records[0]):
+        values = [getattr(record, field.name) for record in records]
+        if isinstance(values[0], np.ndarray):
+            arrays[field.name] = np.concatenate(values)
+            arrays[f"{field.name}.ends"] = np.cumsum([len(value) for value in values])
+        else:
+            arrays[field.name] = np.array(values)
+    np.savez(path, **arrays)
+
+
+def read_records(path: File, kind: type[Record]) -> list[Record]:
+    with np.load(path) as arrays:
+        columns = {
+            name: np.split(arrays[name], arrays[f"{name}.ends"][:-1])
+            if f"{name}.ends" in arrays
+            else arrays[name].tolist()
+            for name in arrays
+            if not name.endswith(".ends")
+        }
+    return [kind(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
+
+
+def write_rows(path: File, rows: Iterable[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
+    """A CSV file with numbers at full precision and NaN as an empty cell. Rows name the default columns."""
+    rows = iter(rows)
+    first = list(islice(rows, 1))
+    names = list(columns or first[0])
+    with Path(path).open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(names)
+        writer.writerows([_cell(row[name]) for name in names] for row in chain(first, rows))
+
+
+def read_rows(paths: Iterable[File]) -> Iterator[dict[str, str]]:
+    for path in paths:
+        with Path(path).open(newline="", encoding="utf-8") as file:
+            yield from csv.DictReader(file)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(float(value))
+    return value

@@ -1,0 +1,53 @@
+import sys
+from pathlib import Path
+
+from forepool._combine.registry import METHODS
+from forepool._errors import InputError
+from forepool._hashing import code_hash, module_path
+from forepool._models.registry import MODELS
+from forepool._report.catalogue import FIGURES
+from forepool._select.registry import STRATEGIES
+from forepool._settings import validate
+from forepool._workflow.plan import data_settings, make_plan
+
+try:
+    settings = validate(config)
+    plan = make_plan(settings)
+    strategies = plan.strategies(settings.strategies)
+except InputError as error:
+    print(f"Error: {error}", file=sys.stderr)
+    sys.exit(2)
+
+ENVIRONMENT = "../../envs/forepool.yaml"
+SHARDS = list(plan.shards)
+SIZES = range(2, len(settings.models) + 1)
+SPANS = list(settings.windows.spans())
+MCS = settings.mcs.model_dump() | {"seed": settings.seed}
+# How the work is laid out changes no result, so it is no cause to write the results again.
+STUDY = settings.model_dump(mode="json", exclude={"out"}) | {
+    "season_length": plan.season_length
+}
+COMBINATIONS = expand(
+    "combinations/{method}/{shard}.parquet",
+    method=settings.methods if settings.store_combinations else [],
+    shard=SHARDS,
+)
+
+
+wildcard_constraints:
+    shard="[0-9a-f]+",
+    k=r"\d+",
+
+
+def code(script, *entries):
+    """A hash of the library code that a script runs, with that of the registry entries that it loads."""
+    modules = [module_path(entry.module) for entry in entries]
+    return code_hash(Path(workflow.basedir, "scripts", f"{script}.py"), *modules)
+
+
+def for_each_shard(pattern):
+    return expand(pattern, shard=SHARDS, allow_missing=True)
+
+
+def for_each_method(pattern):
+    return expand(pattern, method=settings.methods, allow_missing=True)

@@ -1,0 +1,68 @@
+# A shard's file is written again whenever any series changes. So it counts as ancient, and the hash of
+# its content decides what reruns.
+
+
+rule forecast:
+    """Fit one model at every origin of one shard's series."""
+    input:
+        series=ancient("work/series/{shard}.npz"),
+        compiled=ancient("work/compiled"),
+    output:
+        fits="work/fits/{model}/{shard}.npz",
+    log:
+        "logs/forecast/{model}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        content=lambda w: plan.shards[w.shard],
+        model=lambda w: [MODELS[w.model].module, MODELS[w.model].attribute],
+        options=lambda w: settings.options.get(w.model, {}),
+        season_length=plan.season_length,
+        seed=settings.seed,
+        horizon=settings.horizon,
+        spans=SPANS,
+        code=lambda w: code("forecast_shard", MODELS[w.model]),
+    script:
+        "../../scripts/forecast_shard.py"
+
+
+rule gather:
+    """Put a shard's base forecasts side by side."""
+    input:
+        series=ancient("work/series/{shard}.npz"),
+        fits=expand("work/fits/{model}/{{shard}}.npz", model=settings.models),
+    output:
+        backtests="work/backtests/{shard}.npz",
+    log:
+        "logs/gather/{shard}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        models=settings.models,
+        code=code("gather_shard"),
+    script:
+        "../../scripts/gather_shard.py"
+
+
+rule base_forecasts:
+    """Write all base forecasts, the forms behind them and the failed fits."""
+    input:
+        backtests=for_each_shard("work/backtests/{shard}.npz"),
+        fits=expand(
+            "work/fits/{model}/{shard}.npz", model=settings.models, shard=SHARDS
+        ),
+    output:
+        forecasts="base_forecasts.parquet",
+        forms="forms.parquet",
+        failures="failures.csv",
+        coverage="tables/coverage.csv",
+    log:
+        "logs/base_forecasts.log",
+    conda:
+        ENVIRONMENT
+    params:
+        models=settings.models,
+        spans=SPANS,
+        code=code("write_base_forecasts"),
+    script:
+        "../../scripts/write_base_forecasts.py"

@@ -1,0 +1,35 @@
+rule prepare:
+    """Read, filter and split the series, and write them by shard."""
+    output:
+        series="series.csv",
+        shards=for_each_shard("work/series/{shard}.npz"),
+    log:
+        "logs/prepare.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=data_settings(settings),
+        content=plan.input_hashes,
+        code=code("prepare_series"),
+    script:
+        "../../scripts/prepare_series.py"
+
+
+rule compile:
+    """Compile the kernels once, so that jobs load them from the cache."""
+    output:
+        marker="work/compiled",
+    log:
+        "logs/compile.log",
+    conda:
+        ENVIRONMENT
+    params:
+        models=settings.models,
+        methods=settings.methods,
+        code=code(
+            "compile_kernels",
+            *(MODELS[name] for name in settings.models),
+            *(METHODS[name] for name in settings.methods),
+        ),
+    script:
+        "../../scripts/compile_kernels.py"

@@ -1,0 +1,38 @@
+rule sweep:
+    """Combine every subset for one shard, and keep the sums of the losses."""
+    input:
+        backtests="work/backtests/{shard}.npz",
+        compiled=ancient("work/compiled"),
+    output:
+        summary="work/sweep/{method}/{shard}.npz",
+    log:
+        "logs/sweep/{method}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        models=settings.models,
+        seed=settings.seed,
+        spans=SPANS,
+        code=lambda w: code("sweep_shard", METHODS[w.method]),
+    script:
+        "../../scripts/sweep_shard.py"
+
+
+rule store_combinations:
+    """Write every subset's forecasts for one shard."""
+    input:
+        backtests="work/backtests/{shard}.npz",
+        compiled=ancient("work/compiled"),
+    output:
+        combinations="combinations/{method}/{shard}.parquet",
+    log:
+        "logs/store_combinations/{method}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        models=settings.models,
+        seed=settings.seed,
+        spans=SPANS,
+        code=lambda w: code("store_combinations", METHODS[w.method]),
+    script:
+        "../../scripts/store_combinations.py"
