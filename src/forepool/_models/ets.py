@@ -8,7 +8,7 @@ import numpy as np
 
 from forepool._errors import match_name
 from forepool._models.base import FitError, Forecast, Model
-from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, fit_forms
+from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, SHORT, fit_forms
 from forepool._types import Floats, Ints
 
 # A form is named by its error, trend and season: None, Additive or Multiplicative, with d for damped.
@@ -76,6 +76,8 @@ def _candidates(forms: tuple[str, ...], period: int, n: int, positive: bool) -> 
     possible = (positive | (codes != MULTIPLICATIVE).all(axis=1)) & (~season | (1 < period <= n / 2))
     if not possible.any():
         raise FitError("the ETS forms asked for need positive values, or two full seasons")
+    if n <= SHORT and (simple := [i for i, form in enumerate(forms) if form in ("ANN", "AAN")]):
+        return np.array(simple), codes[simple], np.zeros(len(simple))  # R compares these two by their fit
     rows = np.flatnonzero(possible & (counts < n - 1))
     if not len(rows):  # too short for any AICc: take the smallest form
         rows = np.flatnonzero(possible)[[counts[possible].argmin()]]

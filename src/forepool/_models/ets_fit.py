@@ -22,6 +22,7 @@ MARGIN = 1e-4  # smoothing parameters stay this far inside (0, 1)
 PHI_RANGE = (0.8, 0.98)
 # A longer season keeps the initial states of a classical decomposition: the optimiser's cost is cubic in them.
 MAX_FREE_SEASONS = 24
+SHORT = 6  # up to this many observations, the first two give the initial states, as in R
 MAX_PARAMETERS = 6 + MAX_FREE_SEASONS
 
 
@@ -52,22 +53,26 @@ def fit_forms(
     fit, and the final states: level, trend, phi and the seasons by position in the cycle.
     """
     lane_states, scratch = zeros(3 + period, np.float64), np.empty(period + 1)
-    lower, upper, fresh = np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS)
+    lower, upper, start = np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS)
     out = zeros(len(y), np.float64)
     for i in range(len(forms)):
         error, trend, damped, season = forms[i, 0], forms[i, 1], forms[i, 2], forms[i, 3]
         seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else scratch[:0]
         problem = _Problem(y, error, trend, damped, season, seasons, lane_states, scratch)
-        size = _starting_values(problem, fresh, lower, upper)
-        x, cost = estimates[i, :size], math.inf
-        for attempt in range(int(math.isnan(x[0])), 3):
-            if attempt > 0:
+        x, cost = estimates[i], math.inf
+        for responsive in (False, True):
+            size = _starting_values(problem, responsive, start, lower, upper)
+            if not responsive and not math.isnan(x[0]):
                 for j in range(size):
-                    x[j] = fresh[j]
-            if attempt == 2:  # a slow level can lead the first forecasts below zero
-                x[0] = 0.9
-            cost = minimise(_residuals, problem, len(y), x, lower, upper, tolerance)
-            if cost < math.inf:
+                    start[j] = min(max(x[j], lower[j]), upper[j])
+            found = minimise(_residuals, problem, len(y), start[:size], lower, upper, tolerance)
+            if found < cost:
+                cost = found
+                for j in range(size):
+                    x[j] = start[j]
+            # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
+            frozen = x[0] < 0.05 or (trend > 0 and season == 0 and x[1] < 0.01)
+            if cost < math.inf and not frozen:
                 break
         deviances[i] = len(y) * math.log(cost)
         _residuals(problem, broadcast(x), out)
@@ -76,8 +81,8 @@ def fit_forms(
 
 
 @helper
-def _starting_values(problem: _Problem, x: Floats, lower: Floats, upper: Floats) -> int:
-    """Fill in a first guess and the bounds, and return the number of parameters."""
+def _starting_values(problem: _Problem, responsive: bool, x: Floats, lower: Floats, upper: Floats) -> int:
+    """Fill in a first guess, with slow or `responsive` smoothing, and the bounds. Returns their number."""
     y, _, trend, damped, season, seasons, _, _ = problem
     period = max(len(seasons), 1)
     head = y[: max(10, 2 * period)].copy()
@@ -85,16 +90,21 @@ def _starting_values(problem: _Problem, x: Floats, lower: Floats, upper: Floats)
         index = seasons[t % period]
         head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
     level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
+    short = len(y) <= SHORT
+    if short:
+        level, slope = head[0], head[1] - head[0]
+    elif responsive:
+        level = head[0] - slope
     if trend == MULTIPLICATIVE:
         level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
     size = 0
     for used, guess, low, high in (
-        (True, 0.3, MARGIN, 1 - MARGIN),
-        (trend > 0, 0.1, 0.0, 1.0),
+        (True, 0.8 if responsive else 0.3, MARGIN, 1 - MARGIN),
+        (trend > 0, 0.5 if responsive else 0.1, 0.0, 1.0),
         (season > 0, 0.05, 0.0, 1.0),
         (damped > 0, 0.97, PHI_RANGE[0], PHI_RANGE[1]),
-        (True, level, -math.inf, math.inf),
-        (trend > 0, slope, -math.inf, math.inf),
+        (True, level, level if short else -math.inf, level if short else math.inf),
+        (trend > 0, slope, slope if short else -math.inf, slope if short else math.inf),
     ):
         if used:
             x[size], lower[size], upper[size] = guess, low, high

@@ -1,6 +1,7 @@
-"""Root checks for lag polynomials."""
+"""Lag polynomials: root checks, a parametrisation that keeps the roots outside the unit circle, and filters."""
 
 from forepool._compiled.kernel import helper
+from forepool._compiled.lanes import Lanes, LanesArray
 from forepool._types import Floats
 
 
@@ -23,3 +24,43 @@ def roots_beyond(coefficients: Floats, radius: float) -> bool:
             j = order - 1 - i
             c[i], c[j] = (c[i] + partial * c[j]) * scale, (c[j] + partial * c[i]) * scale
     return True
+
+
+@helper
+def from_partials(partials: LanesArray, coefficients: LanesArray) -> None:
+    """The c of 1 - c[0] z - c[1] z^2 - ... that has these partial autocorrelations (Durbin-Levinson).
+
+    Its roots lie outside the unit circle exactly when they are all within (-1, 1), which is a box.
+    """
+    for order in range(len(partials)):
+        raise_order(coefficients, order, partials[order])
+
+
+@helper
+def raise_order(c: LanesArray, order: int, partial: Lanes) -> None:
+    for i in range((order + 1) // 2):
+        j = order - 1 - i
+        c[i], c[j] = c[i] - partial * c[j], c[j] - partial * c[i]
+    c[order] = partial
+
+
+@helper
+def apply_lags(x: LanesArray, c: LanesArray, step: int) -> None:
+    """Multiply the series `x` in place by 1 - c[0] B^step - c[1] B^(2 step) - ..., with zeros before it."""
+    for t in range(len(x) - 1 if len(c) else 0, step - 1, -1):
+        value = x[t]
+        for i in range(len(c)):
+            if t >= (i + 1) * step:
+                value -= c[i] * x[t - (i + 1) * step]
+        x[t] = value
+
+
+@helper
+def undo_lags(x: LanesArray, c: LanesArray, step: int) -> None:
+    """The inverse of `apply_lags`."""
+    for t in range(step, len(x) if len(c) else 0):
+        value = x[t]
+        for i in range(len(c) - 1, -1, -1):
+            if t >= (i + 1) * step:
+                value += c[i] * x[t - (i + 1) * step]
+        x[t] = value

@@ -1,0 +1,57 @@
+"""AUTOARIMA: differences by unit-root tests, then the stepwise search over orders."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forepool._models.arma_search import blank_estimates, largest_orders, search_orders
+from forepool._models.base import FitError, Forecast, Model
+from forepool._models.differencing import differences, is_constant, seasonal_differences
+from forepool._types import Floats
+
+# Beyond these, R searches with the conditional likelihood and fits only the winner exactly.
+_EXACT_LENGTH, _EXACT_PERIOD = 150, 12
+
+
+@dataclass(kw_only=True)
+class AutoArima(Model):
+    def __post_init__(self) -> None:
+        self._warm: dict[tuple[int, int], tuple[float, Floats]] = {}  # a unit and estimates, by differences
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        period = self.season_length
+        seasonal_d = seasonal_differences(y, period)
+        d = differences(y[period:] - y[:-period] if seasonal_d else y)
+        lags = [period] * seasonal_d + [1] * d
+        stages = [y]
+        for lag in lags:
+            stages.append(stages[-1][lag:] - stages[-1][:-lag])
+        w = stages.pop()
+
+        if is_constant(w):
+            order, values = [0, 0, 0, 0, len(lags) < 2], np.full(horizon, w.mean())
+        else:
+            if (d, seasonal_d) not in self._warm:
+                self._warm[d, seasonal_d] = float(w.std()), blank_estimates(seasonal=True)
+            unit, estimates = self._warm[d, seasonal_d]
+            largest = largest_orders(len(y), period, mean=len(lags) < 2)
+            approximate = len(y) > _EXACT_LENGTH or period > _EXACT_PERIOD
+            found, aicc, values = search_orders(w / unit, period, largest, approximate, estimates, horizon)
+            if aicc == np.inf:
+                raise FitError("no ARIMA order has a finite likelihood")
+            order, values = found.tolist(), values * unit
+
+        for lag, before in zip(lags[::-1], stages[::-1], strict=True):
+            for season in range(min(lag, horizon)):
+                values[season::lag] = values[season::lag].cumsum() + before[season - lag]
+        return Forecast(values, _name(order, d, seasonal_d, period))
+
+
+def _name(order: list[int], d: int, seasonal_d: int, period: int) -> str:
+    p, q, seasonal_p, seasonal_q, mean = order
+    name = f"ARIMA({p},{d},{q})"
+    if seasonal_p or seasonal_d or seasonal_q:
+        name += f"({seasonal_p},{seasonal_d},{seasonal_q})[{period}]"
+    if d or seasonal_d:
+        return f"{name} with drift" if mean else name
+    return f"{name} with {'non-zero' if mean else 'zero'} mean"

@@ -1,0 +1,163 @@
+"""The Gaussian likelihood of a seasonal ARMA(p, q)(P, Q) process, as residuals for the optimiser.
+
+The parameter vector holds the partial autocorrelations of the AR, MA, seasonal AR and seasonal MA
+polynomials, then the mean if there is one. All four polynomials are written 1 - c[0] B - c[1] B^2 - ...
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._compiled.kernel import helper
+from forepool._compiled.lanes import LanesArray, spread, zeros
+from forepool._models.polynomials import apply_lags, from_partials, raise_order, undo_lags
+from forepool._types import Floats, Ints
+
+MAX_PARAMETERS = 32
+
+
+class Arma(NamedTuple):
+    w: Floats  # the differenced series
+    period: int
+    order: Ints  # p, q, P, Q, and 1 if there is a mean
+    exact: bool  # if not, the likelihood is conditional on the first observations
+    coefficients: LanesArray  # of the four polynomials, placed as in the parameter vector
+    work: LanesArray
+
+
+@helper
+def workspace(period: int, largest: Ints) -> tuple[LanesArray, LanesArray]:
+    """`coefficients` and `work` for all orders up to `largest`."""
+    return zeros(MAX_PARAMETERS, np.float64), zeros(9 * _degree(period, largest) + 9, np.float64)
+
+
+@helper
+def _degree(period: int, order: Ints) -> int:
+    return max(order[0] + period * order[2], order[1] + period * order[3], 1)
+
+
+@helper
+def residuals(model: Arma, x: LanesArray, out: LanesArray) -> None:
+    w, period, order, exact, coefficients, work = model
+    at = 0
+    for i in range(4):
+        from_partials(x[at : at + order[i]], coefficients[at:])
+        at += order[i]
+    mean = x[at] if order[4] else spread(0.0)
+    for t in range(len(w)):
+        out[t] = w[t] - mean
+    p, q, seasonal_p, seasonal_q = order[0], order[1], order[2], order[3]
+    ar, ma = coefficients[:p], coefficients[p : p + q]
+    seasonal_ar, seasonal_ma = coefficients[p + q : at - seasonal_q], coefficients[at - seasonal_q : at]
+    if exact:
+        size = _degree(period, order) + 1
+        for i in range(9 * size):
+            work[i] = spread(1.0 if i == size or i == 2 * size else 0.0)
+        full_ar = work[size : size + 1 + p + period * seasonal_p]
+        full_ma = work[2 * size : 2 * size + 1 + q + period * seasonal_q]
+        for polynomial, factor, step in (
+            (full_ar, ar, 1),
+            (full_ar, seasonal_ar, period),
+            (full_ma, ma, 1),
+            (full_ma, seasonal_ma, period),
+        ):
+            apply_lags(polynomial, factor, step)
+        gain = work[3 * size : 4 * size]
+        _autocovariances(full_ar, full_ma, gain, work[4 * size :])
+        settled = len(w) if len(full_ma) > 1 else size
+        _innovations(work[size : 2 * size], gain, work[4 * size : 5 * size], work[:size], settled, out)
+        return
+    given = min(p + period * seasonal_p, len(w) - 1)
+    apply_lags(out, ar, 1)
+    apply_lags(out, seasonal_ar, period)
+    for t in range(len(w) if given else 0):  # rescaled, so that orders with fewer residuals compare fairly
+        out[t] *= math.sqrt(len(w) / (len(w) - given)) if t >= given else 0.0
+    undo_lags(out, ma, 1)
+    undo_lags(out, seasonal_ma, period)
+
+
+@helper
+def predict(model: Arma, horizon: int) -> Floats:
+    """Forecasts of the deviations from the mean, after an exact call of `residuals`."""
+    size = _degree(model.period, model.order) + 1
+    values = np.zeros(horizon)
+    for h in range(horizon):
+        values[h] = model.work[h][0] if h < size else 0.0
+        for lag in range(1, min(h + 1, size)):
+            values[h] -= model.work[size + lag][0] * values[h - lag]
+    return values
+
+
+@helper
+def _autocovariances(ar: LanesArray, ma: LanesArray, out: LanesArray, work: LanesArray) -> None:
+    """The first autocovariances of ar(B) w = ma(B) e, for whole polynomials that start with their 1."""
+    p, q, size = len(ar) - 1, len(ma) - 1, len(out)
+    c, partials, pure = work[:size], work[size : 2 * size], work[2 * size :]
+    for i in range(p):
+        c[i] = -ar[i + 1]
+    pure[0] = spread(1.0)  # the autocovariances of the AR part alone
+    for order in range(p - 1, -1, -1):
+        partials[order] = partial = c[order]
+        scale = 1 / (1 - partial * partial)
+        pure[0] *= scale
+        for i in range((order + 1) // 2):
+            j = order - 1 - i
+            c[i], c[j] = (c[i] + partial * c[j]) * scale, (c[j] + partial * c[i]) * scale
+    for lag in range(1, size + q):
+        if lag <= p:
+            raise_order(c, lag - 1, partials[lag - 1])
+        value = spread(0.0)
+        for i in range(min(lag, p) - 1, -1, -1):
+            value += c[i] * pure[lag - 1 - i]
+        pure[lag] = value
+    for shift in range(q + 1):
+        weight = spread(0.0)
+        for i in range(q + 1 - shift):
+            weight += ma[i] * ma[i + shift]
+        for lag in range(size):
+            out[lag] += weight * (pure[lag + shift] + pure[abs(lag - shift)] if shift else pure[lag])
+
+
+@helper
+def _innovations(
+    ar: LanesArray, gain: LanesArray, change: LanesArray, state: LanesArray, settled: int, out: LanesArray
+) -> None:
+    """Turn the series in `out` into one-step errors, scaled so that their squares sum to the likelihood.
+
+    The Kalman filter by the Chandrasekhar recursions (Mélard, 1984): the state covariance changes by one
+    outer product a step, so only that vector, `change`, is kept. `gain` starts as the autocovariances.
+    """
+    size, variance = len(state) - 1, gain[0]
+    for i in range(size - 1, -1, -1):
+        value = gain[i + 1]
+        for lag in range(1, i + 1):
+            value += ar[lag] * gain[i + 1 - lag]
+        change[i] = value
+    for i in range(size):
+        gain[i] = change[i]
+    change[size] = spread(0.0)
+
+    product, log_sum = spread(1.0), spread(0.0)
+    for t in range(len(out)):
+        predicted, first, precision = state[0], change[0], 1 / variance
+        error = out[t] - predicted
+        out[t] = error * math.sqrt(precision)
+        product *= variance
+        if t % 64 == 63:
+            product, log_sum = spread(1.0), log_sum + math.log(product)
+        error *= precision
+        if t >= settled:  # a pure AR's gain stops changing
+            for i in range(size):
+                state[i] = state[i + 1] - ar[i + 1] * predicted + gain[i] * error
+            continue
+        ratio = first * precision
+        for i in range(size):
+            coefficient, old_gain = ar[i + 1], gain[i]
+            state[i] = state[i + 1] - coefficient * predicted + old_gain * error
+            shifted = change[i + 1] - coefficient * first
+            gain[i], change[i] = old_gain - ratio * shifted, shifted - ratio * old_gain
+        variance -= ratio * first
+    geometric_mean = math.exp((log_sum + math.log(product)) / (2 * len(out)))
+    for t in range(len(out)):
+        out[t] *= geometric_mean

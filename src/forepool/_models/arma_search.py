@@ -1,0 +1,129 @@
+"""The stepwise search over ARMA orders of Hyndman and Khandakar (2008), in the order of R's `auto.arima`."""
+
+import math
+
+import numpy as np
+
+from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.lanes import zeros
+from forepool._models.arma_likelihood import Arma, predict, residuals, workspace
+from forepool._models.optimiser import broadcast, minimise
+from forepool._models.polynomials import roots_beyond
+from forepool._types import Floats, Ints
+
+MAX_ORDER, MAX_SEASONAL_ORDER = 5, 2
+MAX_PARTIAL = 0.9999
+_MIN_ROOT = 1.01
+_MAX_FITS = 94
+_TOLERANCE = 0.01
+# Orders are (p, q, P, Q, mean). The search starts from the best of these, then moves to the first neighbour
+# that is better. The last move switches the mean.
+_STARTS = np.array([(2, 2, 1, 1, 1), (0, 0, 0, 0, 1), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (0, 0, 0, 0, 0)])
+_STEPS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
+_MOVES = np.array([*((0, 0, *s, 0) for s in _STEPS), *((*s, 0, 0, 0) for s in _STEPS), (0, 0, 0, 0, 1)])
+
+
+def largest_orders(n: int, period: int, mean: bool) -> Ints:
+    seasonal = min(MAX_SEASONAL_ORDER, n // 3 // period) if period > 1 else 0
+    plain = min(MAX_ORDER, n // 3, period - 1 if seasonal else MAX_ORDER)
+    return np.array([plain, plain, seasonal, seasonal, mean])
+
+
+def blank_estimates(seasonal: bool) -> Floats:
+    """A row for each order, to keep estimates from one search to the next. NaN marks an unfitted order."""
+    seasonal_orders = MAX_SEASONAL_ORDER * seasonal
+    rows = 2 * (MAX_ORDER + 1) ** 2 * (seasonal_orders + 1) ** 2
+    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 1), np.nan)
+
+
+@kernel
+def search_orders(
+    w: Floats, period: int, largest: Ints, approximate: bool, estimates: Floats, horizon: int
+) -> tuple[Ints, float, Floats]:
+    """The best order, n log(sum of squares) plus the AICc penalty, and forecasts of `w`.
+
+    If `approximate`, the search uses the conditional likelihood, and only its winner gets the exact one.
+    """
+    coefficients, work = workspace(period, largest)
+    order, centre = np.zeros(5, np.int64), np.zeros(5, np.int64)
+    model = Arma(w, period, order, not approximate, coefficients, work)
+    tried, scores = np.zeros((_MAX_FITS, 5), np.int64), np.full(_MAX_FITS, math.inf)
+    seen = np.zeros(len(estimates), np.bool_)
+    count, move, best = 0, -len(_STARTS), math.inf
+    while move < len(_MOVES) and count < _MAX_FITS:
+        allowed = True
+        for i in range(5):
+            order[i] = min(_STARTS[move, i], largest[i]) if move < 0 else centre[i] + _MOVES[move, i]
+            order[4] %= 2
+            allowed &= 0 <= order[i] <= largest[i]
+        move += 1
+        if not allowed or seen[_row(order)]:
+            continue
+        seen[_row(order)] = True
+        scores[count] = _fit(model, estimates[_row(order)])
+        for i in range(5):
+            tried[count, i] = order[i]
+        if scores[count] < best:
+            best = scores[count]
+            for i in range(5 if move > 0 else 4):  # as in R, a start without the mean does not switch it off
+                centre[i] = order[i]
+            centre[4] = centre[4] if move > 0 else largest[4]
+            move = min(move, 0)
+        count += 1
+
+    model = Arma(w, period, order, len(w) > 0, coefficients, work)
+    x = estimates[0]
+    for _ in range(count):
+        winner = scores.argmin()
+        for i in range(5):
+            order[i] = tried[winner, i]
+        x = estimates[_row(order)].copy()
+        best = _fit(model, x) if approximate else scores[winner]
+        if best < math.inf:
+            break
+        scores[winner] = math.inf
+    if horizon == 0:
+        return order, best, np.zeros(0)
+    residuals(model, broadcast(x), zeros(len(w), np.float64))
+    values = predict(model, horizon)
+    for h in range(horizon * order[4]):
+        values[h] += x[order.sum() - 1]
+    return order, best, values
+
+
+@helper
+def _row(order: Ints) -> int:
+    seasonal = order[2] * (MAX_SEASONAL_ORDER + 1) + order[3]
+    return ((seasonal * (MAX_ORDER + 1) + order[0]) * (MAX_ORDER + 1) + order[1]) * 2 + order[4]
+
+
+@helper
+def _fit(model: Arma, estimates: Floats) -> float:
+    """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
+    w, period, order, exact, coefficients, work = model
+    n, size = len(w), order.sum()
+    if size > order[4] and n - size - 2 <= 0:
+        return math.inf
+    x, lower, upper = estimates[:size], np.full(size, -MAX_PARTIAL), np.full(size, MAX_PARTIAL)
+    if order[4]:
+        lower[-1], upper[-1] = -math.inf, math.inf
+    fresh = math.isnan(estimates[0])
+    for i in range(size if fresh else 0):
+        x[i] = w.sum() / n if i == size - order[4] else 0.0
+    cost = math.inf
+    for last in (False, True):
+        if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
+            stage = Arma(w, period, order, exact and last, coefficients, work)
+            cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE)
+
+    residuals(Arma(w[:1], period, order, size < 0, coefficients, work), broadcast(x), work)
+    at = 0
+    for i in range(4):
+        for j in range(order[i]):
+            lower[j] = coefficients[at + j][0]
+        if not roots_beyond(lower[: order[i]], _MIN_ROOT ** (period if i > 1 else 1)):
+            cost = math.inf
+            for j in range(at, at + order[i]):  # the unit circle is a trap for the next warm start
+                x[j] = max(min(x[j], 0.95), -0.95)
+        at += order[i]
+    return n * math.log(cost) + 2 * (size + 1) * n / max(n - size - 2, 1)

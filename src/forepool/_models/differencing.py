@@ -1,0 +1,51 @@
+"""How often to difference a series, as R's `ndiffs` and `nsdiffs` decide it."""
+
+import math
+
+import numpy as np
+
+from forepool._compiled.kernel import kernel
+from forepool._models.stl import stl
+from forepool._types import Floats
+
+_KPSS_5_PERCENT = 0.463
+_STRONG_SEASON = 0.64
+_ROUNDING = 1e-11  # for series of order 1
+
+
+def is_constant(x: Floats) -> bool:
+    return bool(x.max() - x.min() < _ROUNDING)
+
+
+def seasonal_differences(y: Floats, period: int) -> int:
+    """1 if the season explains over 64% of the variance that the trend leaves (Wang et al., 2006)."""
+    if period < 2 or len(y) <= 2 * period:
+        return 0
+    seasonal, trend = stl(y, period)
+    detrended = y - trend
+    return int(
+        not is_constant(detrended) and 1 - (detrended - seasonal).var() / detrended.var() > _STRONG_SEASON
+    )
+
+
+def differences(y: Floats) -> int:
+    """The fewest differences, up to two, after which the KPSS test accepts a constant level."""
+    for count in range(2):
+        if len(y) < 4 or is_constant(y) or kpss_statistic(y) <= _KPSS_5_PERCENT:
+            return count
+        y = np.diff(y)
+    return 2
+
+
+@kernel
+def kpss_statistic(y: Floats) -> float:
+    """Kwiatkowski, Phillips, Schmidt and Shin (1992), with a Bartlett window of 3 sqrt(n) / 13 lags."""
+    n, mean = len(y), y.sum() / len(y)
+    lags = int(3 * math.sqrt(n) / 13)
+    running = squares = long_run = 0.0
+    for t in range(n):
+        running += y[t] - mean
+        squares += running * running
+        for lag in range(min(lags, t) + 1):
+            long_run += (2 * (1 - lag / (lags + 1)) if lag else 1.0) * (y[t] - mean) * (y[t - lag] - mean)
+    return squares / (n * long_run)
