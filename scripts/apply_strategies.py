@@ -19,6 +19,4 @@ with job(snakemake) as out:
     sweep = Sweep(Subsets(params.models, params.seed), snakemake.wildcards.method, spans.train)
     panel = read_records(snakemake.input.backtests, Backtest)
     reference = read_summary([snakemake.input.summary]).reference
-    write_outcomes(
-        out.outcomes, apply_strategies(panel, sweep, spans, params.strategies, reference), params.strategies
-    )
+    write_outcomes(out.outcomes, apply_strategies(panel, sweep, spans, params.strategies, reference), params.strategies)

@@ -19,7 +19,5 @@ with job(snakemake) as out:
     *combinations, single = rows = finalists(list(read_rows(snakemake.input.sizes)), models)
     losses = [read_outcomes(files[row["method"]], [f"{row['strategy']}/{row['k']}"]) for row in combinations]
     losses.append(read_outcomes(files[methods[0]], ["models"])[:, models.index(single["candidate"])])
-    results = compare(
-        np.column_stack(losses), [row["candidate"] for row in rows], "candidate", **snakemake.params.mcs
-    )
+    results = compare(np.column_stack(losses), [row["candidate"] for row in rows], "candidate", **snakemake.params.mcs)
     write_rows(out.table, (row | result for row, result in zip(rows, results, strict=True)))

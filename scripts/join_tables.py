@@ -18,7 +18,5 @@ with job(snakemake) as out:
     write_rows(out.subsets, (row for row in read_rows(parts.subsets) if row["k"] != "1"))
     write_rows(out.expost, (row for row in read_rows(parts.rankings) if row["k"] != "1"))
     write_rows(out.strategies, with_marks(read_rows(parts.strategies), lambda row: strategy_tests(models)))
-    write_rows(
-        out.sizes, with_marks(read_rows(parts.sizes), lambda row: len(size_tests(row["strategy"], methods)))
-    )
+    write_rows(out.sizes, with_marks(read_rows(parts.sizes), lambda row: len(size_tests(row["strategy"], methods))))
     write_rows(out.choices, read_rows(parts.choices))

@@ -15,7 +15,5 @@ snakemake: Any
 
 with job(snakemake) as out:
     spans = Spans(*snakemake.params.spans)
-    sweep = Sweep(
-        Subsets(snakemake.params.models, snakemake.params.seed), snakemake.wildcards.method, spans.train
-    )
+    sweep = Sweep(Subsets(snakemake.params.models, snakemake.params.seed), snakemake.wildcards.method, spans.train)
     write_summary(out.summary, summarise(read_records(snakemake.input.backtests, Backtest), sweep, spans))

@@ -1,65 +1,26 @@
 """The settings: their defaults, checks and descriptions, from which the reference is generated."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    TypeAdapter,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator
 
 from forepool._backtest.windows import Spans
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError, match_name, suggestion
 from forepool._models.registry import MODELS
+from forepool._sections import LOWER_CASE, Count, Names, Section, explain, known_names
 from forepool._select.registry import STRATEGIES
 from forepool._select.subsets import MAX_MODELS
 
-Count = Annotated[int, Field(ge=1, strict=True)]
-_LOWER_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 
-
-def _names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[str]]:
-    def check(names: list[str]) -> list[str]:
-        matched = [match_name(name, valid, kind) for name in names]
-        if repeated := [name for name in matched if matched.count(name) > 1]:
-            raise ValueError(f"'{repeated[0]}' is listed twice")
-        if not matched:
-            raise ValueError(f"name at least one {kind}")
-        return matched
-
-    return check
-
-
-Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _match_keys(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        return {match_name(str(key), cls.model_fields, "key"): value for key, value in given.items()}
-
-
-class Data(_Section):
+class Data(Section):
     file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
-    competition: Annotated[Literal["m1", "m3"], _LOWER_CASE] = Field(
+    competition: Annotated[Literal["m1", "m3"], LOWER_CASE] = Field(
         "m3", description="The data set, where there is no file."
     )
-    frequency: Annotated[Literal["yearly", "quarterly", "monthly", "other"], _LOWER_CASE] = Field(
+    frequency: Annotated[Literal["yearly", "quarterly", "monthly", "other"], LOWER_CASE] = Field(
         "monthly", description="Which series of the competition."
     )
     min_length: Count = Field(1, description="Drop series with fewer observations.")
@@ -74,10 +35,8 @@ class Data(_Section):
         return file and file.expanduser().absolute()
 
 
-class Windows(_Section):
-    train: Count = Field(
-        36, description="q: origins that fit a combination's weights, and rank models for S3."
-    )
+class Windows(Section):
+    train: Count = Field(36, description="q: origins that fit a combination's weights, and rank models for S3.")
     select: Count = Field(10, description="s: origins that rank subsets, on the reference series and for S6.")
     test: Count = Field(10, description="The last origins of each evaluation series, which are scored.")
 
@@ -85,23 +44,21 @@ class Windows(_Section):
         return Spans(self.train, self.select, self.test)
 
 
-class Mcs(_Section):
+class Mcs(Section):
     draws: Count = Field(5000, description="Bootstrap samples for each Model Confidence Set.")
     block_length: Count = Field(15, description="Observations in a bootstrap block; at most a fifth of all.")
 
 
-class Settings(_Section):
+class Settings(Section):
     data: Data = Data()
-    models: Annotated[Names, AfterValidator(_names(MODELS, "model"))] = Field(
+    models: Annotated[Names, AfterValidator(known_names(MODELS, "model"))] = Field(
         list(MODELS), description=f"The base models: 2 to {MAX_MODELS} of those in `forepool list`."
     )
-    options: dict[str, dict[str, Any]] = Field(
-        {}, description="Options by model, such as `options.ETS.forms`."
-    )
-    methods: Annotated[Names, AfterValidator(_names(METHODS, "method"))] = Field(
+    options: dict[str, dict[str, Any]] = Field({}, description="Options by model, such as `options.ETS.forms`.")
+    methods: Annotated[Names, AfterValidator(known_names(METHODS, "method"))] = Field(
         ["mean", "otm", "msew", "cls"], description="The combination methods."
     )
-    strategies: Annotated[Names, AfterValidator(_names(STRATEGIES, "strategy"))] = Field(
+    strategies: Annotated[Names, AfterValidator(known_names(STRATEGIES, "strategy"))] = Field(
         list(STRATEGIES), description="The selection strategies."
     )
     season_length: Count | None = Field(None, description="Observations in a cycle. Empty: from the data.")
@@ -112,12 +69,10 @@ class Settings(_Section):
     )
     mcs: Mcs = Mcs()
     seed: int = Field(1, ge=0, strict=True, description="Fixes the split, ties, networks and bootstrap.")
-    shards: Annotated[Count | Literal["per-series"], _LOWER_CASE] = Field(
+    shards: Annotated[Count | Literal["per-series"], LOWER_CASE] = Field(
         4, description="How many sets of series share the work, or `per-series`. It changes no result."
     )
-    store_combinations: bool = Field(
-        False, description="Also write every subset's forecasts, about 1 GB for M3."
-    )
+    store_combinations: bool = Field(False, description="Also write every subset's forecasts, about 1 GB for M3.")
     out: Path = Field(Path("results"), description="The output folder, as `--out` sets it.")
 
     @field_validator("models")
@@ -138,7 +93,7 @@ def validate(values: dict[str, Any]) -> Settings:
     try:
         return Settings.model_validate(values)
     except ValidationError as error:
-        raise InputError(_explain(error, "setting")) from None
+        raise InputError(explain(error, "setting")) from None
 
 
 def _checked_options(name: str, given: dict[str, Any]) -> dict[str, Any]:
@@ -151,23 +106,5 @@ def _checked_options(name: str, given: dict[str, Any]) -> dict[str, Any]:
     try:
         built = TypeAdapter(model).validate_python(fixed | options)
     except ValidationError as error:
-        raise ValueError(_explain(error, f"{name} option")) from None
+        raise ValueError(explain(error, f"{name} option")) from None
     return {key: getattr(built, key) for key in options}
-
-
-def _explain(error: ValidationError, subject: str) -> str:
-    """A line for each wrong key. Pydantic gives a problem for each type that a value could have had."""
-    causes: dict[str, list[str]] = {}
-    given = {}
-    for problem in error.errors():
-        # Past the keys, a location names the alternative that was tried, such as "constrained-int".
-        key = ".".join(part for part in problem["loc"] if isinstance(part, str) and part.isidentifier())
-        if problem["type"] == "value_error":
-            causes.setdefault(key, []).append(str(problem["ctx"]["error"]))
-        else:
-            causes.setdefault(key, []).append(problem["msg"].replace("Input should", "should"))
-            given[key] = f", but is {problem['input']!r}"
-    lines = [
-        (f"{subject} {key}".strip(), " or ".join(found) + given.get(key, "")) for key, found in causes.items()
-    ]
-    return "\n".join(f"{key}: {cause}" for key, cause in lines)

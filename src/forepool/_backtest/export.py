@@ -17,9 +17,7 @@ def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
     """statsforecast's cross-validation layout."""
     panel = sorted(panel, key=lambda series: series.id)
     keys = {"unique_id": np.repeat([series.id for series in panel], [len(series.y) for series in panel])}
-    keys |= {
-        name: np.concatenate([getattr(series, name) for series in panel]) for name in ("ds", "cutoff", "y")
-    }
+    keys |= {name: np.concatenate([getattr(series, name) for series in panel]) for name in ("ds", "cutoff", "y")}
     forecasts = pd.DataFrame(np.concatenate([series.forecasts for series in panel]), columns=models)
     return pd.concat([pd.DataFrame(keys), forecasts], axis=1)
 
@@ -44,10 +42,7 @@ def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:
     """For each domain and role: the observations that are scored, and why the others are not."""
     groups: dict[tuple[str, str], Counter[str]] = {}
     for series in panel:
-        window, scored = (
-            series.last_rows(spans.scored(series.role)),
-            series.scored_rows(spans.scored(series.role)),
-        )
+        window, scored = (series.last_rows(spans.scored(series.role)), series.scored_rows(spans.scored(series.role)))
         failed = int(np.isnan(series.forecasts[window]).any(axis=1).sum())
         groups.setdefault((series.domain, series.role), Counter()).update(
             series=1,

@@ -13,12 +13,7 @@ METHODS = {
         ("mean", "weighted", "sweep_mean", "equal weights"),
         ("otm", "trimmed", "sweep_otm", "the trimmed mean whose trim did best in training"),
         ("msew", "weighted", "sweep_msew", "weights inverse to the mean squared error"),
-        (
-            "cls",
-            "constrained",
-            "sweep_cls",
-            "least squares with weights that are non-negative and sum to one",
-        ),
+        ("cls", "constrained", "sweep_cls", "least squares with weights that are non-negative and sum to one"),
     ]
 }
 UNTRAINED = {"mean"}

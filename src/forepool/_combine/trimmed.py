@@ -18,9 +18,7 @@ def sweep_otm(errors: Floats, train: Bools, targets: Ints, members: Bools) -> Fl
 
 
 @kernel
-def _best_trims(
-    ranked: Floats, order: Ints, train: Floats, targets: Ints, members: Bools, out: Floats
-) -> None:
+def _best_trims(ranked: Floats, order: Ints, train: Floats, targets: Ints, members: Bools, out: Floats) -> None:
     """`train` has a column a target here, so that the innermost loop runs over neighbours in memory."""
     rows, models = ranked.shape
     chosen, means = np.empty(models + 1), np.empty((models // 2 + 1, rows))

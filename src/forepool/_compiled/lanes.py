@@ -140,9 +140,7 @@ def _read_lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def spread(typing: Any, number: Any) -> Any:
     """`number` in every lane."""
     kind = _LanesType(number)
-    return kind(number), lambda context, builder, _, values: _as_vector(
-        context, builder, *values, number, kind
-    )
+    return kind(number), lambda context, builder, _, values: _as_vector(context, builder, *values, number, kind)
 
 
 @intrinsic

@@ -63,8 +63,6 @@ def _with_role(series: Series, role: str, settings: Settings) -> Series:
     if not np.isfinite(series.y).all():
         return replace(series, role=EXCLUDED, note="incomplete: it has missing values")
     if len(series.y) < needed:
-        cause = (
-            f"too short: it has {len(series.y)} observations, and the settings under windows need {needed}"
-        )
+        cause = f"too short: it has {len(series.y)} observations, and the settings under windows need {needed}"
         return replace(series, role=EXCLUDED, note=cause)
     return replace(series, role=role)

@@ -13,12 +13,7 @@ def subset_rows(summary: Summary, subsets: Subsets, method: str) -> Iterator[Row
     """Each subset's MASE, the best of each size first. Size 1 is the single models."""
     mase = mean_losses(summary.evaluation["R1"])
     for index in np.lexsort((subsets.lots(""), mase.round(10), subsets.sizes)):
-        yield {
-            "method": method,
-            "k": subsets.sizes[index],
-            "subset": subsets.names[index],
-            "mase": mase[index],
-        }
+        yield {"method": method, "k": subsets.sizes[index], "subset": subsets.names[index], "mase": mase[index]}
 
 
 def ranking_rows(summary: Summary, subsets: Subsets, method: str) -> Iterator[Row]:

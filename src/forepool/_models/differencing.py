@@ -23,9 +23,7 @@ def seasonal_differences(y: Floats, period: int) -> int:
         return 0
     seasonal, trend = stl(y, period)
     detrended = y - trend
-    return int(
-        not is_constant(detrended) and 1 - (detrended - seasonal).var() / detrended.var() > _STRONG_SEASON
-    )
+    return int(not is_constant(detrended) and 1 - (detrended - seasonal).var() / detrended.var() > _STRONG_SEASON)
 
 
 def differences(y: Floats) -> int:

@@ -39,13 +39,7 @@ class _Problem(NamedTuple):
 
 @kernel
 def fit_forms(
-    y: Floats,
-    period: int,
-    forms: Ints,
-    estimates: Floats,
-    tolerance: float,
-    deviances: Floats,
-    states: Floats,
+    y: Floats, period: int, forms: Ints, estimates: Floats, tolerance: float, deviances: Floats, states: Floats
 ) -> None:
     """Fit each form (a row of error, trend, damped, season) from its row of `estimates`, which is updated.
 

@@ -30,9 +30,7 @@ class Ffnn(Model):
         shape = (NETWORKS, hidden * (len(lags) + 2) + 1)
         networks = np.random.default_rng([self.seed, n]).uniform(-_INITIAL_RANGE, _INITIAL_RANGE, shape)
         networks, times = networks.astype(np.float32), np.arange(lags[-1], n)
-        rounded = z.round(7).astype(
-            np.float32
-        )  # training amplifies rounding errors, so units must leave none
+        rounded = z.round(7).astype(np.float32)  # training amplifies rounding errors, so units must leave none
         train(rounded[times[:, None] - lags], rounded[times], hidden, networks)
 
         units = networks[:, :-1].reshape(NETWORKS * hidden, -1).astype(float)

@@ -118,14 +118,7 @@ def _cross_products(out: LanesArray, n: int, passes: int, products: LanesArray) 
 
 @helper
 def _step(
-    gram: Floats,
-    x: Floats,
-    lower: Floats,
-    upper: Floats,
-    damping: float,
-    trial: Floats,
-    work: Floats,
-    free: Ints,
+    gram: Floats, x: Floats, lower: Floats, upper: Floats, damping: float, trial: Floats, work: Floats, free: Ints
 ) -> float:
     """Put the damped Gauss-Newton step into `trial`, and return the fall in the sum that it promises.
 

@@ -59,9 +59,7 @@ def _calendar(length: int, period: int) -> tuple[Floats, Floats]:
 
 
 @kernel
-def posterior_mode(
-    gram: Floats, moments: Floats, squares: float, n: int, normal: Floats, laplace: Floats
-) -> Floats:
+def posterior_mode(gram: Floats, moments: Floats, squares: float, n: int, normal: Floats, laplace: Floats) -> Floats:
     """The coefficients, from X'X, X'y and y'y. The first have the precisions `normal`, the rest the rates `laplace`.
 
     Given the noise variance the problem is a lasso, and given the coefficients the variance has a formula.

@@ -1,4 +1,4 @@
-"""STL (Cleveland et al., 1990) as R's `mstl` sets it up. statsmodels takes ten times as long, and a second to import."""
+"""STL (Cleveland et al., 1990) as R's `mstl` sets it up. statsmodels is too slow to run at every origin."""
 
 import math
 

@@ -74,9 +74,7 @@ class Tbats(Model):
             x, results = self._estimates.get(form, start).copy(), np.empty(2 * len(y) + size)
             aic = np.inf
             if size + len(x) < len(y) or size + len(x) == 2:
-                aic = fit_form(y, code, rotations, seed_map(form, len(y)), x, bounds, results) + 2 * (
-                    size + len(x)
-                )
+                aic = fit_form(y, code, rotations, seed_map(form, len(y)), x, bounds, results) + 2 * (size + len(x))
             self._estimates[form] = x if aic < np.inf else start
             self._fits[form] = Fit(form, aic, x, len(y), results)
         return self._fits[form]

@@ -16,6 +16,7 @@ from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import apply_lags, from_partials, undo_lags
 from forepool._types import Floats, Ints
 
+MAX_EIGENVALUE = 1.01  # R's allowance for a stable model
 _TOLERANCE = 0.01
 
 
@@ -83,6 +84,8 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
             pairs[2 * j + 1] = second * cosine - first * sine + gammas[at + 1] * miss
             season += turned
     states[0] = level
+    if trend and not _fades(alpha[0], beta[0], phi[0]):
+        out[0] = spread(math.nan)
     if trend:
         states[1] = slope
 
@@ -91,3 +94,10 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
     from_partials(partials[p:], arma[p:])
     apply_lags(out, arma[:p], 1)
     undo_lags(out, arma[p:], 1)
+
+
+@helper
+def _fades(alpha: float, beta: float, phi: float) -> bool:
+    """Whether the level and trend alone are stable: the Jury test on their two eigenvalues."""
+    trace, determinant = ((1 - alpha + phi * (1 - beta)) / MAX_EIGENVALUE, phi * (1 - alpha) / MAX_EIGENVALUE**2)
+    return abs(trace) < 1 + determinant < 2

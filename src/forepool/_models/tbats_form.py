@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forepool._models.tbats_fit import MAX_EIGENVALUE
 from forepool._types import Floats, Ints
 
 _ALPHA, _BETA = 0.09, 0.05  # where the optimiser starts, and where the seed states are estimated
-_MAX_EIGENVALUE = 1.01
 _MAX_PARTIAL = 0.98
 _CACHED_LENGTH = 400  # many short series share their lengths; long ones would fill the memory
 
@@ -37,16 +37,14 @@ class Layout(NamedTuple):
 def layout(form: Form) -> Layout:
     parameters = (  # start, lower bound, upper bound
         [(0.5, 1e-4, 1.0)] * form.box_cox
-        + [(_ALPHA, -1.0, 3.0)]
+        + [(_ALPHA, -0.009, 2.0)]
         + [(_BETA, -1.0, 2.0)] * form.trend
         + [(0.999, 0.8, 1.0)] * form.damped
         + [(0.0, -1.0, 1.0)] * (2 * len(form.seasons))
         + [(0.0, -_MAX_PARTIAL, _MAX_PARTIAL)] * (form.p + form.q)
     )
     table = np.array(parameters).T.copy()
-    turns = [
-        (2 * np.pi * j / length, i) for i, (length, k) in enumerate(form.seasons) for j in range(1, k + 1)
-    ]
+    turns = [(2 * np.pi * j / length, i) for i, (length, k) in enumerate(form.seasons) for j in range(1, k + 1)]
     rotations = np.array([(np.cos(angle), np.sin(angle), i) for angle, i in turns]).reshape(-1, 3)
     code = np.array([form.box_cox, form.trend, form.damped, form.p, form.q])
     return Layout(code, rotations, table[0], table[1:], 1 + form.trend + 2 * len(turns))
@@ -102,9 +100,9 @@ class Fit:
         return state_space(self.form, self.x)
 
     def is_stable(self) -> bool:
-        """Whether old observations fade from the forecasts, within R's allowance."""
+        """Whether old observations fade from the forecasts."""
         w, transition, g = self.matrices
-        return bool(np.abs(np.linalg.eigvals(transition - g[:, None] * w)).max() < _MAX_EIGENVALUE)
+        return bool(np.abs(np.linalg.eigvals(transition - g[:, None] * w)).max() < MAX_EIGENVALUE)
 
     def forecast(self, horizon: int) -> Floats:
         w, transition, g = self.matrices
@@ -115,9 +113,7 @@ class Fit:
         values = np.empty(horizon)
         for t in range(n, n + horizon):
             if p or q:
-                disturbances[t] = (
-                    arma[:p] @ disturbances[t - p : t][::-1] - arma[p:] @ errors[t - q : t][::-1]
-                )
+                disturbances[t] = arma[:p] @ disturbances[t - p : t][::-1] - arma[p:] @ errors[t - q : t][::-1]
             values[t - n] = w @ state + disturbances[t]
             state = transition @ state + g * disturbances[t]
         return np.maximum(1 + self.x[0] * values, 0) ** (1 / self.x[0]) if self.form.box_cox else values

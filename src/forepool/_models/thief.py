@@ -20,10 +20,7 @@ class Thief(Model):
         levels = tuple(k for k in range(1, min(period, len(y) // 2) + 1) if period % k == 0)
         cycles = -(-horizon // period)
         fits = [self._ets.best(y, level) for level in levels]
-        sums = [
-            k * fit.forecast(cycles * period // k).reshape(cycles, -1)
-            for k, fit in zip(levels, fits, strict=True)
-        ]
+        sums = [k * fit.forecast(cycles * period // k).reshape(cycles, -1) for k, fit in zip(levels, fits, strict=True)]
         values = np.concatenate(sums, axis=1) @ reconciliation(period, levels).T
         return Forecast(values.ravel()[:horizon], describe(levels, fits))
 

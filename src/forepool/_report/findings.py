@@ -28,9 +28,7 @@ def findings(tables: dict[str, pd.DataFrame]) -> Findings:
     )
     for plain in finalists[(finalists["method"] == "mean") & (finalists["k"] == count)]["mase"]:
         if best["candidate"] != f"mean of all {count}":
-            headline += (
-                f", and {_relative(best['mase'], plain)} that of the plain mean of all {count} ({plain:.3f})"
-            )
+            headline += f", and {_relative(best['mase'], plain)} that of the plain mean of all {count} ({plain:.3f})"
     answers = [
         ("Which models?", _which_models(tables, best)),
         ("How many?", _how_many(tables, best)),
@@ -78,9 +76,7 @@ def _how_many(tables: dict[str, pd.DataFrame], best: Any) -> str:
 
 def _which_method(finalists: pd.DataFrame, best: Any) -> str:
     methods = finalists[finalists["k"] > 1].sort_values("mase", kind="stable").drop_duplicates("method")
-    others = methods[(methods["p_mcs"] >= _LEVEL) & (methods["method"] != best["method"])][
-        "method"
-    ].str.upper()
+    others = methods[(methods["p_mcs"] >= _LEVEL) & (methods["method"] != best["method"])]["method"].str.upper()
     return f"{best['method'].upper()}: {METHODS[best['method']].summary}. {_also(others, methods, 'method')}"
 
 
@@ -102,7 +98,8 @@ def _also(others: pd.Series, candidates: pd.DataFrame, kind: str) -> str:
 
 def _how_sure(tables: dict[str, pd.DataFrame], best: Any, single: Any) -> str:
     scored = tables["coverage"][tables["coverage"]["role"] == "evaluation"]
-    basis = f"The results rest on {scored['observations'].sum():,} forecasts of {scored['series_scored'].sum():,} series."
+    observations, series = scored["observations"].sum(), scored["series_scored"].sum()
+    basis = f"The results rest on {observations:,} forecasts of {series:,} series."
     if pd.isna(single["p_mcs"]):
         return f"{basis} That is too few for a test."
     if best["p_mcs"] < _LEVEL:

@@ -37,7 +37,5 @@ def listed(words: Any) -> str:
 def render(template: str, **values: Any) -> str:
     loader = FileSystemLoader(Path(__file__).parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters["svg_address"] = lambda svg: (
-        f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    )
+    environment.filters["svg_address"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     return environment.get_template(template).render(**values)

@@ -19,18 +19,12 @@ _MAX_LISTED = 50
 
 def study_page(tables: dict[str, pd.DataFrame], figures: dict[str, bytes], settings: dict[str, Any]) -> str:
     data, models, methods = settings["data"], settings["models"], settings["methods"]
-    is_m3 = not data["file"] and (data["competition"], data["frequency"], settings["horizon"]) == (
-        "m3",
-        "monthly",
-        1,
-    )
+    is_m3 = not data["file"] and (data["competition"], data["frequency"], settings["horizon"]) == ("m3", "monthly", 1)
     paper = study_tables.published() if is_m3 else {}
     strategies = list(tables["strategies"]["strategy"].unique())
     in_paper_order = sorted(methods, key=lambda method: study_tables.STRATEGY_TABLES.get(method, "5"))
     sized = [name for name in study_tables.SIZE_TABLES if name in strategies] or strategies[:1]
-    source = (
-        Path(data["file"]).name if data["file"] else f"{data['competition'].upper()}, {data['frequency']}"
-    )
+    source = Path(data["file"]).name if data["file"] else f"{data['competition'].upper()}, {data['frequency']}"
     glossary = [(name, MODELS[name].summary) for name in models if name in MODELS]
     glossary += [(name.upper(), METHODS[name].summary) for name in methods]
     glossary += [(name, STRATEGIES[name].summary) for name in strategies]
@@ -44,17 +38,12 @@ def study_page(tables: dict[str, pd.DataFrame], figures: dict[str, bytes], setti
         series=study_tables.series_table(tables["coverage"], paper),
         left_out=_left_out(tables),
         strategy_tables=[
-            study_tables.strategy_table(tables["strategies"], method, models, paper)
-            for method in in_paper_order
+            study_tables.strategy_table(tables["strategies"], method, models, paper) for method in in_paper_order
         ],
-        size_tables=[
-            study_tables.size_table(tables["sizes"], name, methods, models, paper) for name in sized
-        ],
+        size_tables=[study_tables.size_table(tables["sizes"], name, methods, models, paper) for name in sized],
         figures={name: (svg, FIGURES[name].summary) for name, svg in figures.items()},
         glossary=glossary,
-        settings=yaml.safe_dump(
-            settings | {"data": data | {"file": data["file"] and source}}, sort_keys=False
-        ),
+        settings=yaml.safe_dump(settings | {"data": data | {"file": data["file"] and source}}, sort_keys=False),
     )
 
 
@@ -64,14 +53,10 @@ def _notices(tables: dict[str, pd.DataFrame], skipped: list[str]) -> list[str]:
         "series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum(),
         "fits failed; failures.csv lists them": len(tables["failures"]),
         "observations are left out of every comparison, as a fit failed there": scored["failed_fit"].sum(),
-        "observations are left out, as they have no actual or follow a constant history": scored[
-            "no_scale"
-        ].sum(),
+        "observations are left out, as they have no actual or follow a constant history": scored["no_scale"].sum(),
     }
     notices = [f"{count:,} {what}." for what, count in counted.items() if count]
-    return notices + (
-        [f"There are no reference series, so {listed(skipped)} are skipped."] if skipped else []
-    )
+    return notices + ([f"There are no reference series, so {listed(skipped)} are skipped."] if skipped else [])
 
 
 def _left_out(tables: dict[str, pd.DataFrame]) -> list[Table]:

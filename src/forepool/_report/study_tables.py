@@ -30,13 +30,7 @@ def published() -> Paper:
 
 
 def series_table(coverage: pd.DataFrame, paper: Paper) -> Table:
-    header = [
-        "Domain",
-        "Reference series",
-        "Evaluation series",
-        "Series with nothing to score",
-        "Forecasts scored",
-    ]
+    header = ["Domain", "Reference series", "Evaluation series", "Series with nothing to score", "Forecasts scored"]
     table = Table("Table 3.2. The series", header)
     for domain, rows in [*coverage.groupby("domain"), ("Total", coverage)]:
         cells = [Cell(str(domain))]
@@ -51,11 +45,7 @@ def series_table(coverage: pd.DataFrame, paper: Paper) -> Table:
 
 def finalist_table(finalists: pd.DataFrame) -> Table:
     rows = [
-        [
-            Cell(row["candidate"]),
-            Cell(f"{row['mase']:.4f}", shade=mark(row["p_mcs"], 1)),
-            Cell(_p(row["p_mcs"])),
-        ]
+        [Cell(row["candidate"]), Cell(f"{row['mase']:.4f}", shade=mark(row["p_mcs"], 1)), Cell(_p(row["p_mcs"]))]
         for row in finalists.sort_values("mase", kind="stable").to_dict("records")
     ]
     note = "Each method at its best and on all the models, and the best single model, in one test."
@@ -68,10 +58,7 @@ def strategy_table(strategies: pd.DataFrame, method: str, models: list[str], pap
     title = _numbered(STRATEGY_TABLES.get(method), f"Strategies for {method.upper()}")
     table = Table(title, ["k", *names], note=f"A test for each row. {_thresholds(tests)}")
     for k, at_k in rows.groupby("k"):
-        cells = [
-            _result(row, paper.get(("strategies", method, row["strategy"], str(k))))
-            for _, row in at_k.iterrows()
-        ]
+        cells = [_result(row, paper.get(("strategies", method, row["strategy"], str(k)))) for _, row in at_k.iterrows()]
         table.rows.append([Cell(str(k)), *cells])
 
     by_strategy = rows.groupby("strategy", sort=False)
@@ -91,19 +78,14 @@ def strategy_table(strategies: pd.DataFrame, method: str, models: list[str], pap
     return table
 
 
-def size_table(
-    sizes: pd.DataFrame, strategy: str, methods: list[str], models: list[str], paper: Paper
-) -> Table:
+def size_table(sizes: pd.DataFrame, strategy: str, methods: list[str], models: list[str], paper: Paper) -> Table:
     tested = size_tests(strategy, methods)
     title = _numbered(SIZE_TABLES.get(strategy), f"Sizes under {strategy}, and the single models")
     note = f"A test for each column. {_thresholds(len(tested))}"
     table = Table(title, ["Candidate", *(method.upper() for method in tested)], note=note)
     rows = sizes[(sizes["strategy"] == strategy) & sizes["method"].isin(tested)]
     for name, own in rows.groupby("candidate", sort=False):
-        cells = [
-            _result(row, paper.get(("sizes", row["method"], strategy, str(name))))
-            for _, row in own.iterrows()
-        ]
+        cells = [_result(row, paper.get(("sizes", row["method"], strategy, str(name)))) for _, row in own.iterrows()]
         table.rows.append([Cell(str(name) if name in models else f"k = {name}"), *cells])
     return table
 
@@ -124,7 +106,5 @@ def _p(value: float) -> str:
 
 
 def _result(row: Any, theirs: tuple[str, str] | None) -> Cell:
-    paper = f"{float(theirs[0]):.4f}, p {theirs[1]}" if theirs else ""
-    return Cell(
-        f"{row['mase']:.4f}{row['mark']}", f"rank {row['rank']:g}, p {_p(row['p_mcs'])}", paper, row["mark"]
-    )
+    paper = f"{float(theirs[0]):.4f}, p\N{NO-BREAK SPACE}{theirs[1]}" if theirs else ""
+    return Cell(f"{row['mase']:.4f}{row['mark']}", f"rank {row['rank']:g}, p {_p(row['p_mcs'])}", paper, row["mark"])

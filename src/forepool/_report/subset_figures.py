@@ -40,9 +40,7 @@ def subset_statistics(tables: Tables) -> Figure:
         for statistic, axes in zip(statistics.values(), row, strict=True):
             single = statistic(singles.loc[singles["scenario"] == scenario, "mase"].to_numpy())
             axes.plot(1, single, "o", color=_RED, label="Single models")
-            for i, (method, rows) in enumerate(
-                expost[expost["scenario"] == scenario].groupby("method", sort=False)
-            ):
+            for i, (method, rows) in enumerate(expost[expost["scenario"] == scenario].groupby("method", sort=False)):
                 by_k = {k: statistic(mase.to_numpy()) for k, mase in rows.groupby("k")["mase"]}
                 axes.plot(list(by_k), list(by_k.values()), label=str(method).upper(), **line_style(i))
     return _finish(figure, grid, statistics, grid[0, 0].get_lines())
@@ -119,9 +117,7 @@ def _grid(rows: int, columns: int, singles: bool = False, sharey: Any = False) -
 
 def _bands(axes: Axes, tables: Tables, method: str, scenario: str) -> None:
     expost = tables["expost"]
-    by_k = expost[(expost["method"] == method.lower()) & (expost["scenario"] == scenario)].groupby("k")[
-        "mase"
-    ]
+    by_k = expost[(expost["method"] == method.lower()) & (expost["scenario"] == scenario)].groupby("k")["mase"]
     ks = np.array(list(by_k.groups))
     deciles = np.array([np.quantile(mase, np.linspace(0, 1, 11)) for _, mase in by_k]).T
     for low, high, colour in zip(deciles, deciles[1:], _BANDS, strict=False):

@@ -36,14 +36,10 @@ def apply_strategies(
         evidence = Evidence(series, sweep, spans, reference)
         if series.role != EVALUATION or not (periods := len(evidence.rows)):
             continue
-        choices = [
-            np.broadcast_to(STRATEGIES[name].load()(evidence), (periods, count - 1)) for name in strategies
-        ]
+        choices = [np.broadcast_to(STRATEGIES[name].load()(evidence), (periods, count - 1)) for name in strategies]
         ids += [series.id] * periods
         domains += [series.domain] * periods
-        models.append(
-            series.scaled(sweep.model_errors(series))[evidence.rows][:, np.argsort(sweep.subsets.columns)]
-        )
+        models.append(series.scaled(sweep.model_errors(series))[evidence.rows][:, np.argsort(sweep.subsets.columns)])
         losses.append(np.stack([evidence.outcome(choice) for choice in choices], axis=1))
         chosen.append(np.stack(choices, axis=1))
     return Outcomes(ids, domains, np.concatenate(models), np.concatenate(losses), np.concatenate(chosen))

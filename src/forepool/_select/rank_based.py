@@ -11,9 +11,7 @@ def top_models_overall(evidence: Evidence) -> Ints:
 
 def top_models_in_domain(evidence: Evidence) -> Ints:
     subsets = evidence.sweep.subsets
-    return subsets.top_models(
-        evidence.reference_mase(evidence.series.domain)[:, subsets.of_size[1]], context=""
-    )
+    return subsets.top_models(evidence.reference_mase(evidence.series.domain)[:, subsets.of_size[1]], context="")
 
 
 def top_models_lately(evidence: Evidence) -> Ints:
@@ -25,9 +23,7 @@ def best_subset_overall(evidence: Evidence) -> Ints:
 
 
 def best_subset_in_domain(evidence: Evidence) -> Ints:
-    return evidence.sweep.subsets.best_of_each_size(
-        evidence.reference_mase(evidence.series.domain), context=""
-    )
+    return evidence.sweep.subsets.best_of_each_size(evidence.reference_mase(evidence.series.domain), context="")
 
 
 def best_subset_lately(evidence: Evidence) -> Ints:

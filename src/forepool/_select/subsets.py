@@ -21,9 +21,7 @@ class Subsets:
         self.columns = [models.index(model) for model in self.models]
         self.seed = seed
         count = len(models)
-        masks = [
-            sum(1 << j for j in some) for k in range(1, count + 1) for some in combinations(range(count), k)
-        ]
+        masks = [sum(1 << j for j in some) for k in range(1, count + 1) for some in combinations(range(count), k)]
         self.members = (np.array(masks)[:, None] >> np.arange(count) & 1).astype(bool)
         self.sizes = self.members.sum(axis=1)
         bounds = np.searchsorted(self.sizes, np.arange(1, count + 2)).tolist()

@@ -31,13 +31,7 @@ def launch(settings: Settings, cores: str, extra: list[str]) -> int:
         temporary.write_text(settings.model_copy(update={"out": out}).model_dump_json(), encoding="utf-8")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     command += ["--configfile", str(config), "--directory", str(out)]
-    command += [
-        "--workflow-profile",
-        str(ROOT / "workflow" / "profiles" / "default"),
-        "--cores",
-        cores,
-        *extra,
-    ]
+    command += ["--workflow-profile", str(ROOT / "workflow" / "profiles" / "default"), "--cores", cores, *extra]
     if any(map(_QUERY.fullmatch, extra)):
         return min(abs(subprocess.run(command, check=False).returncode), 1)
 

@@ -28,9 +28,7 @@ class Plan:
     def strategies(self, wanted: list[str]) -> list[str]:
         usable = [name for name in wanted if self.has_reference or name not in NEED_REFERENCE]
         if not usable:
-            raise InputError(
-                f"setting strategies: {', '.join(wanted)} need reference series, and there are none"
-            )
+            raise InputError(f"setting strategies: {', '.join(wanted)} need reference series, and there are none")
         return usable
 
 

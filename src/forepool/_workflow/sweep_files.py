@@ -23,9 +23,7 @@ def read_summary(paths: Iterable[File]) -> Summary:
     merged = Summary()
     for path in paths:
         with np.load(path) as arrays:
-            parts = {
-                part: zip(arrays[f"{part}.keys"].tolist(), arrays[part], strict=True) for part in vars(merged)
-            }
+            parts = {part: zip(arrays[f"{part}.keys"].tolist(), arrays[part], strict=True) for part in vars(merged)}
             merged.merge(Summary(**{part: dict(pairs) for part, pairs in parts.items()}))
     return merged
 

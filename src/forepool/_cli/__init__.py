@@ -1,0 +1,29 @@
+"""The command line, a file a command. Each imports what it needs when called, so that all start quickly."""
+
+import sys
+
+import typer
+
+from forepool._cli.choices import list_choices
+from forepool._cli.run import run
+from forepool._errors import InputError
+
+app = typer.Typer(
+    help="Find out which forecasts to combine, how many, and with what weights.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command("list")(list_choices)
+
+
+def main() -> None:
+    try:
+        app(prog_name="forepool")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        sys.exit(f"Error: {error}")

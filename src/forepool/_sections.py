@@ -1,0 +1,53 @@
+"""What every section of the settings is built from."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from forepool._errors import match_name
+
+Count = Annotated[int, Field(ge=1, strict=True)]
+LOWER_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+
+
+def known_names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[str]]:
+    def check(names: list[str]) -> list[str]:
+        matched = [match_name(name, valid, kind) for name in names]
+        if repeated := [name for name in matched if matched.count(name) > 1]:
+            raise ValueError(f"'{repeated[0]}' is listed twice")
+        if not matched:
+            raise ValueError(f"name at least one {kind}")
+        return matched
+
+    return check
+
+
+Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {match_name(str(key), cls.model_fields, "key"): value for key, value in given.items()}
+
+
+def explain(error: ValidationError, subject: str) -> str:
+    """A line for each wrong key. Pydantic gives a problem for each type that a value could have had."""
+    causes: dict[str, list[str]] = {}
+    given = {}
+    for problem in error.errors():
+        # Past the keys, a location names the alternative that was tried, such as "constrained-int".
+        key = ".".join(part for part in problem["loc"] if isinstance(part, str) and part.isidentifier())
+        if problem["type"] == "value_error":
+            causes.setdefault(key, []).append(str(problem["ctx"]["error"]))
+        else:
+            causes.setdefault(key, []).append(problem["msg"].replace("Input should", "should"))
+            given[key] = f", but is {problem['input']!r}"
+    lines = [(f"{subject} {key}".strip(), " or ".join(found) + given.get(key, "")) for key, found in causes.items()]
+    return "\n".join(f"{key}: {cause}" for key, cause in lines)
