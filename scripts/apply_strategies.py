@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
 from forepool._select.apply import apply_strategies
@@ -16,7 +18,10 @@ snakemake: Any
 with job(snakemake) as out:
     params = snakemake.params
     spans = Spans(*params.spans)
-    sweep = Sweep(Subsets(params.models, params.seed), snakemake.wildcards.method, spans.train)
+    sweep = Sweep(Subsets(params.models, params.seed), snakemake.wildcards.method, spans.train, params.options)
     panel = read_records(snakemake.input.backtests, Backtest)
     reference = read_summary([snakemake.input.summary]).reference
-    write_outcomes(out.outcomes, apply_strategies(panel, sweep, spans, params.strategies, reference), params.strategies)
+    outcomes = apply_strategies(panel, sweep, spans, params.strategies, reference)
+    write_outcomes(out.outcomes, outcomes, params.strategies)
+    members = dict(zip(params.strategies, outcomes.members.swapaxes(0, 1), strict=True))
+    np.savez(out.members, ids=np.array(outcomes.ids, str), **members)

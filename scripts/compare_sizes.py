@@ -20,7 +20,7 @@ with job(snakemake) as out:
         labels = {"strategy": strategy, "method": snakemake.wildcards.method}
         losses = read_outcomes(files, [*(f"{strategy}/{k}" for k in ks), "models"])
         sizes += [labels | row for row in compare(losses, ks + params.models, "candidate", **params.mcs)]
-        chosen = read_outcomes(files, [f"{strategy}/chosen"])
-        choices += [labels | row for row in choice_rows(chosen, domains, subsets)]
+        members = read_outcomes(snakemake.input.members, [strategy])
+        choices += [labels | row for row in choice_rows(members, domains, subsets.models)]
     write_rows(out.sizes, sizes)
     write_rows(out.choices, choices)

@@ -16,6 +16,6 @@ with job(snakemake) as out:
     for name in snakemake.params.models:
         MODELS[name].load()(season_length=4, seed=0).forecast(y, 1)
     for name in snakemake.params.methods:
-        errors = generator.normal(size=(6, 2))
-        METHODS[name].load()(errors, np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))
+        if kernel := METHODS[name].load()().kernel():
+            kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))
     out.marker.touch()

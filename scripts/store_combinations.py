@@ -15,7 +15,8 @@ snakemake: Any
 
 with job(snakemake) as out:
     spans, subsets = Spans(*snakemake.params.spans), Subsets(snakemake.params.models, snakemake.params.seed)
-    sweep, several = Sweep(subsets, snakemake.wildcards.method, spans.train), slice(len(subsets.models), None)
+    sweep = Sweep(subsets, snakemake.wildcards.method, spans.train, snakemake.params.options)
+    several = slice(len(subsets.models), None)
     panel = []
     for series in read_records(snakemake.input.backtests, Backtest):
         rows = series.last_rows(spans.origins(series.role) - spans.train)

@@ -14,6 +14,6 @@ from forepool._workflow.sweep_files import write_summary
 snakemake: Any
 
 with job(snakemake) as out:
-    spans = Spans(*snakemake.params.spans)
-    sweep = Sweep(Subsets(snakemake.params.models, snakemake.params.seed), snakemake.wildcards.method, spans.train)
+    spans, subsets = Spans(*snakemake.params.spans), Subsets(snakemake.params.models, snakemake.params.seed)
+    sweep = Sweep(subsets, snakemake.wildcards.method, spans.train, snakemake.params.options)
     write_summary(out.summary, summarise(read_records(snakemake.input.backtests, Backtest), sweep, spans))

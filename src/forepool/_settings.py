@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator
 
 from forepool._backtest.windows import Spans
+from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError, match_name, suggestion
 from forepool._models.registry import MODELS
 from forepool._sections import LOWER_CASE, Count, Names, Section, explain, known_names
 from forepool._select.registry import STRATEGIES
-from forepool._select.subsets import MAX_MODELS
 
 
 class Data(Section):
@@ -52,9 +52,11 @@ class Mcs(Section):
 class Settings(Section):
     data: Data = Data()
     models: Annotated[Names, AfterValidator(known_names(MODELS, "model"))] = Field(
-        list(MODELS), description=f"The base models: 2 to {MAX_MODELS} of those in `forepool list`."
+        list(MODELS), description="The base models: two or more of those in `forepool list`."
     )
-    options: dict[str, dict[str, Any]] = Field({}, description="Options by model, such as `options.ETS.forms`.")
+    options: dict[str, dict[str, Any]] = Field(
+        {}, description="Options by model or method, such as `options.ETS.forms` or `options.trimmed_mean.criterion`."
+    )
     methods: Annotated[Names, AfterValidator(known_names(METHODS, "method"))] = Field(
         ["mean", "otm", "msew", "cls"], description="The combination methods."
     )
@@ -78,14 +80,14 @@ class Settings(Section):
     @field_validator("models")
     @classmethod
     def _enough_models(cls, models: list[str]) -> list[str]:
-        if not 2 <= len(models) <= MAX_MODELS:
-            raise ValueError(f"a study of combinations takes 2 to {MAX_MODELS} models, not {len(models)}")
+        if len(models) < 2:
+            raise ValueError(f"a study of combinations takes at least 2 models, not {len(models)}")
         return models
 
     @field_validator("options")
     @classmethod
     def _valid_options(cls, options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-        named = {match_name(name, MODELS, "model"): given for name, given in options.items()}
+        named = {match_name(name, [*MODELS, *METHODS], "model or method"): given for name, given in options.items()}
         return {name: _checked_options(name, given) for name, given in named.items()}
 
 
@@ -97,6 +99,9 @@ def validate(values: dict[str, Any]) -> Settings:
 
 
 def _checked_options(name: str, given: dict[str, Any]) -> dict[str, Any]:
+    if name in METHODS:
+        method = build_method(name, given)
+        return {key.lower(): getattr(method, key.lower()) for key in given}
     model = MODELS[name].load()
     fixed = {"season_length": 1, "seed": 0}
     known = [field.name for field in dataclasses.fields(model) if field.name not in fixed]

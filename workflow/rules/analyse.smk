@@ -26,6 +26,7 @@ rule apply_strategies:
         summary="work/expost/{method}/summary.npz",
     output:
         outcomes="work/outcomes/{method}/{shard}.npz",
+        members="work/members/{method}/{shard}.npz",
     log:
         "logs/apply_strategies/{method}/{shard}.log",
     conda:
@@ -35,6 +36,7 @@ rule apply_strategies:
         strategies=strategies,
         seed=settings.seed,
         spans=SPANS,
+        options=lambda w: settings.options.get(w.method, {}),
         code=code("apply_strategies", *(STRATEGIES[name] for name in strategies)),
     script:
         "../../scripts/apply_strategies.py"
@@ -62,6 +64,7 @@ rule compare_sizes:
     """For each strategy, the Model Confidence Set of all k and the single models."""
     input:
         outcomes=for_each_shard("work/outcomes/{method}/{shard}.npz"),
+        members=for_each_shard("work/members/{method}/{shard}.npz"),
     output:
         sizes="work/sizes/{method}.csv",
         choices="work/choices/{method}.csv",

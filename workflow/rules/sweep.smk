@@ -13,6 +13,7 @@ rule sweep:
         models=settings.models,
         seed=settings.seed,
         spans=SPANS,
+        options=lambda w: settings.options.get(w.method, {}),
         code=lambda w: code("sweep_shard", METHODS[w.method]),
     script:
         "../../scripts/sweep_shard.py"
@@ -33,6 +34,7 @@ rule store_combinations:
         models=settings.models,
         seed=settings.seed,
         spans=SPANS,
+        options=lambda w: settings.options.get(w.method, {}),
         code=lambda w: code("store_combinations", METHODS[w.method]),
     script:
         "../../scripts/store_combinations.py"

@@ -1,19 +1,50 @@
-"""The combination methods by name.
-
-Each entry is a function of `errors` (a row a period, a column a model), `train` (for each target, which
-rows it may learn from), `targets` (row numbers) and `members` (a row a subset, a column a model). It returns
-the error of each subset's combination at each target.
-"""
+"""The combination methods by name. Each entry is a subclass of `Method`."""
 
 from forepool._registry import Entry
 
 METHODS = {
     name: Entry(f"forepool._combine.{module}", attribute, summary)
     for name, module, attribute, summary in [
-        ("mean", "weighted", "sweep_mean", "equal weights"),
-        ("otm", "trimmed", "sweep_otm", "the trimmed mean whose trim did best in training"),
-        ("msew", "weighted", "sweep_msew", "weights inverse to the mean squared error"),
-        ("cls", "constrained", "sweep_cls", "least squares with weights that are non-negative and sum to one"),
+        ("mean", "weighted", "Mean", "equal weights"),
+        ("otm", "robust", "OptimalTrimmedMean", "the trimmed mean whose trim did best in training"),
+        ("msew", "weighted", "InverseMse", "weights inverse to the mean squared error"),
+        ("cls", "regression", "Cls", "least squares with weights that are non-negative and sum to one"),
+        ("median", "robust", "Median", "the middle forecast"),
+        ("trimmed_mean", "robust", "TrimmedMean", "the mean without the highest and lowest forecasts"),
+        ("winsorized_mean", "robust", "WinsorizedMean", "the mean with the highest and lowest forecasts capped"),
+        ("mode", "robust", "Mode", "the peak of the forecasts' kernel density"),
+        ("bates_granger", "weighted", "InverseMse", "weights inverse to the mean squared error, as msew"),
+        ("inverse_rank", "weighted", "InverseRank", "weights inverse to the rank by mean squared error"),
+        ("inverse_error", "weighted", "InverseError", "weights inverse to an error metric of your choice"),
+        ("akaike", "weighted", "Akaike", "weights from differences in an information criterion"),
+        ("newbold_granger", "regression", "SumToOne", "weights from the inverse of the errors' cross-products"),
+        ("ols", "regression", "Ols", "least squares with an intercept"),
+        ("lad", "regression", "Lad", "least absolute deviations with an intercept"),
+        ("csr", "complete_subsets", "CompleteSubsets", "an average of the regressions on every subset"),
+        ("regression_a", "regression", "ThroughOrigin", "least squares without an intercept"),
+        ("regression_b", "regression", "SumToOne", "least squares with weights that sum to one, as newbold_granger"),
+        ("regression_c", "regression", "Ols", "least squares with an intercept, as ols"),
+        ("eig1", "eigenvector", "Eigenvector", "an eigenvector of the errors' cross-products"),
+        ("eig2", "eigenvector", "CorrectedEigenvector", "eig1 with the bias corrected"),
+        ("eig3", "eigenvector", "TrimmedEigenvector", "eig1 on the most accurate members"),
+        ("eig4", "eigenvector", "TrimmedCorrectedEigenvector", "eig2 on the most accurate members"),
+        ("bates_granger_1", "adaptive", "BatesGranger1", "two members, by their recent squared errors"),
+        ("bates_granger_2", "adaptive", "BatesGranger2", "two members, by their recent squared errors, smoothed"),
+        ("bates_granger_3", "adaptive", "BatesGranger3", "two members, by their discounted squared errors"),
+        ("bates_granger_4", "adaptive", "BatesGranger4", "two members, by their discounted error covariance"),
+        ("bates_granger_5", "adaptive", "BatesGranger5", "two members, by their last absolute errors, smoothed"),
+        ("newbold_granger_1", "adaptive", "Recent", "weights inverse to the recent squared errors"),
+        ("newbold_granger_2", "adaptive", "RecentCovariance", "cls on the recent errors"),
+        ("newbold_granger_3", "adaptive", "SmoothedRecent", "weights inverse to the recent squared errors, smoothed"),
+        ("newbold_granger_4", "adaptive", "Discounted", "weights inverse to the discounted squared errors"),
+        ("newbold_granger_5", "adaptive", "DiscountedCovariance", "cls on the discounted errors"),
+        ("diebold_shin_l1", "shrinkage", "Lasso", "least squares shrunk to equal weights by a lasso penalty"),
+        ("diebold_shin_l2", "shrinkage", "Ridge", "least squares shrunk to equal weights by a ridge penalty"),
+        ("diebold_shin_normalised", "shrinkage", "NormalisedLasso", "diebold_shin_l1, non-negative and summing to one"),
+        ("greedy", "greedy", "Greedy", "the mean of members picked one at a time, with repeats"),
+        ("ewa", "online", "Ewa", "online weights, exponential in the past loss"),
+        ("ml_poly", "online", "MlPoly", "online weights, in proportion to the past regret"),
+        ("boa", "online", "Boa", "online weights, by Bernstein online aggregation"),
+        ("auto", "auto", "Auto", "the method that does best on held-out training rows"),
     ]
 }
-UNTRAINED = {"mean"}

@@ -1,11 +1,10 @@
-"""The optimal trimmed mean (Svensson, 2019, section 2.1.2)."""
+"""The optimal trimmed mean (Svensson, 2019, section 2.1.2) of many subsets at once."""
 
 import numpy as np
 
+from forepool._combine.base import SAME
 from forepool._compiled.kernel import kernel
 from forepool._types import Bools, Floats, Ints
-
-_SAME = 1 - 1e-10  # a larger trim must win by more than rounding error
 
 
 def sweep_otm(errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
@@ -41,5 +40,5 @@ def _best_trims(ranked: Floats, order: Ints, train: Floats, targets: Ints, membe
                 for i in range(len(targets)):
                     squares[i] += square * train[row, i]
             for i in range(len(targets)):
-                if trim == 0 or squares[i] < best[i] * _SAME:
+                if trim == 0 or squares[i] < best[i] * SAME:
                     best[i], out[i, subset] = squares[i], means[trim, targets[i]]

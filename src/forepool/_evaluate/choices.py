@@ -7,15 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._evaluate.compare import Row
-from forepool._select.subsets import Subsets
-from forepool._types import Ints
+from forepool._types import Bools
 
 
-def choice_rows(chosen: Ints, domains: NDArray[Any], subsets: Subsets) -> Iterator[Row]:
+def choice_rows(members: Bools, domains: NDArray[Any], models: list[str]) -> Iterator[Row]:
     """For each k and domain: the share of the observations for which each chosen model was a member."""
     for domain in np.unique(domains).tolist():
-        for k, column in enumerate(chosen[domains == domain].T, start=2):
-            shares = subsets.members[column].mean(axis=0).tolist()
-            for model, share in sorted(zip(subsets.models, shares, strict=True)):
+        for k, shares in enumerate(members[domains == domain].mean(axis=0).tolist(), start=2):
+            for model, share in sorted(zip(models, shares, strict=True)):
                 if share:
                     yield {"k": k, "domain": domain, "model": model, "share": share}

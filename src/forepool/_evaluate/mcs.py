@@ -18,6 +18,8 @@ def mcs_p_values(losses: Floats, *, draws: int, block_length: int, seed: int) ->
     """
     if len(losses) < MIN_ROWS:
         raise InputError(f"the Model Confidence Set needs at least {MIN_ROWS} rows, and has {len(losses)}")
+    if not np.isfinite(losses).all():
+        raise InputError("the Model Confidence Set needs a finite loss for every candidate in every row")
     distinct, group = np.unique(first_identical(losses), return_inverse=True)
     if len(distinct) == 1:
         return np.ones(losses.shape[1])

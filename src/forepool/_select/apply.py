@@ -11,7 +11,7 @@ from forepool._data.series import EVALUATION
 from forepool._select.evidence import Evidence
 from forepool._select.registry import STRATEGIES
 from forepool._select.sweep import Sweep
-from forepool._types import Floats, Ints
+from forepool._types import Bools, Floats, Ints
 
 
 class Outcomes(NamedTuple):
@@ -21,7 +21,8 @@ class Outcomes(NamedTuple):
     domains: list[str]
     models: Floats  # the single models' losses, in the order of the base forecasts
     losses: Floats  # observation, strategy, k - 2
-    chosen: Ints  # the subset behind each loss
+    chosen: Ints  # the subset behind each loss; -1 if it is outside the sample of subsets
+    members: Bools  # observation, strategy, k - 2, model of `Subsets.models`
 
 
 def apply_strategies(
@@ -32,14 +33,18 @@ def apply_strategies(
     ids: list[str] = []
     domains: list[str] = []
     models, losses, chosen = [np.empty((0, count))], [np.empty(shape)], [np.empty(shape, np.int64)]
+    members = [np.empty((*shape, count), bool)]
     for series in panel:
         evidence = Evidence(series, sweep, spans, reference)
         if series.role != EVALUATION or not (periods := len(evidence.rows)):
             continue
-        choices = [np.broadcast_to(STRATEGIES[name].load()(evidence), (periods, count - 1)) for name in strategies]
+        choices = [STRATEGIES[name].load()(evidence) for name in strategies]
+        places = [np.broadcast_to(sweep.subsets.find(choice), (periods, count - 1)) for choice in choices]
+        choices = [np.broadcast_to(choice, (periods, count - 1, count)) for choice in choices]
         ids += [series.id] * periods
         domains += [series.domain] * periods
         models.append(series.scaled(sweep.model_errors(series))[evidence.rows][:, np.argsort(sweep.subsets.columns)])
-        losses.append(np.stack([evidence.outcome(choice) for choice in choices], axis=1))
-        chosen.append(np.stack(choices, axis=1))
-    return Outcomes(ids, domains, np.concatenate(models), np.concatenate(losses), np.concatenate(chosen))
+        losses.append(np.stack(list(map(evidence.outcome, choices, places)), axis=1))
+        chosen.append(np.stack(places, axis=1))
+        members.append(np.stack(choices, axis=1))
+    return Outcomes(ids, domains, *map(np.concatenate, (models, losses, chosen, members)))

@@ -39,9 +39,13 @@ class Evidence:
         window = self.series.known(self.rows, self.spans.select)
         return _window_means(self._losses, window[:, self._recent_rows])
 
-    def outcome(self, chosen: Ints) -> Floats:
+    def outcome(self, members: Bools, chosen: Ints) -> Floats:
         """The losses that a strategy's choices then had. Not for strategies: it knows the future."""
-        return np.take_along_axis(self._losses[np.searchsorted(self._recent_rows, self.rows)], chosen, axis=1)
+        losses = np.take_along_axis(self._losses[np.searchsorted(self._recent_rows, self.rows)], chosen, axis=1)
+        for period in np.flatnonzero((chosen < 0).any(axis=1)):
+            outside = chosen[period] < 0
+            losses[period, outside] = self.sweep.losses(self.series, self.rows[[period]], members[period, outside])[0]
+        return losses
 
     @cached_property
     def _recent_rows(self) -> Ints:

@@ -1,30 +1,35 @@
 """The strategies S1 to S6 of Svensson (2019), section 2.5."""
 
 from forepool._select.evidence import Evidence
-from forepool._types import Ints
+from forepool._types import Bools, Floats
 
 
-def top_models_overall(evidence: Evidence) -> Ints:
+def top_models_overall(evidence: Evidence) -> Bools:
     subsets = evidence.sweep.subsets
     return subsets.top_models(evidence.reference_mase()[:, subsets.of_size[1]], context="")
 
 
-def top_models_in_domain(evidence: Evidence) -> Ints:
+def top_models_in_domain(evidence: Evidence) -> Bools:
     subsets = evidence.sweep.subsets
     return subsets.top_models(evidence.reference_mase(evidence.series.domain)[:, subsets.of_size[1]], context="")
 
 
-def top_models_lately(evidence: Evidence) -> Ints:
+def top_models_lately(evidence: Evidence) -> Bools:
     return evidence.sweep.subsets.top_models(evidence.recent_model_mase(), context=evidence.series.id)
 
 
-def best_subset_overall(evidence: Evidence) -> Ints:
-    return evidence.sweep.subsets.best_of_each_size(evidence.reference_mase(), context="")
+def best_subset_overall(evidence: Evidence) -> Bools:
+    return _best_subsets(evidence, evidence.reference_mase(), context="")
 
 
-def best_subset_in_domain(evidence: Evidence) -> Ints:
-    return evidence.sweep.subsets.best_of_each_size(evidence.reference_mase(evidence.series.domain), context="")
+def best_subset_in_domain(evidence: Evidence) -> Bools:
+    return _best_subsets(evidence, evidence.reference_mase(evidence.series.domain), context="")
 
 
-def best_subset_lately(evidence: Evidence) -> Ints:
-    return evidence.sweep.subsets.best_of_each_size(evidence.recent_subset_mase(), context=evidence.series.id)
+def best_subset_lately(evidence: Evidence) -> Bools:
+    return _best_subsets(evidence, evidence.recent_subset_mase(), context=evidence.series.id)
+
+
+def _best_subsets(evidence: Evidence, scores: Floats, context: str) -> Bools:
+    subsets = evidence.sweep.subsets
+    return subsets.members[subsets.best_of_each_size(scores, context)]

@@ -1,7 +1,7 @@
 """The selection strategies by name.
 
-Each entry is a function of the `Evidence` on one series. It returns the subset that it chooses, with a column
-for each k from 2, and either one row or a row for each scored period.
+Each entry is a function of the `Evidence` on one series. It says which models it chooses, in an array whose
+axes are the scored period (of length one, if the choice never changes), k from 2, and the model.
 """
 
 from forepool._registry import Entry

@@ -1,19 +1,22 @@
 """The subsets of a list of models, and how ties among them are broken."""
 
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import numpy as np
 
+from forepool._combine.enumeration import subsets_of_size
 from forepool._hashing import stable_hash
-from forepool._types import Floats, Ints
+from forepool._types import Bools, Floats, Ints
 
-MAX_MODELS = 16
 _TIE_DIGITS = 10  # scaled errors that agree to this many decimals differ by rounding alone
 
 
 class Subsets:
-    """Every non-empty subset, ordered by size. The first are the single models, in the order of `models`."""
+    """Every non-empty subset, or a seeded sample of each size where there are too many, ordered by size.
+
+    The first are the single models, in the order of `self.models`.
+    """
 
     def __init__(self, models: list[str], seed: int) -> None:
         # Methods settle their own ties by column, so the columns are shuffled by seed and name.
@@ -21,13 +24,13 @@ class Subsets:
         self.columns = [models.index(model) for model in self.models]
         self.seed = seed
         count = len(models)
-        masks = [sum(1 << j for j in some) for k in range(1, count + 1) for some in combinations(range(count), k)]
-        self.members = (np.array(masks)[:, None] >> np.arange(count) & 1).astype(bool)
+        single = np.eye(count, dtype=bool)
+        self.members = np.concatenate(
+            [single[subsets_of_size(count, k, seed)].any(axis=1) for k in range(1, count + 1)]
+        )
         self.sizes = self.members.sum(axis=1)
         bounds = np.searchsorted(self.sizes, np.arange(1, count + 2)).tolist()
         self.of_size = {k: slice(*ends) for k, ends in enumerate(pairwise(bounds), start=1)}
-        self._position = np.zeros(2**count, np.int64)
-        self._position[masks] = np.arange(len(masks))
 
     def __len__(self) -> int:
         return len(self.members)
@@ -35,6 +38,12 @@ class Subsets:
     @cached_property
     def names(self) -> list[str]:
         return ["+".join(sorted(np.array(self.models)[row])) for row in self.members]
+
+    def find(self, members: Bools) -> Ints:
+        """The position of each subset along the last axis, or -1 for one that is outside the sample."""
+        keys, order = self._sorted_keys
+        found = order[np.minimum(np.searchsorted(keys, self._keys(members)), len(keys) - 1)]
+        return np.where((self.members[found] == members).all(axis=-1), found, -1)
 
     def best_of_each_size(self, scores: Floats, context: str) -> Ints:
         """For each row of subsets' scores, the subset with the lowest at k = 2, 3, ..."""
@@ -45,20 +54,32 @@ class Subsets:
             best.append(size.start + np.where(lowest, lots[size], np.inf).argmin(axis=1))
         return np.column_stack(best)
 
-    def top_models(self, scores: Floats, context: str) -> Ints:
-        """For each row of the models' scores, the subset of the k lowest at k = 2, 3, ..."""
+    def top_models(self, scores: Floats, context: str) -> Bools:
+        """For each row of the models' scores, which are the k lowest at k = 2, 3, ..."""
         lots = np.broadcast_to(self.lots(context)[self.of_size[1]], scores.shape)
-        return self._position[(1 << np.lexsort((lots, _tied(scores)))).cumsum(axis=1)[:, 1:]]
+        places = np.lexsort((lots, _tied(scores))).argsort(axis=1)
+        return places[:, None, :] < np.arange(2, len(self.models) + 1)[:, None]
 
     def lots(self, context: str) -> Floats:
         """A random number for each subset, from the seed, its name and `context`. The lowest wins a tie."""
         mixed = (self._hashes ^ np.uint64(stable_hash(context))) * np.uint64(0x9E3779B97F4A7C15)
         return ((mixed ^ mixed >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)).astype(float)
 
+    def _keys(self, members: Bools) -> np.ndarray:
+        return np.bitwise_xor.reduce(members * self._model_hashes, axis=-1)
+
+    @cached_property
+    def _model_hashes(self) -> np.ndarray:
+        return np.array([stable_hash("lot", self.seed, model) for model in self.models], np.uint64)
+
     @cached_property
     def _hashes(self) -> np.ndarray:
-        models = np.array([stable_hash("lot", self.seed, model) for model in self.models], np.uint64)
-        return np.bitwise_xor.reduce(self.members * models, axis=1)
+        return self._keys(self.members)
+
+    @cached_property
+    def _sorted_keys(self) -> tuple[np.ndarray, Ints]:
+        order = np.argsort(self._hashes)
+        return self._hashes[order], order
 
 
 def _tied(scores: Floats) -> Floats:

@@ -1,17 +1,18 @@
 """Combines every subset of a series' base forecasts."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from forepool._backtest.table import Backtest
-from forepool._combine.registry import METHODS, UNTRAINED
-from forepool._combine.weighted import sweep_mean
+from forepool._combine.base import Method, Training, member_errors
+from forepool._combine.registry import METHODS
+from forepool._combine.weighted import Mean, sweep_mean
 from forepool._select.subsets import Subsets
 from forepool._types import Bools, Floats, Ints
-
-_ROUNDING = 1e-12  # an error below this share of the actual counts as none
 
 
 @dataclass(frozen=True)
@@ -19,22 +20,28 @@ class Sweep:
     subsets: Subsets
     method: str
     train: int  # origins in the rolling training window
+    options: Mapping[str, Any] = field(default_factory=dict)  # the method's, already checked
+
+    @cached_property
+    def combiner(self) -> Method:
+        method: Method = METHODS[self.method].load()(**self.options)
+        method.check_members(self.method, len(self.subsets.models))
+        return method
 
     def model_errors(self, series: Backtest) -> Floats:
-        errors = series.y[:, None] - series.forecasts[:, self.subsets.columns]
-        return np.where(np.abs(errors) <= _ROUNDING * np.abs(series.y[:, None]), 0.0, errors)
+        return member_errors(series.y, series.forecasts[:, self.subsets.columns])
 
-    def errors(self, series: Backtest, rows: Ints) -> Floats:
-        """The error of each subset's combination at each of `rows`.
+    def errors(self, series: Backtest, rows: Ints, members: Bools | None = None) -> Floats:
+        """The error of each subset's combination at each of `rows`; `members` names other subsets than all.
 
         A member takes no part in a row if its fit failed there, or in the training window. A subset that is
-        left without a trained member takes the mean of the forecasts that it has.
+        left without a trained member, or with too few rows for the method, takes the mean of its forecasts.
         """
-        errors, members = self.model_errors(series), self.subsets.members
-        train = series.known(rows, 0 if self.method in UNTRAINED else self.train)
+        errors, members = self.model_errors(series), self.subsets.members if members is None else members
+        train = series.known(rows, self.train if self.combiner.trained else 0)
         missing = np.isnan(errors)
         errors[missing] = 0
-        method: Callable[[Floats, Bools, Ints, Bools], Floats] = METHODS[self.method].load()
+        method = self.combiner.kernel() or partial(self._fit_each, series)
         failures = np.stack([missing[rows], missing[rows] | train @ missing], axis=1)
         if not failures.any():
             return method(errors, train, rows, members)
@@ -48,5 +55,25 @@ class Sweep:
                 combined[np.ix_(alike, some)] = combine(errors, train[alike], rows[alike], remaining[some])
         return combined
 
-    def losses(self, series: Backtest, rows: Ints) -> Floats:
-        return series.scaled(self.errors(series, rows), rows)
+    def losses(self, series: Backtest, rows: Ints, members: Bools | None = None) -> Floats:
+        return series.scaled(self.errors(series, rows, members), rows)
+
+    def _fit_each(self, series: Backtest, errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
+        """The general path: a fit for each subset and training window."""
+        table = Training(series.y, series.forecasts[:, self.subsets.columns], self.subsets.models)
+        subsets = [np.flatnonzero(row) for row in members]
+        combined = np.empty((len(targets), len(members)))
+        windows, window_of = np.unique(train, axis=0, return_inverse=True)
+        for i, window in enumerate(windows):
+            training = table.rows(np.flatnonzero(window)[np.argsort(series.ds[window], kind="stable")])
+            alike = np.flatnonzero(window_of == i)
+            ahead = table.rows(targets[alike])
+            for j, columns in enumerate(subsets):
+                if len(columns) == 1:  # a single model stands for itself, without a method's bias correction
+                    combined[alike, j] = errors[targets[alike], columns[0]]
+                    continue
+                method = self.combiner if len(training.y) >= self.combiner.min_rows(len(columns)) else Mean()
+                combined[alike, j] = ahead.y - method.fit(training.columns(columns)).predict(
+                    ahead.forecasts[:, columns]
+                )
+        return combined

@@ -1,0 +1,130 @@
+"""Fits a method to forecasts as they come, gaps included, and combines new rows with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from forepool._combine.base import Method, Rule, Training, require
+from forepool._combine.impute import fit_imputer
+from forepool._combine.options import build_method
+from forepool._combine.registry import METHODS
+from forepool._errors import InputError, match_name
+from forepool._hashing import stable_hash
+from forepool._types import Bools, Floats, Ints
+
+Missing = Literal["impute", "drop", "reweight"]
+_MIN_TO_IMPUTE = 4  # forecasts of a member in training
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A method, and what to do about missing forecasts."""
+
+    name: str
+    method: Method
+    missing: str
+
+    @classmethod
+    def named(cls, name: str, options: Mapping[str, Any]) -> "Recipe":
+        name = match_name(name, METHODS, "method")
+        method = build_method(name, {key: value for key, value in options.items() if key.lower() != "missing"})
+        chosen = next((value for key, value in options.items() if key.lower() == "missing"), None)
+        missing = chosen or ("impute" if method.trained else "reweight")
+        return cls(name, method, match_name(str(missing), get_args(Missing), "way to treat missing forecasts"))
+
+
+def fit_combination(
+    method: str, y: Floats, forecasts: Floats, members: Sequence[str], *, seed: int = 1, **options: Any
+) -> "Combination":
+    """Fit the named method. Rows run from the oldest, and NaN marks a missing actual or forecast."""
+    return Combination(Recipe.named(method, options), y, forecasts, members, seed)
+
+
+class Combination:
+    """A fitted method. Where a row lacks some members, it is fitted again to the others, unless it imputes."""
+
+    def __init__(self, recipe: Recipe, y: Floats, forecasts: Floats, members: Sequence[str], seed: int) -> None:
+        self.recipe, self.members = recipe, list(members)
+        self.notices: list[str] = []
+        recipe.method.check_members(recipe.name, len(members))
+        # Methods settle ties by column, so the columns are shuffled by seed and name.
+        self._columns = np.argsort([stable_hash("tie", seed, name) for name in members])
+        self._rules: dict[bytes, tuple[Ints, Rule] | None] = {}
+        self._training = self._treat_gaps(y, forecasts)
+
+        known, count = int(np.isfinite(self._training.y).sum()), len(self._columns)
+        needed = recipe.method.min_rows(count)
+        require(
+            known >= needed,
+            f"{recipe.name} needs at least {needed} training {'row' if needed == 1 else 'rows'} with actuals for "
+            f"{count} members, and has {known}. "
+            + ("cls, msew and diebold_shin_l2 work with few rows." if known else "mean, median and mode need none."),
+        )
+        solved = self._rule_for(np.ones(count, bool))
+        if solved is None:
+            raise InputError(f"{recipe.name}: no member has enough forecasts in the training rows")
+        used, rule = solved
+        self.intercept, self.choices = rule.intercept, rule.choices
+        self.weights = rule.weights if rule.weights is None else rule.widened(self._columns[used], len(members)).weights
+        self._note("have too many gaps in training", np.delete(self._columns, used))
+        self.notices += [
+            f"{name} is dropped: it is perfectly collinear with members that are at least as accurate."
+            for name in sorted(rule.collinear)
+        ]
+
+    def predict(self, forecasts: Floats) -> Floats:
+        """NaN for a row in which no usable member has a forecast."""
+        forecasts = forecasts[:, self._columns]
+        if self.recipe.missing == "impute" and np.isnan(forecasts).any():
+            forecasts = fit_imputer(self._training.forecasts).fill(forecasts)
+        combined = np.full(len(forecasts), np.nan)
+        patterns, pattern_of = np.unique(np.isfinite(forecasts), axis=0, return_inverse=True)
+        for i, present in enumerate(patterns):
+            if solved := self._rule_for(present):
+                used, rule = solved
+                combined[pattern_of == i] = rule.predict(forecasts[pattern_of == i][:, used])
+        return combined
+
+    def _treat_gaps(self, y: Floats, forecasts: Floats) -> Training:
+        missing = self.recipe.missing
+        some = np.isfinite(forecasts).any(axis=1)
+        y, forecasts = y[some], forecasts[some]
+        counts = np.isfinite(forecasts[:, self._columns]).sum(axis=0)
+        if missing != "reweight" and not self.recipe.method.trained:
+            require(len(y) > 0, f"missing={missing} works from training rows, and there are none")
+        if missing != "reweight":
+            usable = counts >= (len(y) if missing == "drop" else min(_MIN_TO_IMPUTE, len(y)))
+            cause = "have gaps in training" if missing == "drop" else "have too few training forecasts to impute from"
+            require(usable.any(), f"all members {cause}; missing=reweight uses those that are present")
+            self._note(cause, self._columns[~usable])
+            self._columns = self._columns[usable]
+        some = np.isfinite(forecasts[:, self._columns]).any(axis=1)
+        y, forecasts = y[some], forecasts[some][:, self._columns]
+        if missing == "impute" and (gaps := int(np.isnan(forecasts).sum())):
+            forecasts = fit_imputer(forecasts).completed
+            self.notices.append(f"Missing forecasts are imputed: {gaps} in the training rows.")
+        return Training(y, forecasts, [self.members[j] for j in self._columns])
+
+    def _rule_for(self, present: Bools) -> tuple[Ints, Rule] | None:
+        if (key := present.tobytes()) not in self._rules:
+            self._rules[key] = self._fit_members(np.flatnonzero(present))
+        return self._rules[key]
+
+    def _fit_members(self, used: Ints) -> tuple[Ints, Rule] | None:
+        """Fit on the rows that all of `used` have, leaving out the members with most gaps until half are left."""
+        method, training = self.recipe.method, self._training.rows(np.isfinite(self._training.y))
+        present = np.isfinite(training.forecasts)
+        while len(used):
+            complete, partial = present[:, used].all(axis=1), present[:, used].any(axis=1)
+            if not method.trained or complete.sum() >= max(method.min_rows(len(used)), partial.sum() / 2):
+                return used, method.fit(training.rows(complete).columns(used))
+            used = np.delete(used, present[:, used].sum(axis=0).argmin())
+        return None
+
+    def _note(self, cause: str, columns: Ints) -> None:
+        if len(columns):
+            self.notices.append(
+                f"Members that {cause} are dropped: {', '.join(self.members[j] for j in sorted(columns))}."
+            )
