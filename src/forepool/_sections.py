@@ -1,6 +1,7 @@
 """What every section of the settings is built from."""
 
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -51,3 +52,13 @@ def explain(error: ValidationError, subject: str) -> str:
             given[key] = f", but is {problem['input']!r}"
     lines = [(f"{subject} {key}".strip(), " or ".join(found) + given.get(key, "")) for key, found in causes.items()]
     return "\n".join(f"{key}: {cause}" for key, cause in lines)
+
+
+def describe(section: type[Section], prefix: str = "") -> Iterator[str]:
+    """A Markdown table row for each key."""
+    for key, field in section.model_fields.items():
+        if isinstance(field.default, Section):
+            yield from describe(type(field.default), f"{prefix}{key}.")
+        else:
+            default = json.dumps(field.default, default=str).replace('"', "")
+            yield f"| `{prefix}{key}` | `{default}` | {field.description} |"

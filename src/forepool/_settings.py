@@ -10,7 +10,7 @@ from forepool._backtest.windows import Spans
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError, match_name, suggestion
 from forepool._models.registry import MODELS
-from forepool._sections import LOWER_CASE, Count, Names, Section, explain, known_names
+from forepool._sections import LOWER_CASE, Count, Names, Section, describe, explain, known_names
 from forepool._select.registry import STRATEGIES
 from forepool._select.subsets import MAX_MODELS
 
@@ -108,3 +108,8 @@ def _checked_options(name: str, given: dict[str, Any]) -> dict[str, Any]:
     except ValidationError as error:
         raise ValueError(explain(error, f"{name} option")) from None
     return {key: getattr(built, key) for key in options}
+
+
+def reference_table() -> str:
+    """The table of all settings in config/README.md."""
+    return "\n".join(["| key | default | meaning |", "| --- | --- | --- |", *describe(Settings)]) + "\n"

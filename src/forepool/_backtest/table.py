@@ -30,7 +30,8 @@ class Backtest:
         return np.unique(self.cutoff, return_inverse=True)[1]
 
     def take(self, rows: Ints) -> "Backtest":
-        return replace(self, **{name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)})
+        arrays: dict[str, Any] = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **arrays)
 
     def last_rows(self, origins: int) -> Ints:
         return np.flatnonzero(self.origin > self.origin[-1] - origins)

@@ -140,7 +140,11 @@ def _read_lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def spread(typing: Any, number: Any) -> Any:
     """`number` in every lane."""
     kind = _LanesType(number)
-    return kind(number), lambda context, builder, _, values: _as_vector(context, builder, *values, number, kind)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _as_vector(context, builder, values[0], number, kind)
+
+    return kind(number), emit
 
 
 @intrinsic

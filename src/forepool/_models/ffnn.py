@@ -28,8 +28,8 @@ class Ffnn(Model):
         hidden = round((len(lags) + 1) / 2)
 
         shape = (NETWORKS, hidden * (len(lags) + 2) + 1)
-        networks = np.random.default_rng([self.seed, n]).uniform(-_INITIAL_RANGE, _INITIAL_RANGE, shape)
-        networks, times = networks.astype(np.float32), np.arange(lags[-1], n)
+        initial = np.random.default_rng([self.seed, n]).uniform(-_INITIAL_RANGE, _INITIAL_RANGE, shape)
+        networks, times = initial.astype(np.float32), np.arange(lags[-1], n)
         rounded = z.round(7).astype(np.float32)  # training amplifies rounding errors, so units must leave none
         train(rounded[times[:, None] - lags], rounded[times], hidden, networks)
 

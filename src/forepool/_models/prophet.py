@@ -47,12 +47,12 @@ def design(n: int, horizon: int, period: int) -> tuple[Floats, Floats, int]:
 def _calendar(length: int, period: int) -> tuple[Floats, Floats]:
     """Time in cycles, and the Fourier terms of it.
 
-    Prophet works on dates, where months and quarters differ in length, so they get a calendar's days here.
+    Prophet works on dates, where months differ in length, so they get a calendar's days here.
     """
     steps, harmonics = np.arange(length), min(HARMONICS, period // 2)
     cycles = steps / period
-    if period in (4, 12):
-        days = (_FIRST_MONTH + steps * (12 // period)).astype("datetime64[D]")
+    if period == 12:
+        days = (_FIRST_MONTH + steps).astype("datetime64[D]")
         cycles, harmonics = (days - days[0]).astype(float) / 365.25, HARMONICS
     angles = np.outer(cycles, 2 * np.pi * np.arange(1, harmonics + 1))
     return cycles, np.concatenate([np.cos(angles), np.sin(angles)], axis=1)

@@ -14,9 +14,9 @@ from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import LanesArray, spread, zeros
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import apply_lags, from_partials, undo_lags
+from forepool._models.tbats_stability import season_barrier, trend_is_stable
 from forepool._types import Floats, Ints
 
-MAX_EIGENVALUE = 1.01  # R's allowance for a stable model
 _TOLERANCE = 0.01
 
 
@@ -42,15 +42,17 @@ def fit_form(
     kept = zeros(2 * n + states + orders, np.float64)
     at = 2 * n + states
     problem = _Problem(y, form, rotations, seed_map, kept[2 * n : at], kept[at:], kept[n : 2 * n])
-    cost = minimise(_residuals, problem, n, x, bounds[0], bounds[1], _TOLERANCE)
-    _residuals(problem, broadcast(x), kept[:n])
+    cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE)
+    out = zeros(n + 1, np.float64)
+    _residuals(problem, broadcast(x), out)
     for i in range(len(kept)):
-        results[i] = kept[i][0]
-    return n * math.log(cost)
+        results[i] = out[i][0] if i < n else kept[i][0]
+    return n * math.log(cost - out[n][0] ** 2) if cost < math.inf else cost
 
 
 @helper
 def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
+    """The errors, and after them the barrier against instability."""
     y, form, rotations, seed_map, states, arma, disturbances = problem
     box_cox, trend, damped, p, q = form[0], form[1], form[2], form[3], form[4]
     power = x[0]
@@ -84,20 +86,18 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
             pairs[2 * j + 1] = second * cosine - first * sine + gammas[at + 1] * miss
             season += turned
     states[0] = level
-    if trend and not _fades(alpha[0], beta[0], phi[0]):
-        out[0] = spread(math.nan)
     if trend:
         states[1] = slope
 
     partials = x[len(x) - p - q :]
     from_partials(partials[:p], arma)
     from_partials(partials[p:], arma[p:])
-    apply_lags(out, arma[:p], 1)
-    undo_lags(out, arma[p:], 1)
+    apply_lags(out[: len(y)], arma[:p], 1)
+    undo_lags(out[: len(y)], arma[p:], 1)
 
-
-@helper
-def _fades(alpha: float, beta: float, phi: float) -> bool:
-    """Whether the level and trend alone are stable: the Jury test on their two eigenvalues."""
-    trace, determinant = ((1 - alpha + phi * (1 - beta)) / MAX_EIGENVALUE, phi * (1 - alpha) / MAX_EIGENVALUE**2)
-    return abs(trace) < 1 + determinant < 2
+    squares = spread(0.0)
+    for t in range(len(y) if len(rotations) else 0):
+        squares += out[t] * out[t]
+    out[len(y)] = season_barrier(alpha, beta, phi, gammas, rotations) * math.sqrt(squares / len(y))
+    if trend and not trend_is_stable(alpha[0], beta[0], phi[0]):
+        out[len(y)] = spread(math.nan)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forepool._models.tbats_fit import MAX_EIGENVALUE
+from forepool._models.tbats_stability import MAX_EIGENVALUE
 from forepool._types import Floats, Ints
 
 _ALPHA, _BETA = 0.09, 0.05  # where the optimiser starts, and where the seed states are estimated

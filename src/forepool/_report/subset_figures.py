@@ -32,7 +32,7 @@ def subset_spread(tables: Tables) -> Figure:
 
 
 def subset_statistics(tables: Tables) -> Figure:
-    statistics = {"Worst": np.max, "Best": np.min, "Mean": np.mean, "Standard deviation": np.std}
+    statistics: dict[str, Any] = {"Worst": np.max, "Best": np.min, "Mean": np.mean, "Standard deviation": np.std}
     figure, grid = _grid(3, len(statistics))
     expost, singles = tables["expost"], tables["expost_models"]
     for scenario, row in zip(_SCENARIOS, grid, strict=True):

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import resource
 import sys
 import traceback
 from collections.abc import Iterator
@@ -37,4 +38,7 @@ def job(snakemake: Any) -> Iterator[SimpleNamespace]:
     except Exception:
         traceback.print_exc()
         sys.exit(1)
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"Finished in {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {megabytes:.0f} MB.")
     gc.freeze()

@@ -1,0 +1,20 @@
+"""Times statsforecast on histories given as JSON on standard input. Run by study_cost.py, in its own environment."""
+
+import json
+import sys
+import time
+import warnings
+
+import numpy as np
+from statsforecast.models import AutoARIMA, AutoETS, AutoTBATS, Theta
+
+warnings.simplefilter("ignore")
+histories = [np.array(history) for history in json.load(sys.stdin)]
+seconds = {}
+for model in (AutoETS, AutoARIMA, AutoTBATS, Theta):
+    model(season_length=12).forecast(histories[0], h=1)  # leaves start-up costs out
+    start = time.process_time()
+    for history in histories:
+        model(season_length=12).forecast(history, h=1)
+    seconds[model.__name__] = (time.process_time() - start) / len(histories)
+print(json.dumps(seconds))

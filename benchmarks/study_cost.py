@@ -1,0 +1,69 @@
+"""The CPU cost of an origin in `subsets-m3`, by model and stage, beside statsforecast's on a sample of the origins."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from forepool._data.competitions import load_competition
+
+
+def run_study(out: Path) -> tuple[float, float]:
+    """The CPU seconds of all the run's processes, and the seconds on the clock."""
+    command = [sys.executable, "-m", "forepool", "run", "--config", "subsets-m3", "--cores", "2", "--out", str(out)]
+    before, start = os.times(), time.perf_counter()
+    subprocess.run([*command, "--", "--forceall"], check=True)
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return cpu, time.perf_counter() - start
+
+
+def job_costs(out: Path) -> pd.DataFrame:
+    rows = []
+    for log in (out / "logs").rglob("*.log"):
+        if usage := re.search(r"Finished in ([\d.]+) CPU seconds and (\d+) MB", log.read_text(encoding="utf-8")):
+            rule, *wildcards = log.relative_to(out / "logs").with_suffix("").parts
+            rows.append((f"{rule} {wildcards[0]}" if rule == "forecast" else rule, float(usage[1]), int(usage[2])))
+    jobs = pd.DataFrame(rows, columns=["stage", "seconds", "peak_mb"])
+    return jobs.groupby("stage").agg({"seconds": "sum", "peak_mb": "max"})
+
+
+def peer_costs(python: str, origins: pd.DataFrame) -> dict[str, float]:
+    m3 = {series.id: series.y for series in load_competition("m3", "monthly").series}
+    histories = [m3[name][:cutoff].tolist() for name, cutoff in origins[["unique_id", "cutoff"]].to_numpy()]
+    command = [python, str(Path(__file__).with_name("peer_cost.py"))]
+    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    result = subprocess.run(command, input=json.dumps(histories).encode(), env=environment, stdout=subprocess.PIPE)
+    result.check_returncode()
+    return json.loads(result.stdout)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python", required=True, help="a Python that has statsforecast")
+    parser.add_argument("--origins", type=int, default=60, help="how many origins statsforecast fits")
+    parser.add_argument("--out", type=Path, default=Path("results/benchmark"))
+    arguments = parser.parse_args()
+
+    cpu, clock = run_study(arguments.out)
+    origins = pd.read_parquet(arguments.out / "base_forecasts.parquet")
+    costs = job_costs(arguments.out).sort_values("seconds", ascending=False)
+    costs.loc["Snakemake and the command line", "seconds"] = cpu - costs["seconds"].sum()
+    costs["ms_per_origin"] = 1000 * costs["seconds"] / len(origins)
+    print(costs.round(2).to_string())
+    print(f"forepool: {cpu:.0f} CPU s, {clock:.0f} s on the clock, {len(origins)} origins")
+
+    peers = peer_costs(arguments.peer_python, origins.sample(arguments.origins, random_state=0))
+    print("statsforecast, ms per origin:", ", ".join(f"{name} {1000 * cost:.0f}" for name, cost in peers.items()))
+    ours, theirs = 1000 * cpu / len(origins), 1000 * sum(peers.values())
+    print(f"ms per origin: forepool {ours:.2f}, statsforecast {theirs:.0f}. Ratio: {theirs / ours:.0f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+"""Series that several test files use."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from forepool._backtest.table import assemble
+from forepool._data.competitions import load_competition
+from forepool._data.series import Series
+
+
+def seasonal_series(length=72, period=12, seed=0):
+    generator = np.random.default_rng(seed)
+    time = np.arange(length)
+    level = 100 + 0.4 * time + generator.normal(size=length).cumsum()
+    return level * (1 + 0.15 * np.sin(2 * np.pi * time / period)) + generator.normal(size=length)
+
+
+@cache
+def r_cases():
+    """R's results, with the history that it saw and its MASE scale."""
+    m3 = {series.id: series.y for series in load_competition("m3", "monthly").series}
+    cases = pd.read_csv(Path(__file__).parent / "data" / "r_forecasts.csv")
+    cases["history"] = [m3[name][:cutoff] for name, cutoff in zip(cases["unique_id"], cases["cutoff"], strict=True)]
+    cases["scale"] = [np.abs(np.diff(history)).mean() for history in cases["history"]]
+    return cases
+
+
+def random_backtest(name="a", role="evaluation", domain="all", origins=16, models=4, horizon=1):
+    """Forecasts with a bias and a spread that differ by model, and errors that are correlated."""
+    generator = np.random.default_rng(list(name.encode()))
+    y = 50 + generator.normal(size=origins + horizon + 9).cumsum()
+    actuals = np.lib.stride_tricks.sliding_window_view(y[10:], horizon)
+    shared = generator.normal(size=actuals.shape)
+    values = [
+        actuals + shared + generator.normal(generator.normal() / 2, 0.5 + 0.2 * model, actuals.shape)
+        for model in range(models)
+    ]
+    return assemble(Series(name, np.arange(1, len(y) + 1), y, domain, role), values)
+
+
+def long_table(count=8, length=44, period=4):
+    """Quarterly series in two domains, of which the first three are references."""
+    frames = [
+        pd.DataFrame(
+            {
+                "unique_id": f"{i:03}",
+                "ds": pd.date_range("2005-01-01", periods=length, freq="QS"),
+                "y": seasonal_series(length, period, seed=i).round(3),
+                "domain": "north" if i % 2 else "south",
+                "role": "reference" if i < 3 else "evaluation",
+            }
+        )
+        for i in range(count)
+    ]
+    return pd.concat(frames, ignore_index=True)
