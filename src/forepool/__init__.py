@@ -3,4 +3,36 @@
 The names in `__all__` are public. Every module whose name starts with an underscore is private.
 """
 
-__all__: list[str] = []
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from forepool._api.combine import Combiner as Combiner
+    from forepool._api.combine import dispersion as dispersion
+    from forepool._api.combine import fit_combiner as fit_combiner
+    from forepool._api.significance import diebold_mariano as diebold_mariano
+    from forepool._api.significance import model_confidence_set as model_confidence_set
+    from forepool._api.sweep import sweep_subsets as sweep_subsets
+    from forepool._errors import InputError as InputError
+
+# Each name is imported on first use, so that the command line and every job start quickly.
+_MODULES = {
+    "Combiner": "_api.combine",
+    "InputError": "_errors",
+    "diebold_mariano": "_api.significance",
+    "dispersion": "_api.combine",
+    "fit_combiner": "_api.combine",
+    "model_confidence_set": "_api.significance",
+    "sweep_subsets": "_api.sweep",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'forepool' has no attribute '{name}'")
+    return getattr(import_module(f"forepool.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -45,7 +45,7 @@ def fit_combination(
 class Combination:
     """A fitted method. Where a row lacks some members, it is fitted again to the others, unless it imputes."""
 
-    def __init__(self, recipe: Recipe, y: Floats, forecasts: Floats, members: Sequence[str], seed: int) -> None:
+    def __init__(self, recipe: Recipe, y: Floats, forecasts: Floats, members: Sequence[str], seed: int = 1) -> None:
         self.recipe, self.members = recipe, list(members)
         self.notices: list[str] = []
         recipe.method.check_members(recipe.name, len(members))

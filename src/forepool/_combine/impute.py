@@ -73,11 +73,15 @@ def _smooth(values: Floats, gains: Floats) -> Floats:
     return idct(gains * dct(values, axis=0), axis=0)
 
 
+def _gains(rows: int, penalties: Floats) -> Floats:
+    """A row a cosine, and a column for each weight of the penalty on the spline's second derivative."""
+    cosines = np.cos(np.pi * np.arange(rows) / rows)[:, None]
+    return 1 / (1 + penalties * 12 * (1 - cosines) ** 2 / (2 + cosines))
+
+
 def _cross_validated_gains(completed: Floats, gaps: Bools) -> Floats:
     """For each member, the spline with the lowest generalised cross-validation score on its real forecasts."""
-    cosines = np.cos(np.pi * np.arange(len(completed)) / len(completed))
-    roughness = 12 * (1 - cosines) ** 2 / (2 + cosines)
-    candidates = 1 / (1 + roughness[:, None] * np.geomspace(len(completed) ** 4.0, 0.1, 30))
+    candidates = _gains(len(completed), np.geomspace(len(completed) ** 4.0, 0.1, 30))
     scores = []
     for gains in candidates.T:
         spent = gains.sum() / (~gaps).sum(axis=0)  # degrees of freedom for each real forecast

@@ -1,0 +1,1 @@
+"""The public functions, a file a topic. They check and label; the other packages compute."""

@@ -1,0 +1,59 @@
+"""Checks what users pass in, and keeps its labels."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from forepool._errors import InputError
+from forepool._types import Floats
+
+Table = pd.DataFrame | ArrayLike
+Column = pd.Series | ArrayLike
+
+
+def as_frame(table: Table, what: str) -> pd.DataFrame:
+    """Floats with the table's own labels, or with positions for an array."""
+    values = _numbers(table, what)
+    if values.ndim != 2 or not values.shape[1]:
+        raise InputError(f"{what} should have a row a period and a column a member, but has the shape {values.shape}")
+    if not isinstance(table, pd.DataFrame):
+        return pd.DataFrame(values)
+    if (repeated := table.columns.map(str).duplicated()).any():
+        raise InputError(f"{what} has two columns named '{table.columns[repeated][0]}'")
+    return pd.DataFrame(values, table.index, table.columns)
+
+
+def as_column(column: Column, what: str, beside: Table | Column) -> Floats:
+    """One value for each row of `beside`."""
+    values = _numbers(column, what)
+    values = values[:, 0] if values.shape[1:] == (1,) else values
+    if values.ndim != 1:
+        raise InputError(f"{what} should be one column, but has the shape {values.shape}")
+    if len(values) != (rows := len(np.atleast_1d(np.asarray(beside)))):
+        raise InputError(f"{what} has {len(values)} rows, but should have {rows}")
+    labelled = (pd.Series, pd.DataFrame)
+    if isinstance(column, labelled) and isinstance(beside, labelled) and not column.index.equals(beside.index):
+        raise InputError(f"{what} has another index than the table beside it; align them, or pass arrays")
+    return values
+
+
+def check_counts(least: int, **counts: int) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or count < least:
+            raise InputError(f"{name} should be a whole number of at least {least}, but is {count!r}")
+
+
+def _numbers(given: Any, what: str) -> Floats:
+    if isinstance(given, pd.DataFrame) and (dates := [name for name, kind in given.dtypes.items() if kind.kind in "mM"]):
+        raise InputError(f"{what} should hold numbers only, but the column '{dates[0]}' holds dates")
+    try:
+        labelled = isinstance(given, pd.Series | pd.DataFrame)
+        values: Floats = np.array(given.to_numpy(float, na_value=np.nan) if labelled else given, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} should hold numbers only: {error}") from None
+    if np.isinf(values).any():
+        raise InputError(f"{what} holds an infinite value")
+    return values
