@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_
 
 from forepool._backtest.windows import Spans
 from forepool._combine.registry import METHODS
+from forepool._data.options import ReadOptions
 from forepool._errors import InputError, match_name, suggestion
 from forepool._models.registry import MODELS
 from forepool._sections import LOWER_CASE, Count, Names, Section, explain, known_names
@@ -15,7 +16,7 @@ from forepool._select.registry import STRATEGIES
 from forepool._select.subsets import MAX_MODELS
 
 
-class Data(Section):
+class Data(ReadOptions):
     file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
     competition: Annotated[Literal["m1", "m3"], LOWER_CASE] = Field(
         "m3", description="The data set, where there is no file."

@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from forepool._cli.check import check
 from forepool._cli.choices import list_choices
 from forepool._cli.run import run
 from forepool._errors import InputError
@@ -16,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(check)
 app.command("list")(list_choices)
 
 

@@ -1,37 +1,57 @@
-"""Reads a clean long table: `unique_id, ds, y`, with optional `domain` and `role`."""
+"""Reads a user's series, from a file or a data frame."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from forepool._data.series import EVALUATION, NO_DOMAIN, REFERENCE, Panel, Series
-from forepool._errors import InputError
+from forepool._data.grid import Observations, lay_out
+from forepool._data.layouts import collect, take_transforms
+from forepool._data.options import ReadOptions
+from forepool._data.season import detect_season
+from forepool._data.series import Panel
+from forepool._data.sources import check_file, table_from_file, table_from_frame
+from forepool._data.spreadsheet import printable
+from forepool._data.table import Table
+from forepool._data.tsf import read_tsf
 
-_SEASON_BY_DAYS = {1: 7, 7: 52, 30: 12, 31: 12, 91: 4, 92: 4}
+
+def read_series(path: Path, options: ReadOptions) -> Panel:
+    """Each series on its regular grid from its first value to its last, with NaN in the gaps."""
+    if path.suffix.lower() != ".tsf":
+        return _from_table(table_from_file(path, options), options)
+    check_file(path)
+    found, season_length = read_tsf(path, options)
+    return _panel(found, options, ["The file is in the .tsf format, with a line a series."], season_length)
 
 
-def read_series(path: Path) -> Panel:
-    is_parquet = path.suffix.lower() == ".parquet"
-    table = pd.read_parquet(path) if is_parquet else pd.read_csv(path, dtype=str, keep_default_na=False)
-    if missing := [name for name in ("unique_id", "ds", "y") if name not in table]:
-        raise InputError(f"{path.name} has no column {', '.join(missing)}")
-    try:
-        table["y"] = table["y"].astype(float)
-        ds = table["ds"].astype(str)
-        table["ds"] = ds.astype(int) if ds.str.isdigit().all() else pd.to_datetime(ds, format="ISO8601")
-    except ValueError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    if table.duplicated(["unique_id", "ds"]).any():
-        raise InputError(f"{path.name} repeats a date within a series")
-    series = []
-    for name, rows in table.sort_values("ds").groupby(table["unique_id"].astype(str)):
-        first = rows.iloc[0]
-        if (role := first.get("role", "")) not in ("", REFERENCE, EVALUATION):
-            raise InputError(f"{path.name}: series '{name}' has the unknown role '{role}'")
-        domain = str(first.get("domain", NO_DOMAIN))
-        series.append(Series(str(name), rows["ds"].to_numpy(), rows["y"].to_numpy(), domain, role))
-    if series[0].ds.dtype.kind != "M":
-        return Panel(series, 1)
-    days = np.median(np.diff(series[0].ds) / np.timedelta64(1, "D"))
-    return Panel(series, _SEASON_BY_DAYS.get(int(days), 1))
+def series_from_frame(frame: pd.DataFrame, options: ReadOptions) -> Panel:
+    """As `read_series`. An index of dates or periods counts as the date column."""
+    return _from_table(table_from_frame(frame), options)
+
+
+def _from_table(table: Table, options: ReadOptions) -> Panel:
+    transforms = take_transforms(table)
+    found = collect(table, options)
+    pa.default_memory_pool().release_unused()
+    return replace(_panel(found, options, table.notes), transforms=transforms)
+
+
+def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None = None) -> Panel:
+    series, calendar = lay_out(found, options, notes)
+    if calendar.frequency:
+        season_length = calendar.season_length
+        notes.append(f"The frequency is {calendar.frequency}, so the season length is {season_length}.")
+    elif season_length:
+        notes.append(f"There are no dates; the declared frequency gives a season length of {season_length}.")
+    else:
+        season_length = detect_season(series)
+        shown = f"a season of length {season_length}" if season_length > 1 else "no season"
+        notes.append(f"There are no dates, and the values show {shown}.")
+    if gaps := [count for one in series if (count := int(np.isnan(one.y).sum()))]:
+        notes.append(f"Values missing inside a series: {sum(gaps):,}, in {len(gaps):,} series.")
+    if empty := sum(not len(one.y) for one in series):
+        notes.append(f"Series with no value at all: {empty:,}.")
+    return Panel(series, season_length, [printable(note) for note in notes], calendar.frequency, calendar)

@@ -1,10 +1,11 @@
 """One time series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
+from forepool._data.calendar import Calendar
 from forepool._types import Floats
 
 REFERENCE, EVALUATION, EXCLUDED = "reference", "evaluation", "excluded"
@@ -25,3 +26,7 @@ class Series:
 class Panel:
     series: list[Series]  # in the order of their ids
     season_length: int
+    notes: list[str] = field(default_factory=list)  # how the file was read, for the user
+    frequency: str = ""  # such as "monthly"; empty without dates
+    calendar: Calendar = field(default_factory=Calendar)
+    transforms: dict[str, int] = field(default_factory=dict)  # by id, from a row labelled "Transform:"

@@ -1,0 +1,108 @@
+"""A file's own calendar: which dates can follow which, and how they are written."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forepool._types import Ints
+
+HOUR, DAY, WEEK = 3600, 86400, 604800
+_MONDAY = np.datetime64("1970-01-05")
+_BY_SECONDS = {60: "minutely", 1800: "half-hourly", HOUR: "hourly", DAY: "daily", WEEK: "weekly"}
+_BY_MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Dates map to ticks, which count the `unit`; a series advances by `step` ticks.
+
+    Where a file has UTC offsets, dates less than a day apart are held in UTC, and others as the local clock shows them.
+    """
+
+    unit: Literal["position", "year", "second", "workday", "month"] = "position"
+    step: int = 1
+    day: int = 1  # of the month; 31 is its last
+    roll: Literal["", "forward", "backward"] = ""  # where that day goes if it falls on a weekend
+    weekmask: str = "1111100"
+    clock: int = 0  # seconds after midnight, for workdays and months
+    has_times: bool = False
+    in_utc: bool = False
+    zone: str = ""
+    offsets: tuple[tuple[int, int], ...] = ()  # without a zone: each UTC offset's start and size, in seconds
+
+    def following(self, series_ds: NDArray[Any], horizon: int) -> NDArray[Any]:
+        """The `horizon` dates after a series' last one. A series with no dates has none."""
+        last = self.ticks(series_ds[-1:])
+        return self.dates((last[:, None] + self.step * np.arange(1, horizon + 1)).ravel())
+
+    def text(self, ds: NDArray[Any]) -> list[str]:
+        """ISO 8601, with times and UTC offsets only if the file had them."""
+        ds = np.asarray(ds)
+        if ds.dtype.kind != "M":
+            return [str(position) for position in ds.tolist()]
+        if not self.has_times:
+            return np.datetime_as_string(ds, unit="D").tolist()
+        seconds = ds.astype("M8[s]").astype(np.int64)
+        if not (self.zone or self.offsets):
+            return np.datetime_as_string(ds, unit="s").tolist()
+        offsets = self._offsets_at(seconds)
+        local = np.datetime_as_string((seconds + offsets * self.in_utc).astype("M8[s]"))
+        return [
+            f"{time}{'-' if offset < 0 else '+'}{abs(offset) // HOUR:02}:{abs(offset) % HOUR // 60:02}"
+            for time, offset in zip(local.tolist(), offsets.tolist(), strict=True)
+        ]
+
+    def ticks(self, ds: NDArray[Any]) -> Ints:
+        if self.unit == "workday":
+            return np.busday_count(_MONDAY, ds.astype("M8[D]"), weekmask=self.weekmask).astype(np.int64)
+        return ds.astype({"month": "M8[M]", "second": "M8[s]"}.get(self.unit, "int64")).astype(np.int64)
+
+    def dates(self, ticks: Ints) -> NDArray[Any]:
+        if self.unit == "second":
+            return ticks.astype("M8[s]")
+        if self.unit == "workday":
+            days = np.busday_offset(_MONDAY, ticks, roll="forward", weekmask=self.weekmask)
+        elif self.unit == "month":
+            starts, next_starts = (months.astype("M8[M]").astype("M8[D]") for months in (ticks, ticks + 1))
+            days = np.minimum(starts + np.timedelta64(self.day - 1, "D"), next_starts - np.timedelta64(1, "D"))
+            if self.roll:
+                days = np.busday_offset(days, 0, roll=self.roll)
+        else:
+            return ticks
+        return days.astype("M8[s]") + np.timedelta64(self.clock, "s")
+
+    @property
+    def frequency(self) -> str:
+        """Its name, or "" without dates."""
+        if self.unit == "second":
+            units = {"weeks": WEEK, "days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
+            name = next(name for name, size in units.items() if self.step % size == 0)
+            return _BY_SECONDS.get(self.step, f"every {self.step // units[name]} {name}")
+        if self.unit == "position":
+            return ""
+        months = self.step * (12 if self.unit == "year" else 1)
+        return "business days" if self.unit == "workday" else _BY_MONTHS.get(months, f"every {months} months")
+
+    @property
+    def season_length(self) -> int:
+        """Steps in the shortest natural cycle that holds several; 1 if there is none."""
+        if self.unit == "workday":
+            return self.weekmask.count("1")
+        cycles = {"month": [12], "second": [60, HOUR] if self.step < 300 else [DAY, WEEK, 52 * WEEK]}
+        fitting = (cycle for cycle in cycles.get(self.unit, []) if cycle > self.step and cycle % self.step == 0)
+        return next(fitting, self.step) // self.step
+
+    def _offsets_at(self, seconds: Ints) -> Ints:
+        if self.zone:
+            zone = ZoneInfo(self.zone)
+            moments = (
+                datetime.fromtimestamp(second, zone if self.in_utc else ZoneInfo("UTC")).replace(tzinfo=zone)
+                for second in seconds.tolist()
+            )
+            return np.array([int(shift.total_seconds()) if (shift := one.utcoffset()) else 0 for one in moments])
+        starts, sizes = np.array(self.offsets).T
+        return sizes[np.maximum(np.searchsorted(starts, seconds, side="right") - 1, 0)]

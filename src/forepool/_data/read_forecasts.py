@@ -1,0 +1,245 @@
+"""Reads forecasts that someone else made, from a file or a data frame."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from forepool._data import columns, names
+from forepool._data.date_column import date_cells, drop_footer, find_date_columns, table_dates
+from forepool._data.dates import Dates, in_zone, read_dates
+from forepool._data.forecast_table import ForecastTable
+from forepool._data.frequency import infer_calendar
+from forepool._data.grid import neighbours
+from forepool._data.layouts import count_within
+from forepool._data.limits import MAX_CELLS
+from forepool._data.numbers import read_numbers
+from forepool._data.options import ReadOptions
+from forepool._data.sources import table_from_file, table_from_frame
+from forepool._data.spreadsheet import printable
+from forepool._data.table import Codes, Table, as_text, listing
+from forepool._errors import match_name
+from forepool._types import Floats
+
+ONE_SERIES = "series"  # the id in a table that has none
+_BOUND = re.compile(r"(?i).*-(lo|hi)-\d+(\.\d+)?")
+_NOT_FORECASTS = ("h", "horizon", "fold", "window")
+
+
+def read_forecasts(path: Path, options: ReadOptions) -> ForecastTable:
+    """A column a member, with or without ids, dates and cutoffs; or a row a forecaster and date."""
+    return _from_table(table_from_file(path, options), options)
+
+
+def forecasts_from_frame(frame: pd.DataFrame, options: ReadOptions) -> ForecastTable:
+    """As `read_forecasts`. An index of dates or periods counts as the date column."""
+    return _from_table(table_from_frame(frame), options)
+
+
+def holds_forecasts(path: Path, options: ReadOptions) -> bool:
+    """Whether the options, or the header of a text file, leave no doubt that these are forecasts and not series."""
+    if options.actual or options.forecaster or options.members:
+        return True
+    with path.open("rb") as file:
+        header = file.readline(2**16).decode(errors="replace")
+    headings = {names.plain(name) for name in re.split(r"[,;\t|]", header)}
+    return not options.value and not headings.isdisjoint(["cutoff", "forecaster"])
+
+
+def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
+    value = columns.named_columns(table, options.value, "value")
+    free = columns.free_columns(table, *value, *columns.named_columns(table, options.id, "id"))
+    actual = table.named(options.actual, "actual") if options.actual else table.find(names.ACTUAL, free)
+    cutoff = table.find(names.CUTOFF, free)
+    parts = find_date_columns(table, [column for column in free if column not in (actual, cutoff)], options)
+    if parts:
+        drop_footer(table, next(iter(parts.values())))
+    dates, cutoffs = _read_times(table, parts, cutoff, options)
+    free = [column for column in free if column not in (actual, cutoff, *parts.values())]
+    forecaster = _find_forecaster(table, free, dates, actual, options)
+    free = [column for column in free if column != forecaster]
+    ids = _find_ids(table, free, dates, cutoffs, forecaster, options)
+    free = [column for column in free if column not in ids]
+    values = _find_values(table, free, value, forecaster, options)
+    used = [column for column in (actual, cutoff, forecaster) if column is not None]
+    columns.note_ignored(table, [*used, *parts.values(), *ids, *values])
+    table.notes.append("There are no actuals." if actual is None else f"The actuals are in '{table.names[actual]}'.")
+
+    series, own_ids = columns.read_ids(table, ids)
+    own_ids = own_ids if ids else [ONE_SERIES]
+    numbers = read_numbers(table, values if actual is None else [*values, actual], options)
+    y = np.full(len(table), np.nan) if actual is None else numbers[-1]
+    if forecaster is None:
+        member, members = np.zeros(len(table), dtype=np.int32), columns.column_ids(table, values)
+    else:
+        member, members = columns.read_ids(table, [forecaster])
+        table.notes.append(f"Each row is a forecast by '{table.names[forecaster]}', in {table.listing(values)}.")
+    dates = dates or count_within(series.astype(np.int64) * len(members) + member)
+    ds, known = _place_in_time(table, dates, cutoffs, series, options)
+    rank = np.argsort(np.argsort(np.array(own_ids, dtype=object)))[series]
+    keys = pd.DataFrame({"series": rank, "cutoff": known, "ds": ds})
+    rows, forecasts, y = _gather(table, keys, member, numbers[: len(values)].T, y, options)
+    result = ForecastTable(
+        np.array(own_ids)[series[rows]],
+        known[rows],
+        ds[rows],
+        y,
+        forecasts,
+        members,
+        columns.read_attribute(table, "domain", series, own_ids),
+        columns.read_attribute(table, "role", series, own_ids),
+    )
+    return _keep_what_is_filled(result, table, options)
+
+
+def _read_times(
+    table: Table, parts: dict[str, int], cutoff: int | None, options: ReadOptions
+) -> tuple[Dates | None, Dates | None]:
+    if cutoff is None:
+        table.notes.append("There is no cutoff column, so each row's cutoff is the previous date.")
+        return table_dates(table, parts, options) if parts else None, None
+    if not parts:
+        raise table.error("there are cutoffs but no dates. Name their column with --set data.date=NAME.")
+    table.notes.append(f"The dates are in {table.listing(parts.values())}, the cutoffs in '{table.names[cutoff]}'.")
+    pair = [date_cells(table, parts), table.columns[cutoff]]
+    pair = pair if pair[0].type == pair[1].type else [as_text(cells) for cells in pair]
+    # Read as one column, so that both get the same order of day and month.
+    cells, rows = pa.chunked_array(pair[0].chunks + pair[1].chunks), len(table)
+    name = table.names[next(iter(parts.values()))]
+    both = read_dates(cells, name, options, table.notes, lambda cause, at: table.error(cause, at % rows))
+    return replace(both, codes=both.codes[:rows]), replace(both, codes=both.codes[rows:])
+
+
+def _find_forecaster(
+    table: Table, free: list[int], dates: Dates | None, actual: int | None, options: ReadOptions
+) -> int | None:
+    if options.forecaster:
+        return table.named(options.forecaster, "forecaster")
+    usual = table.find(names.FORECASTER, free)
+    is_lone = len(columns.value_columns(table, [column for column in free if column != usual])) <= 1
+    dates_repeat = dates is not None and len(np.unique(dates.codes)) < len(table)
+    if usual is not None and (table.kind(usual) == "text" or (dates_repeat and (is_lone or actual is None))):
+        return usual
+    # In a survey, `id` is the forecaster; beside actuals and several columns of forecasts, it is the series.
+    plain_id = table.find(["id", "name"], free)
+    is_lone = len(columns.value_columns(table, [column for column in free if column != plain_id])) <= 1
+    is_survey = len(options.value) == 1 if options.value else is_lone or actual is None
+    return plain_id if dates_repeat and is_survey else None
+
+
+def _find_ids(
+    table: Table, free: list[int], dates: Dates | None, cutoffs: Dates | None, member: int | None, options: ReadOptions
+) -> list[int]:
+    """Only what the date, cutoff and forecaster leave repeated needs an id to explain it."""
+    if dates:
+        key = dates.codes.astype(np.int64) * len(dates.local) + (cutoffs.codes if cutoffs else 0)
+        key = pd.factorize(key)[0] * len(table) + (table.labels(member)[0] if member is not None else 0)
+        dates = Dates(*pd.factorize(key))
+    return columns.find_id_columns(table, free, dates, options)
+
+
+def _find_values(
+    table: Table, free: list[int], given: list[int], forecaster: int | None, options: ReadOptions
+) -> list[int]:
+    if forecaster is None and options.members:
+        return columns.named_columns(table, options.members, "members")
+    found = given or [
+        column
+        for column in columns.value_columns(table, free)
+        if not _BOUND.fullmatch(table.names[column]) and names.plain(table.names[column]) not in _NOT_FORECASTS
+    ]
+    if not found:
+        raise table.error("no column holds forecasts. Name them with --set 'data.members=[A,B]'.")
+    if forecaster is None or len(found) == 1:
+        return found
+    if not given and (usual := table.find(names.FORECAST, found)) is not None:
+        return [usual]
+    raise table.error(
+        f"each row is a forecast by '{table.names[forecaster]}', and {table.listing(found)} all hold numbers."
+        f" Choose one with --set data.value=NAME. If '{table.names[forecaster]}' names series, say so with data.id."
+    )
+
+
+def _place_in_time(
+    table: Table, dates: Dates, cutoffs: Dates | None, series: Codes, options: ReadOptions
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each row's date and cutoff."""
+    if not cutoffs:
+        dates = in_zone(dates, options.timezone, series, table.error)
+    calendar, _ = infer_calendar(dates, *neighbours(series, dates))
+    times = dates.instants if calendar.in_utc else dates.local
+    if calendar.in_utc:
+        table.notes.append("Times are in UTC.")
+    ds = times[dates.codes]
+    if cutoffs:
+        if (late := times[cutoffs.codes] >= ds).any():
+            cause = "the cutoff is not before the date. It is the last date that the forecasters knew."
+            raise table.error(cause, int(late.argmax()))
+        return ds, times[cutoffs.codes]
+    pairs, where = np.unique(np.c_[series, ds.astype(np.int64)], axis=0, return_inverse=True)
+    own = pairs[:, 1].astype(ds.dtype)
+    starts = np.r_[True, np.diff(pairs[:, 0]) != 0]
+    previous = np.where(starts, calendar.dates(calendar.ticks(own) - calendar.step), np.roll(own, 1))
+    return ds, previous[where.ravel()]
+
+
+def _gather(
+    table: Table, keys: pd.DataFrame, member: Codes, values: Floats, y: Floats, options: ReadOptions
+) -> tuple[Codes, Floats, Floats]:
+    """For each series, cutoff and date, in that order: a row of the file, the forecasts and the actual."""
+    group = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    rows = np.unique(group, return_index=True)[1]
+    count = int(member.max()) + 1
+    if len(rows) * count > MAX_CELLS:
+        raise table.error(f"a column for each of its {count:,} forecasters would exceed {MAX_CELLS:,} cells")
+    slot = group * count + member
+    if options.repeated == "error" and (repeated := pd.Index(slot).duplicated()).any():
+        at = int(repeated.argmax())
+        raise table.error(
+            f"it repeats the date of {table.place(int(np.argmax(slot == slot[at])))}. Name the column that tells them"
+            " apart with data.id or data.forecaster, or merge them with --set data.repeated=mean (or first, last).",
+            at,
+        )
+    how = "first" if options.repeated == "error" else options.repeated
+
+    def merged(numbers: Floats) -> Floats:
+        grouped = pd.DataFrame(numbers).groupby(slot)
+        frame = grouped.sum(min_count=1) if how == "sum" else grouped.agg(how)
+        return frame.reindex(range(len(rows) * count)).to_numpy(copy=True).reshape(len(rows), -1)
+
+    actuals = merged(y)
+    actual = np.fmax.reduce(actuals, axis=1)
+    if (differs := (np.abs(actuals - actual[:, None]) > 1e-9 * np.abs(actual[:, None])).ravel()[slot]).any():
+        raise table.error("its actual differs from another row's for that date. Correct one.", int(differs.argmax()))
+    return rows, merged(values), actual
+
+
+def _keep_what_is_filled(result: ForecastTable, table: Table, options: ReadOptions) -> ForecastTable:
+    members = list(dict.fromkeys(
+        name if name in result.members else match_name(name, result.members, "member")
+        for name in options.members or result.members
+    ))  # fmt: skip
+    forecasts = result.forecasts[:, pd.Index(result.members).get_indexer(pd.Index(members))]
+    filled = ~np.isnan(forecasts)
+    if not filled.any():
+        raise table.error("it holds no forecast. Check data.value and data.members.")
+    active, rows = filled.any(axis=0), filled.any(axis=1) | ~np.isnan(result.y)
+    if silent := [name for name, is_active in zip(members, active, strict=True) if not is_active]:
+        table.notes.append(f"Members with no forecast at all are left out: {listing(silent)}.")
+    if not rows.all():
+        table.notes.append(f"Dates with neither a forecast nor an actual are left out: {(~rows).sum():,}.")
+    return replace(
+        result,
+        ids=result.ids[rows],
+        cutoff=result.cutoff[rows],
+        ds=result.ds[rows],
+        y=result.y[rows],
+        forecasts=np.ascontiguousarray(forecasts[rows][:, active]),
+        members=[name for name, is_active in zip(members, active, strict=True) if is_active],
+        notes=[printable(note) for note in table.notes],
+    )

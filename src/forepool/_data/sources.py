@@ -1,0 +1,85 @@
+"""From a file of any kind, or a data frame, to a table of cells."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from forepool._data.header import finish_table
+from forepool._data.limits import MAX_CELLS, MAX_FILE_BYTES
+from forepool._data.options import ReadOptions
+from forepool._data.spreadsheet import printable
+from forepool._data.table import Cells, Table, as_text
+from forepool._data.text_file import read_text_file
+from forepool._errors import InputError
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def check_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(printable(f"there is no file {path}"))
+    if (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise InputError(printable(f"{path.name} has {size:,} bytes, and the limit is {MAX_FILE_BYTES:,}"))
+
+
+def table_from_file(path: Path, options: ReadOptions) -> Table:
+    """The first bytes tell the format, since a file's extension often lies."""
+    check_file(path)
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start == b"PAR1":
+        return _read_parquet(path)
+    if start in _WORKBOOK_STARTS:
+        from forepool._data.workbook import read_workbook
+
+        return read_workbook(path, options)
+    return read_text_file(path, options)
+
+
+def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Table:
+    """An index of dates or labels, or one with a name, becomes a column."""
+    if frame.columns.nlevels > 1:
+        raise InputError(f"{source} has several levels of column names. Keep one.")
+    names, columns = [], []
+    for level, name in enumerate(frame.index.names):
+        index = frame.index.get_level_values(level)
+        is_dates = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+        is_years = index.dtype.kind in "iu" and len(frame) and index.min() >= 1600 and index.max() <= 2200
+        is_wanted = name is not None or is_years or index.dtype.kind not in "iu"
+        if is_wanted and name not in frame.columns:
+            names.append(str(name if name is not None else "ds" if is_dates and "ds" not in frame else ""))
+            columns.append(_from_pandas(pd.Series(index)))
+    for name, values in frame.items():
+        names.append(str(name).strip())
+        columns.append(_from_pandas(values))
+    return finish_table(Table(source, names, columns, np.arange(1, len(frame) + 1, dtype=np.int32)))
+
+
+def _read_parquet(path: Path) -> Table:
+    import pyarrow.parquet
+
+    try:
+        with pyarrow.parquet.ParquetFile(path) as file:
+            if (cells := file.metadata.num_rows * file.metadata.num_columns) > MAX_CELLS:
+                raise InputError(printable(f"{path.name} has {cells:,} cells, and the limit is {MAX_CELLS:,}"))
+            frame = file.read(use_threads=False).to_pandas(date_as_object=False, self_destruct=True)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(printable(f"{path.name} is damaged Parquet: {error}")) from None
+    return table_from_frame(frame, path.name)
+
+
+def _from_pandas(values: "pd.Series") -> Cells:
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.dt.start_time
+    try:
+        cells = pa.array(values, from_pandas=True)
+        cells = cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+        if pa.types.is_dictionary(cells.type):
+            cells = pc.cast(cells, cells.type.value_type)
+        keeps_type = (pa.types.is_integer, pa.types.is_floating, pa.types.is_timestamp)
+        return cells if any(test(cells.type) for test in keeps_type) else as_text(cells)
+    except (pa.ArrowException, OverflowError):  # objects of mixed types
+        return pa.chunked_array([values.map(str).where(values.notna(), "").tolist()], pa.string())

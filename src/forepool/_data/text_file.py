@@ -1,0 +1,189 @@
+"""Delimited text: its encoding, its delimiter and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from forepool._data.cells import kind_of
+from forepool._data.header import HEAD_ROWS, find_header, finish_table
+from forepool._data.limits import MAX_CELLS, MAX_COLUMNS
+from forepool._data.options import ReadOptions
+from forepool._data.spreadsheet import printable
+from forepool._data.table import Table
+from forepool._errors import InputError
+
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig"}
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_BLOCK = 2**22  # bytes; smaller files are parsed row by row, which knows each row's exact line
+_BATCH = 50_000  # rows
+
+
+def read_text_file(path: Path, options: ReadOptions) -> Table:
+    encoding = find_encoding(path, options)
+    with path.open(encoding=encoding, newline=None) as file:
+        head = file.readlines(_BLOCK)[:HEAD_ROWS]
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None
+    if declared:
+        head[0] = "\n"
+    delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(head))
+    table = Table(path.name, [], [], np.arange(0), delimiter)
+    first_rows = list(_rows(iter(head), table, strict=False))
+    header, start = find_header([row for _, row in first_rows])
+    if start >= len(first_rows):
+        raise table.error("it has no rows of data")
+    table.has_header = header is not None
+    table.names = list(header or [""] * max(len(row) for _, row in first_rows[start:]))
+    if len(table.names) > MAX_COLUMNS:
+        raise table.error(f"it has {len(table.names):,} columns, and the limit is {MAX_COLUMNS:,}")
+    first_line = first_rows[start][0]
+    if path.stat().st_size < _BLOCK or not _parse_in_blocks(path, encoding, first_line, table):
+        _parse_by_row(path, encoding, first_line, table)
+    separated = f", separated by {_DELIMITERS.get(delimiter, repr(delimiter))}" if len(table.names) > 1 else ""
+    table.notes.append(f"The file is {encoding.removesuffix('-sig').upper()} text{separated}.")
+    if any(any(row) for _, row in first_rows[: start - table.has_header]):
+        table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
+    return finish_table(table)
+
+
+def find_encoding(path: Path, options: ReadOptions) -> str:
+    """An encoding in which the whole file decodes."""
+    with path.open("rb") as file:
+        start = file.read(2**16)
+    marked = next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
+    if not marked and start.count(0) > len(start) / 4:  # UTF-16 without its mark: digits have a zero byte
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        marked = "utf-16-le" if odd > 10 * even else "utf-16-be" if even > 10 * odd else None
+    given = marked or options.encoding
+    if not given and 0 in start:
+        raise InputError(printable(f"{path.name} is not text, a workbook or Parquet. Save it as CSV or xlsx."))
+    if not (line := _undecodable_line(path, given or "utf-8")):
+        return given or "utf-8"
+    cause = f"{path.name}, line {line}: the text is not {(given or 'utf-8').upper()}"
+    if given:
+        raise InputError(printable(f"{cause}. Save it as UTF-8, or name its encoding with --set data.encoding=NAME."))
+    with path.open("rb") as file:
+        sample = b"".join(islice((row for row in file if not row.isascii()), 200))
+    if _is_western(sample) and not _undecodable_line(path, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes  # slow to import, and rarely needed
+
+    likely = from_bytes(sample).best()
+    advice = f"Name its code page, for example with --set data.encoding={likely.encoding if likely else 'cp1250'}."
+    raise InputError(printable(f"{cause}, and does not look like Western European text. {advice}"))
+
+
+def _is_western(sample: bytes) -> bool:
+    """Other code pages, read as Windows-1252, give runs of accented letters or symbols inside words."""
+    text = sample.decode("cp1252", errors="replace")
+    return not re.search(r"[À-ÿ]{4}|\ufffd|[A-Za-z][£¥¹³¼-¾¿\u0160\u0178\u017d\u017e\u0161\u2020-\u2030][a-z]", text)
+
+
+def _undecodable_line(path: Path, encoding: str) -> int:
+    """The first line that does not decode, or 0."""
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    with path.open("rb") as file:
+        try:
+            while block := file.read(_BLOCK):
+                line += decoder.decode(block).count("\n")
+            decoder.decode(b"", final=True)
+        except UnicodeError as error:
+            return line + block[: getattr(error, "start", 0)].count(b"\n")
+    return 0
+
+
+def _find_delimiter(head: list[str]) -> str:
+    """The delimiter that splits most lines. Commas come late, since they also occur within numbers."""
+    lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in head]
+    lines = [line for line in lines if line][-30:]
+    shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;|,"}
+    best = max(shares, key=lambda mark: min(shares[mark], 0.75))
+    if best == "," and _is_one_column_with_commas([line.strip() for line in head if line.strip()]):
+        return ";"
+    if shares[best] > 0.3:
+        return best
+    widths = Counter(len(line.split()) for line in lines)
+    splits = len(widths) == 1 and 1 not in widths and kind_of(lines[-1]) != "date"
+    return " " if splits and kind_of(lines[0].split()[-1]) == "text" else ","
+
+
+def _is_one_column_with_commas(lines: list[str]) -> bool:
+    if len(lines) < 3 or "," in lines[0] or not all(re.fullmatch(r"-?[\d.]+(,\d+)?", line) for line in lines[1:]):
+        return False
+    starts = [int(re.sub(r"\D", "", line.partition(",")[0]) or 0) for line in lines[1:]]
+    return any(abs(later - earlier) != 1 for earlier, later in pairwise(starts))
+
+
+def _rows(lines: Iterator[str], table: Table, strict: bool, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the line on which it starts."""
+    if table.delimiter == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    lines = (re.sub(r'(?<=") +(?=[,;\t\n])', "", line) if '" ' in line else line for line in lines)
+    reader = csv.reader(lines, delimiter=table.delimiter, skipinitialspace=True, strict=strict)
+    line = first_line
+    try:
+        for row in reader:
+            yield line, row
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        cause = f"a quotation mark is misplaced or never closed, or a cell is too long ({error})"
+        raise InputError(printable(f"{table.source}, line {line}: {cause}")) from None
+
+
+def _parse_by_row(path: Path, encoding: str, first_line: int, table: Table) -> None:
+    width = len(table.names)
+    chunks: list[list[pa.Array]] = [[] for _ in range(width)]
+    lines: list[int] = []
+    with io.TextIOWrapper(path.open("rb"), encoding) as file:
+        text = (line.rstrip("\x1a") for line in islice(file, first_line - 1, None))  # DOS marks the end so
+        rows = _rows(text, table, strict=True, first_line=first_line)
+        while batch := list(islice(rows, max(1, min(_BATCH, _BLOCK // width)))):
+            for line, row in batch:
+                if any(cell.strip() for cell in row[width:]):
+                    raise InputError(
+                        printable(
+                            f"{table.source}, line {line}: it has {len(row)} cells, but the table has {width} columns."
+                            " Quote the cells that hold the delimiter, or name another with --set data.delimiter=NAME."
+                        )
+                    )
+                row[:] = row[:width] + [""] * (width - len(row))
+                lines.append(line)
+            if len(lines) * width > MAX_CELLS:
+                raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
+            for chunk, cells in zip(chunks, zip(*(row for _, row in batch), strict=True), strict=True):
+                chunk.append(pa.array(cells, pa.string()))
+    table.columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
+    table.lines = np.array(lines, dtype=np.int64)
+
+
+def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -> bool:
+    """The fast way. It gives up on a file whose rows differ in length or are quoted loosely."""
+    keys = [str(column) for column in range(len(table.names))]
+    reading = pyarrow.csv.ReadOptions(
+        column_names=keys,
+        skip_rows=first_line - 1,
+        encoding="utf8" if encoding.startswith("utf-8") else encoding,
+        block_size=_BLOCK,
+        use_threads=False,
+    )
+    parsing = pyarrow.csv.ParseOptions(table.delimiter, newlines_in_values=True, ignore_empty_lines=False)
+    converting = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()))
+    try:
+        with path.open("rb") as file:
+            parsed = pyarrow.csv.read_csv(file, reading, parsing, converting)
+    except pa.ArrowInvalid:
+        return False
+    if parsed.num_rows * len(keys) > MAX_CELLS:
+        raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
+    table.columns = parsed.columns
+    table.lines = np.arange(first_line, first_line + parsed.num_rows, dtype=np.int32)
+    return not any(table.cell(column, 0).startswith(' "') for column in range(len(keys)))

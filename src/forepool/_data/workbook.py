@@ -1,0 +1,99 @@
+"""Spreadsheet workbooks."""
+
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
+from forepool._data.cells import kind_of
+from forepool._data.header import HEAD_ROWS, find_header, finish_table
+from forepool._data.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
+from forepool._data.options import ReadOptions
+from forepool._data.table import Cells, Table, listing
+from forepool._errors import match_name
+
+_CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+
+
+def read_workbook(path: Path, options: ReadOptions) -> Table:
+    table = Table(path.name, [], [], np.arange(0))
+    try:
+        if zipfile.is_zipfile(path):
+            _check_size(path, table)
+        with path.open("rb") as file:
+            sheet, rows = _choose_sheet(CalamineWorkbook.from_filelike(file), options, table)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        raise table.error(f"it is not a workbook, or is damaged or has a password ({error})") from None
+    header, start = find_header([[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
+    table.has_header = header is not None
+    table.columns = [_column(cells) for cells in zip(*rows[start:], strict=True)]
+    table.names = list(header or [""] * len(table.columns))[: len(table.columns)]
+    table.lines = np.arange(start + 1, len(rows) + 1)
+    table.notes.append(f"The data are on the sheet '{sheet}', from row {start + 1}.")
+    return finish_table(table)
+
+
+def _check_size(path: Path, table: Table) -> None:
+    """A small archive can unpack to a huge one, and one far-off cell makes a sheet as large as its corner."""
+    with zipfile.ZipFile(path) as archive:
+        if (size := sum(part.file_size for part in archive.infolist())) > MAX_WORKBOOK_BYTES:
+            raise table.error(f"it unpacks to {size:,} bytes, and the limit is {MAX_WORKBOOK_BYTES:,}. Save it as CSV.")
+        for name in archive.namelist():
+            height, width, tail = 0, 0, b""
+            with archive.open(name) as part:
+                while block := part.read(2**22):
+                    if cells := _CELL_WITH_CONTENT.findall(tail + block):
+                        height = max(height, *(int(row[:12]) for _, row in cells))
+                        width = max(width, *map(_column_number, {letters[:8] for letters, _ in cells}))
+                    if height * width > MAX_WORKBOOK_CELLS:
+                        raise table.error(
+                            f"a sheet spans {height:,} rows and {width:,} columns, and the limit is"
+                            f" {MAX_WORKBOOK_CELLS:,} cells. Delete any stray cell far from the table."
+                        )
+                    tail = block[-200:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _choose_sheet(book: CalamineWorkbook, options: ReadOptions, table: Table) -> tuple[str, list[list[Any]]]:
+    def rows(name: str) -> list[list[Any]]:
+        sheet = book.get_sheet_by_name(name)
+        return sheet.to_python(skip_empty_area=False) if sheet.height else []
+
+    if options.sheet:
+        name = match_name(options.sheet, book.sheet_names, "sheet")
+        return name, rows(name)
+    sheets = {one.name: rows(one.name) for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
+    with_data = [name for name, cells in sheets.items() if _rows_with_numbers(cells) > 1]
+    if len(with_data) > 1:
+        raise table.error(f"the sheets {listing(with_data)} all hold numbers. Choose with --set data.sheet=NAME.")
+    if not with_data:
+        raise table.error("no sheet holds rows of numbers. Choose one with --set data.sheet=NAME.")
+    return with_data[0], sheets[with_data[0]]
+
+
+def _rows_with_numbers(rows: list[list[Any]]) -> int:
+    return sum(any(kind_of(_text(cell)) in ("number", "date") for cell in row) for row in rows[:HEAD_ROWS])
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).strip()
+
+
+def _column(cells: tuple[Any, ...]) -> Cells:
+    if all(type(cell) in (int, float) or cell == "" for cell in cells):
+        return pa.chunked_array([[None if cell == "" else float(cell) for cell in cells]], pa.float64())
+    texts = [_text(cell) for cell in cells]
+    for row, cell in enumerate(cells):
+        if isinstance(cell, float) and texts[row][-4:-3] == "." and "e" not in texts[row]:
+            texts[row] += "0"  # a true number such as 1.234 must not pass for a thousand
+    return pa.chunked_array([texts], pa.string())
