@@ -134,4 +134,6 @@ def test_dispersion():
         "range": gappy.max(axis=1) - gappy.min(axis=1),
     }
     for measure, values in expected.items():
-        pd.testing.assert_series_equal(forepool.dispersion(gappy, measure=measure), values.where(several).rename(measure))
+        pd.testing.assert_series_equal(
+            forepool.dispersion(gappy, measure=measure), values.where(several).rename(measure)
+        )

@@ -92,12 +92,14 @@ def test_notices():
 
 def test_method_options_are_settings():
     assert validate({"options": {"EIG4": {"Criterion": "MAE"}}}).options == {"eig4": {"criterion": "mae"}}
-    with pytest.raises(InputError, match="from 0 to 0.5"):
+    with pytest.raises(InputError, match="trim should be from 0"):
         validate({"options": {"trimmed_mean": {"trim": 2}}})
 
 
 def test_the_workflow_runs_methods_without_a_kernel(forepool, tmp_path):
-    pd.DataFrame({"unique_id": "a", "ds": range(1, 61), "y": example(rows=60)[0]}).to_csv(tmp_path / "a.csv", index=False)
+    pd.DataFrame({"unique_id": "a", "ds": range(1, 61), "y": example(rows=60)[0]}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
     changes = ["models=[SES,THETA,TSLM]", "methods=[ols,median,trimmed_mean]", "options.trimmed_mean.trim=0.5"]
     changes += ["season_length=4", "reference_share=0", "windows.train=12", "mcs.draws=100"]
     flags = [f"--set={change}" for change in changes]

@@ -47,7 +47,9 @@ def check_counts(least: int, **counts: int) -> None:
 
 
 def _numbers(given: Any, what: str) -> Floats:
-    if isinstance(given, pd.DataFrame) and (dates := [name for name, kind in given.dtypes.items() if kind.kind in "mM"]):
+    if isinstance(given, pd.DataFrame) and (
+        dates := [name for name, kind in given.dtypes.items() if kind.kind in "mM"]
+    ):
         raise InputError(f"{what} should hold numbers only, but the column '{dates[0]}' holds dates")
     try:
         labelled = isinstance(given, pd.Series | pd.DataFrame)

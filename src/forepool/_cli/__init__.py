@@ -6,6 +6,7 @@ import typer
 
 from forepool._cli.check import check
 from forepool._cli.choices import list_choices
+from forepool._cli.combine import combine
 from forepool._cli.run import run
 from forepool._errors import InputError
 
@@ -17,6 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(run)
+app.command()(combine)
 app.command()(check)
 app.command("list")(list_choices)
 

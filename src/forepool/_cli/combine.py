@@ -3,12 +3,11 @@
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from forepool._cli.flags import Changes
-from forepool._errors import InputError
+from forepool._errors import InputError, match_name
 
 if TYPE_CHECKING:
     from forepool._combine.schedule import Scheme
@@ -27,7 +26,10 @@ def combine(
         list[str] | None,
         typer.Option("--option", metavar="KEY=VALUE", help="An option of the method, or missing=impute|drop|reweight."),
     ] = None,
-    changes: Changes = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="How to read the table, as in data.actual=Sales, or the seed."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the combined forecasts as CSV.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Draw the fit, weights and dispersion.")] = None,
@@ -38,18 +40,22 @@ def combine(
     from forepool._combine.fit import Recipe
     from forepool._combine.schedule import combine_table
     from forepool._data.read_forecasts import read_forecasts
-    from forepool._errors import match_name
     from forepool._report.combination import as_text, combined_table, summary
+    from forepool._workflow.configure import configure, parse_assignment
 
     if expanding and rolling:
         raise InputError("choose --expanding or --rolling, not both")
     scheme: Scheme = "expanding" if expanding else "rolling" if rolling else "static"
-    recipe, measure = Recipe.named(method, _method_options(options or [])), match_name(dispersion, MEASURES, "measure")
-    forecasts = read_forecasts(table, READ_OPTIONS)
-    panel = combine_table(forecasts, recipe, train, scheme)
+    recipe = Recipe.named(method, dict(parse_assignment(text, "--option") for text in options or []))
+    measure = match_name(dispersion, MEASURES, "measure")
+    for change in changes or []:
+        if parse_assignment(change, "--set")[0].partition(".")[0].lower() not in ("data", "seed"):
+            raise InputError(f"--set {change}: combine takes data.KEY and seed; a method's options go in --option")
+    settings = configure("quick", table, changes or [], None)
+    forecasts = read_forecasts(table, settings.data)
+    panel = combine_table(forecasts, recipe, train, scheme, settings.seed)
     result = summary(panel, scheme)
-    for notice in [*forecasts.notes, *result["notices"]]:
-        print(f"Notice: {notice}", file=sys.stderr)
+    print(" ".join(forecasts.notes), *(f"Notice: {text}" for text in result["notices"]), sep="\n", file=sys.stderr)
     if out:
         out.parent.mkdir(parents=True, exist_ok=True)
         combined_table(panel).to_csv(out, index=False)
@@ -58,9 +64,3 @@ def combine(
 
         draw_combination(panel, plot, measure)
     print(json.dumps(result, indent=2) if as_json else as_text(result))
-
-
-def _method_options(assignments: list[str]) -> dict[str, Any]:
-    from forepool._workflow.configure import parse_assignment
-
-    return dict(parse_assignment(text, "--option") for text in assignments)

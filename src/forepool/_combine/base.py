@@ -72,7 +72,7 @@ class Rule:
     def widened(self, columns: Ints, members: int) -> "Rule":
         """These weights on `columns`, and none on the other members."""
         weights = np.zeros(members)
-        weights[columns] = self.combine
+        weights[columns] = self.weights
         return replace(self, combine=weights)
 
 

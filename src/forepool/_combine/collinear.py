@@ -13,6 +13,11 @@ Design = Literal["free", "intercept", "sum_to_one", "sum_to_one_intercept"]
 _ROUNDING = 1e-10  # a remainder below this share of the forecasts' size is rounding error
 
 
+def triangular_factor(columns: Floats) -> Floats:
+    """The R of QR. Its diagonal holds what is left of each column once the earlier ones are taken out."""
+    return np.asarray(np.linalg.qr(columns, mode="r"))
+
+
 def independent_members(forecasts: Floats, errors: Floats, design: Design) -> Ints:
     """The columns to keep. Members enter by accuracy, so of a collinear group the least accurate stays out."""
     order = np.argsort((errors**2).sum(axis=0), kind="stable")
@@ -26,7 +31,7 @@ def independent_members(forecasts: Floats, errors: Floats, design: Design) -> In
 
     kept = np.arange(first, len(order))
     while len(kept):
-        remainders = np.abs(np.linalg.qr(columns[:, kept], mode="r").diagonal())
+        remainders = np.abs(triangular_factor(columns[:, kept]).diagonal())
         spanned = np.flatnonzero(remainders <= limits[kept])
         if not len(spanned):
             break

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from forepool._combine.base import Rule, Training, Weighting
+from forepool._combine.collinear import triangular_factor
 from forepool._combine.enumeration import MAX_ENUMERATED, subset_count, subsets_of_size
 from forepool._combine.losses import exponential_weights
 from forepool._types import Floats
@@ -30,13 +31,13 @@ class CompleteSubsets(Weighting):
         rows, members = training.forecasts.shape
         centre, level = training.forecasts.mean(axis=0), training.y.mean()
         # The triangular factor has the same regressions as the data, in fewer rows.
-        data = np.linalg.qr(np.column_stack([training.forecasts - centre, training.y - level]), mode="r")
+        data = triangular_factor(np.column_stack([training.forecasts - centre, training.y - level]))
         floor = max(_EXACT * (data[:, -1] ** 2).sum(), np.finfo(float).tiny)
         slopes, scores = [], []
         for k in range(1, members + 1):
             subsets = subsets_of_size(members, k, seed=0)
             with_actuals = np.column_stack([subsets, np.full(len(subsets), members)])
-            factors = np.linalg.qr(data[:, with_actuals].transpose(1, 0, 2), mode="r")
+            factors = triangular_factor(data[:, with_actuals].transpose(1, 0, 2))
             slopes.append(np.zeros((len(subsets), members)))
             np.put_along_axis(slopes[-1], subsets, np.linalg.solve(factors[:, :k, :k], factors[:, :k, k:])[..., 0], 1)
             criteria = self._criteria(np.maximum(factors[:, k, k] ** 2, floor), rows, k + 2)

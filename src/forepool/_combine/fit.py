@@ -119,7 +119,7 @@ class Combination:
         while len(used):
             complete, partial = present[:, used].all(axis=1), present[:, used].any(axis=1)
             if not method.trained or complete.sum() >= max(method.min_rows(len(used)), partial.sum() / 2):
-                return used, method.fit(training.rows(complete).columns(used))
+                return used, method.fit(training.rows(np.flatnonzero(complete)).columns(used))
             used = np.delete(used, present[:, used].sum(axis=0).argmin())
         return None
 

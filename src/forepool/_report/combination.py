@@ -16,7 +16,7 @@ def summary(panel: list[CombinedSeries], scheme: str) -> dict[str, Any]:
     """What `--json` prints. With several series, the top level holds the means of theirs."""
     parts = {series.id: _series_summary(series) for series in panel}
     rows = combined_table(panel).query("set != 'train'")
-    result = {"method": panel[0].first.recipe.name, "training": scheme}
+    result: dict[str, Any] = {"method": panel[0].first.recipe.name, "training": scheme}
     result |= parts[panel[0].id] if len(panel) == 1 else _means(list(parts.values())) | {"series": parts}
     return _plain(
         result
@@ -34,7 +34,9 @@ def combined_table(panel: list[CombinedSeries]) -> pd.DataFrame:
     for series in panel:
         kind = np.where(series.training, "train", np.where(np.isfinite(series.y), "test", "future"))
         columns = {"unique_id": series.id, "ds": series.ds, "cutoff": series.cutoff, "y": series.y}
-        frames.append(pd.DataFrame(columns | {"forecast": series.combined, "set": kind})[series.training | series.ahead])
+        frames.append(
+            pd.DataFrame(columns | {"forecast": series.combined, "set": kind})[series.training | series.ahead]
+        )
     return pd.concat(frames, ignore_index=True)
 
 

@@ -64,9 +64,10 @@ def _weights(axes: Axes, series: CombinedSeries) -> str:
     rows = np.isfinite(series.weights).all(axis=1)
     paths = pd.DataFrame(series.weights[rows], series.cutoff[rows], fit.members).groupby(level=0).first()
     if len(paths.drop_duplicates()) > 1:
-        largest = paths.abs().mean().nlargest(len(COLOURS)).index
+        sizes = paths.abs().mean()
+        largest = sizes[sizes > 0].nlargest(len(COLOURS)).index
         for i, name in enumerate(largest):
-            axes.plot(paths.index, paths[name], label=name, **line_style(i))  # type: ignore[arg-type]
+            axes.plot(paths.index, paths[name], label=name, **line_style(i))
         axes.set_ylabel("weight")
         _tidy_dates(axes, series)
         _legend(axes)

@@ -47,4 +47,6 @@ def apply_strategies(
         losses.append(np.stack(list(map(evidence.outcome, choices, places)), axis=1))
         chosen.append(np.stack(places, axis=1))
         members.append(np.stack(choices, axis=1))
-    return Outcomes(ids, domains, *map(np.concatenate, (models, losses, chosen, members)))
+    return Outcomes(
+        ids, domains, np.concatenate(models), np.concatenate(losses), np.concatenate(chosen), np.concatenate(members)
+    )
