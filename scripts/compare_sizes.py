@@ -19,7 +19,9 @@ with job(snakemake) as out:
     for strategy in params.strategies:
         labels = {"strategy": strategy, "method": snakemake.wildcards.method}
         losses = read_outcomes(files, [*(f"{strategy}/{k}" for k in ks), "models"])
-        sizes += [labels | row for row in compare(losses, ks + params.models, "candidate", **params.mcs)]
+        rows = compare(losses, ks + params.models, "candidate", **params.mcs)
+        # A member may be named like a number, so k tells the two kinds of candidate apart.
+        sizes += [labels | row | {"k": ks[i] if i < len(ks) else 1} for i, row in enumerate(rows)]
         members = read_outcomes(snakemake.input.members, [strategy])
         choices += [labels | row for row in choice_rows(members, domains, subsets.models)]
     write_rows(out.sizes, sizes)

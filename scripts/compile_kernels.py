@@ -5,17 +5,22 @@ from typing import Any
 import numpy as np
 
 from forepool._combine.registry import METHODS
+from forepool._compiled.cache import cache_root
+from forepool._hashing import stable_hash
 from forepool._models.registry import MODELS
 from forepool._workflow.job import job
 
 snakemake: Any
 
 with job(snakemake) as out:
-    generator = np.random.default_rng(0)
-    y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * generator.normal(size=60).cumsum()
-    for name in snakemake.params.models:
-        MODELS[name].load()(season_length=4, seed=0).forecast(y, 1)
-    for name in snakemake.params.methods:
-        if kernel := METHODS[name].load()().kernel():
-            kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))
+    done = cache_root() / f"compiled-{stable_hash(*snakemake.params)}"
+    if not done.exists():
+        generator = np.random.default_rng(0)
+        y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * generator.normal(size=60).cumsum()
+        for name in snakemake.params.models:
+            MODELS[name].load()(season_length=4, seed=0).forecast(y, 1)
+        for name in snakemake.params.methods:
+            if kernel := METHODS[name].load()().kernel():
+                kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))
+        done.touch()
     out.marker.touch()

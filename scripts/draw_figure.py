@@ -10,4 +10,5 @@ from forepool._workflow.result_files import read_tables
 snakemake: Any
 
 with job(snakemake) as out:
-    save(FIGURES[snakemake.wildcards.figure].load()(read_tables(snakemake.input)), out.svg, out.png)
+    draw = FIGURES[snakemake.params.study][snakemake.wildcards.figure].load()
+    save(draw(read_tables(snakemake.input)), out.svg, out.png)

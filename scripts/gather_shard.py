@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from forepool._backtest.origins import Case
 from forepool._backtest.rolling import Fits
 from forepool._backtest.table import assemble
-from forepool._data.series import Series
 from forepool._workflow.job import job
 from forepool._workflow.store import read_records, write_records
 
@@ -12,5 +12,5 @@ snakemake: Any
 
 with job(snakemake) as out:
     by_model = [[fits.values for fits in read_records(path, Fits)] for path in snakemake.input.fits]
-    shard = zip(read_records(snakemake.input.series, Series), *by_model, strict=True)
-    write_records(out.backtests, [assemble(series, values) for series, *values in shard])
+    shard = zip(read_records(snakemake.input.series, Case), *by_model, strict=True)
+    write_records(out.backtests, [assemble(case, values) for case, *values in shard])

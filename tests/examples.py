@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forepool._backtest.origins import Case, last_cutoffs
 from forepool._backtest.table import assemble
 from forepool._data.competitions import load_competition
-from forepool._data.series import Series
 
 
 def seasonal_series(length=72, period=12, seed=0):
@@ -38,7 +38,9 @@ def random_backtest(name="a", role="evaluation", domain="all", origins=16, model
         actuals + shared + generator.normal(generator.normal() / 2, 0.5 + 0.2 * model, actuals.shape)
         for model in range(models)
     ]
-    return assemble(Series(name, np.arange(1, len(y) + 1), y, domain, role), values)
+    return assemble(
+        Case(name, domain, role, np.arange(1, len(y) + 1), y, last_cutoffs(len(y), origins, horizon)), values
+    )
 
 
 def long_table(count=8, length=44, period=4):

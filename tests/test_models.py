@@ -6,7 +6,7 @@ from examples import r_cases, seasonal_series
 
 from forepool._backtest.rolling import roll
 from forepool._models.base import FitError, Forecast, Model
-from forepool._models.registry import MODELS
+from forepool._models.registry import MODELS, STUDY_MODELS
 
 # The limit on the median distance from R's forecast, in units of the MASE scale. MAPA and THIEF are missing: they
 # differ through better optima at the aggregated levels, and test_aggregation.py checks their two halves apart.
@@ -52,7 +52,7 @@ def test_units_do_not_matter(name, unit):
 
 
 @pytest.mark.parametrize(("period", "length"), [(2, 40), (4, 60), (7, 200), (12, 96), (24, 240), (52, 260)])
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [*STUDY_MODELS, "SNAIVE"])
 def test_any_season_and_horizon(name, period, length):
     horizon = 2 * period + 1
     time = np.arange(length + horizon)

@@ -3,15 +3,16 @@ from pathlib import Path
 
 import pytest
 
-from forepool._data.panel import load_panel, shard_of
+from forepool._backtest.intake import load_intake
+from forepool._data.panel import shard_of
 from forepool._errors import InputError
 from forepool._settings import reference_table
 from forepool._workflow.bundle import presets
-from forepool._workflow.configure import configure
+from forepool._workflow.configure import configure, parse_changes, preset_file
 
 
 def settings(*changes, config="quick"):
-    return configure(config, None, list(changes), None)
+    return configure(preset_file(config), {}, parse_changes(list(changes), {}))
 
 
 @pytest.mark.parametrize(
@@ -54,7 +55,7 @@ def test_the_settings_reference_is_current():
 
 
 def test_the_papers_filters_leave_its_series():
-    series = load_panel(settings(config="subsets-m3")).series
+    series = load_intake(settings(config="subsets-m3")).series
     domains = Counter(one.domain for one in series)
     assert domains == {"Industry": 333, "Macro": 291, "Micro": 197, "Finance": 118, "Demographic": 90}
     roles = Counter(one.role for one in series)
@@ -64,7 +65,7 @@ def test_the_papers_filters_leave_its_series():
 
 def test_a_role_depends_on_the_seed_and_the_id_alone():
     def roles(*changes):
-        return {(one.id, one.role) for one in load_panel(settings(*changes)).series}
+        return {(one.id, one.role) for one in load_intake(settings(*changes)).series}
 
     assert roles() < roles("data.sample=200")
     assert roles("data.sample=null") != roles("data.sample=null", "seed=2")

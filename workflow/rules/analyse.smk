@@ -33,11 +33,11 @@ rule apply_strategies:
         ENVIRONMENT
     params:
         models=settings.models,
-        strategies=strategies,
+        strategies=settings.strategies,
         seed=settings.seed,
         spans=SPANS,
         options=lambda w: settings.options.get(w.method, {}),
-        code=code("apply_strategies", *(STRATEGIES[name] for name in strategies)),
+        code=code("apply_strategies", *(STRATEGIES[name] for name in settings.strategies)),
     script:
         "../../scripts/apply_strategies.py"
 
@@ -53,7 +53,7 @@ rule compare_strategies:
     conda:
         ENVIRONMENT
     params:
-        strategies=strategies,
+        strategies=settings.strategies,
         mcs=MCS,
         code=code("compare_strategies"),
     script:
@@ -74,7 +74,7 @@ rule compare_sizes:
         ENVIRONMENT
     params:
         models=settings.models,
-        strategies=strategies,
+        strategies=settings.strategies,
         mcs=MCS,
         code=code("compare_sizes"),
     script:
@@ -133,3 +133,13 @@ rule tables:
         code=code("join_tables"),
     script:
         "../../scripts/join_tables.py"
+
+
+FIGURE_INPUTS = {
+    name: f"tables/{name}.csv"
+    for name in ("expost", "expost_models", "models", "strategies")
+}
+PAGE_INPUTS = {"series": "series.csv", "failures": "failures.csv"} | {
+    name: f"tables/{name}.csv"
+    for name in ("coverage", "models", "strategies", "sizes", "choices", "finalists")
+}

@@ -5,15 +5,15 @@ from forepool._combine.registry import METHODS
 from forepool._errors import InputError
 from forepool._hashing import code_hash, module_path
 from forepool._models.registry import MODELS
-from forepool._report.catalogue import FIGURES
+from forepool._report.catalogue import FIGURES, PAGES
 from forepool._select.registry import STRATEGIES
 from forepool._settings import validate
 from forepool._workflow.plan import data_settings, make_plan
 
 try:
-    settings = validate(config)
-    plan = make_plan(settings)
-    strategies = plan.strategies(settings.strategies)
+    given = validate(config)
+    plan = make_plan(given)
+    settings = plan.resolve(given)
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -23,10 +23,11 @@ SHARDS = list(plan.shards)
 SIZES = range(2, len(settings.models) + 1)
 SPANS = list(settings.windows.spans())
 MCS = settings.mcs.model_dump() | {"seed": settings.seed}
-# How the work is laid out changes no result, so it is no cause to write the results again.
-STUDY = settings.model_dump(mode="json", exclude={"out"}) | {
-    "season_length": plan.season_length
-}
+FITTED = [] if settings.data.forecasts else settings.models
+# A forecast adds its notes to the list of series later on.
+PREPARED_SERIES = "work/series.csv" if settings.study == "forecast" else "series.csv"
+# Without the folder, so that moving it redoes nothing.
+RESOLVED = settings.model_dump(mode="json", exclude={"out"})
 COMBINATIONS = expand(
     "combinations/{method}/{shard}.parquet",
     method=settings.methods if settings.store_combinations else [],

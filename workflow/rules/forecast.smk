@@ -17,10 +17,9 @@ rule forecast:
         content=lambda w: plan.shards[w.shard],
         model=lambda w: [MODELS[w.model].module, MODELS[w.model].attribute],
         options=lambda w: settings.options.get(w.model, {}),
-        season_length=plan.season_length,
+        season_length=settings.season_length,
         seed=settings.seed,
         horizon=settings.horizon,
-        spans=SPANS,
         code=lambda w: code("forecast_shard", MODELS[w.model]),
     script:
         "../../scripts/forecast_shard.py"
@@ -42,27 +41,3 @@ rule gather:
         code=code("gather_shard"),
     script:
         "../../scripts/gather_shard.py"
-
-
-rule base_forecasts:
-    """Write all base forecasts, the forms behind them and the failed fits."""
-    input:
-        backtests=for_each_shard("work/backtests/{shard}.npz"),
-        fits=expand(
-            "work/fits/{model}/{shard}.npz", model=settings.models, shard=SHARDS
-        ),
-    output:
-        forecasts="base_forecasts.parquet",
-        forms="forms.parquet",
-        failures="failures.csv",
-        coverage="tables/coverage.csv",
-    log:
-        "logs/base_forecasts.log",
-    conda:
-        ENVIRONMENT
-    params:
-        models=settings.models,
-        spans=SPANS,
-        code=code("write_base_forecasts"),
-    script:
-        "../../scripts/write_base_forecasts.py"

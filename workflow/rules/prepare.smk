@@ -1,14 +1,14 @@
 rule prepare:
     """Read, filter and split the series, and write them by shard."""
     output:
-        series="series.csv",
+        series=PREPARED_SERIES,
         shards=for_each_shard("work/series/{shard}.npz"),
     log:
         "logs/prepare.log",
     conda:
         ENVIRONMENT
     params:
-        settings=data_settings(settings),
+        settings=data_settings(given),
         content=plan.input_hashes,
         code=code("prepare_series"),
     script:
@@ -24,11 +24,11 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        models=settings.models,
+        models=FITTED,
         methods=settings.methods,
         code=code(
             "compile_kernels",
-            *(MODELS[name] for name in settings.models),
+            *(MODELS[name] for name in FITTED),
             *(METHODS[name] for name in settings.methods),
         ),
     script:

@@ -1,9 +1,6 @@
 rule draw_figure:
     input:
-        expost="tables/expost.csv",
-        expost_models="tables/expost_models.csv",
-        models="tables/models.csv",
-        strategies="tables/strategies.csv",
+        **FIGURE_INPUTS,
     output:
         svg=report(
             "figures/{figure}.svg", caption="../report/figure.rst", category="Figures"
@@ -14,23 +11,17 @@ rule draw_figure:
     conda:
         ENVIRONMENT
     params:
-        caption=lambda w: FIGURES[w.figure].summary,
-        code=lambda w: code("draw_figure", FIGURES[w.figure]),
+        study=settings.study,
+        caption=lambda w: FIGURES[settings.study][w.figure].summary,
+        code=lambda w: code("draw_figure", FIGURES[settings.study][w.figure]),
     script:
         "../../scripts/draw_figure.py"
 
 
 rule write_report:
     input:
-        series="series.csv",
-        failures="failures.csv",
-        coverage="tables/coverage.csv",
-        models="tables/models.csv",
-        strategies="tables/strategies.csv",
-        sizes="tables/sizes.csv",
-        choices="tables/choices.csv",
-        finalists="tables/finalists.csv",
-        figures=expand("figures/{figure}.svg", figure=FIGURES),
+        **PAGE_INPUTS,
+        figures=expand("figures/{figure}.svg", figure=FIGURES[settings.study]),
     output:
         page=report("report.html", category="Report"),
     log:
@@ -38,15 +29,15 @@ rule write_report:
     conda:
         ENVIRONMENT
     params:
-        settings=STUDY,
-        code=code("write_report"),
+        settings=RESOLVED,
+        reading=plan.reading,
+        notices=plan.notices(given),
+        code=code("write_report", PAGES[settings.study]),
     script:
         "../../scripts/write_report.py"
 
 
 rule write_manifest:
-    input:
-        ancient("series.csv"),
     output:
         manifest="manifest.json",
     log:
@@ -54,7 +45,7 @@ rule write_manifest:
     conda:
         ENVIRONMENT
     params:
-        settings=STUDY,
+        settings=RESOLVED,
         input_hashes=plan.input_hashes,
         code=code("write_manifest"),
     script:

@@ -35,7 +35,9 @@ def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFram
         )
         for model, by_series in fits.items()
     ]
-    return pd.concat(parts).sort_values(["unique_id", "cutoff"], kind="stable")
+    return pd.concat(parts or [keys[:0].assign(model="", form="", cause="")]).sort_values(
+        ["unique_id", "cutoff"], kind="stable"
+    )
 
 
 def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:

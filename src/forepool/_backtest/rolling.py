@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from forepool._backtest.gaps import fill_gaps
 from forepool._models.base import FitError, Forecast, Model
 from forepool._types import Floats, Ints
 
@@ -20,15 +21,10 @@ class Fits:
     failures: NDArray[np.str_]  # the cause, or ""
 
 
-def last_cutoffs(length: int, origins: int, horizon: int) -> Ints:
-    """How many observations the model sees at each of the last origins that have `horizon` actuals."""
-    return np.arange(length - horizon - origins, length - horizon) + 1
-
-
 def roll(model: Model, y: Floats, cutoffs: Ints, horizon: int) -> Fits:
     """Fit at each cutoff in turn. The model is handed nothing later than the cutoff, not even in a scale."""
     forecasts, forms, failures = np.full((len(cutoffs), horizon), np.nan), [], []
-    first_change = int(np.argmax(y != y[0])) or len(y)
+    first_change, has_gaps = int(np.argmax(np.abs(y - y[0]) > 0)) or len(y), np.isnan(y).any()
     unit = 0.0
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
         for row, cutoff in enumerate(cutoffs.tolist()):
@@ -36,9 +32,10 @@ def roll(model: Model, y: Floats, cutoffs: Ints, horizon: int) -> Fits:
             if cutoff <= first_change:
                 forecasts[row], form = y[0], "constant"
             else:
-                unit = unit or float(np.abs(y[:cutoff]).mean())  # kept, so that warm starts stay valid
+                history = fill_gaps(y[:cutoff], model.season_length) if has_gaps else y[:cutoff]
+                unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
                 try:
-                    values, form = _checked(model.forecast(y[:cutoff] / unit, horizon))
+                    values, form = _checked(model.forecast(history / unit, horizon))
                     forecasts[row] = values * unit
                 except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
                     failure = str(error)

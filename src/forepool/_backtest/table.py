@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._backtest.rolling import last_cutoffs
-from forepool._data.series import Series
+from forepool._backtest.origins import Case
 from forepool._types import Bools, Floats, Ints
 
 
@@ -52,12 +51,18 @@ class Backtest:
         return np.abs(errors) / np.where(scale > 0, scale, np.nan)
 
 
-def assemble(series: Series, values: list[Floats]) -> Backtest:
+def assemble(case: Case, values: list[Floats]) -> Backtest:
     """Join each model's forecasts (a row an origin, a column a step) with the actuals."""
     origins, horizon = values[0].shape
-    seen = np.repeat(last_cutoffs(len(series.y), origins, horizon), horizon)
+    seen = np.repeat(case.cutoffs, horizon)
     target = seen + np.tile(np.arange(horizon), origins)
-    scale = np.abs(np.diff(series.y)).cumsum()[seen - 2] / (seen - 1)
+    y = np.append(case.y, np.full(horizon, np.nan))[target]
     forecasts = np.column_stack([model.ravel() for model in values])
-    cutoff, ds = series.ds[seen - 1], series.ds[target]
-    return Backtest(series.id, series.domain, series.role, cutoff, ds, series.y[target], scale, forecasts)
+    scale = mean_changes(case.y)[seen - 1]
+    return Backtest(case.id, case.domain, case.role, case.ds[seen - 1], case.ds[target], y, scale, forecasts)
+
+
+def mean_changes(y: Floats, lag: int = 1) -> Floats:
+    """The mean absolute change over `lag` periods, up to each observation; 0 where there is none yet."""
+    changes = np.append(np.full(min(lag, len(y)), np.nan), np.abs(y[lag:] - y[:-lag]))
+    return np.nancumsum(changes) / np.maximum(np.isfinite(changes).cumsum(), 1)

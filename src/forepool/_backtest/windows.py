@@ -14,5 +14,12 @@ class Spans(NamedTuple):
         """The last origins of a series whose errors are reported or, for a reference series, ranked on."""
         return self.select if role == REFERENCE else self.test
 
+    def shrunk_to(self, origins: int) -> "Spans":
+        """In the same proportions, if there are too few origins; never below one."""
+        if origins >= sum(self):
+            return self
+        select, test = (max(origins * span // sum(self), 1) for span in (self.select, self.test))
+        return Spans(max(origins - select - test, 1), select, test)
+
     def origins(self, role: str) -> int:
         return self.train + self.select + (0 if role == REFERENCE else self.test)

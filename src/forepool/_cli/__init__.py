@@ -5,6 +5,7 @@ import sys
 import typer
 
 from forepool._cli.choices import list_choices
+from forepool._cli.forecast import forecast
 from forepool._cli.run import run
 from forepool._errors import InputError
 
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(forecast)
 app.command()(run)
 app.command("list")(list_choices)
 

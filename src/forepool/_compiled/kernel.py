@@ -1,7 +1,5 @@
 """The decorators that compile a function with numba and keep the result on disk."""
 
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -9,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from forepool._compiled.cache import cache_root
 from forepool._hashing import code_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,16 +37,4 @@ def inlined(function: F) -> F:
 
 @cache
 def _cache_folder(source: str) -> Path:
-    return _cache_root() / code_hash(Path(source))
-
-
-@cache
-def _cache_root() -> Path:
-    home_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
-    root = Path(os.environ.get("FOREPOOL_CACHE") or home_cache / "forepool")
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:  # a read-only home: a job's working directory is its output folder
-        return Path(".forepool-cache").absolute()
-    return root
+    return cache_root() / code_hash(Path(source))

@@ -27,10 +27,10 @@ def finalists(sizes: list[Row], models: list[str]) -> list[Row]:
 
     found = {}
     for method in dict.fromkeys(row["method"] for row in sizes):
-        own = [row for row in sizes if row["method"] == method and row["candidate"] not in models]
-        for row in (best(own), best(row for row in own if int(row["candidate"]) == len(models))):
-            k = int(row["candidate"])
+        own = [row for row in sizes if row["method"] == method and row["k"] != "1"]
+        for row in (best(own), best(row for row in own if int(row["k"]) == len(models))):
+            k = int(row["k"])
             name = f"{method} of all {k}" if k == len(models) else f"{method} of {k} by {row['strategy']}"
             found[name] = {"candidate": name, "method": method, "strategy": row["strategy"], "k": k}
-    single = best(row for row in sizes if row["candidate"] in models)["candidate"]
+    single = best(row for row in sizes if row["k"] == "1")["candidate"]
     return [*found.values(), {"candidate": single, "method": "", "strategy": "", "k": 1}]

@@ -16,5 +16,10 @@ MODELS = {
         ("THETA", "theta", "Theta", "SES with drift on seasonally adjusted data"),
         ("THIEF", "thief", "Thief", "ETS at each aggregation level, reconciled"),
         ("TSLM", "tslm", "Tslm", "regression on a trend and seasonal dummies"),
+        ("NAIVE", "simple", "Naive", "the last value"),
+        ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
+        ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
+        ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
     ]
 }
+STUDY_MODELS = ["AUTOARIMA", "ETS", "FFNN", "MAPA", "PROPHET", "PSF", "SES", "TBATS", "THETA", "THIEF", "TSLM"]

@@ -1,8 +1,8 @@
-"""The study's figures by name. Each entry is a function of the result tables, and its summary is the caption."""
+"""Each study's page and figures. A figure is a function of the result tables, and its summary is the caption."""
 
 from forepool._registry import Entry
 
-FIGURES = {
+_SUBSET_FIGURES = {
     name: Entry("forepool._report.subset_figures", name, caption)
     for name, caption in {
         "subset_spread": (
@@ -24,4 +24,16 @@ FIGURES = {
         ),
         "strategies_all_models": "Figure A.1. Figure 4.3 with every single model.",
     }.items()
+}
+_FORECAST_FIGURES = {
+    name: Entry("forepool._report.forecast_figures", name, caption)
+    for name, caption in {
+        "accuracy": "The error at each step ahead, on origins whose outcomes had no part in the weights.",
+        "forecasts": "The first few series, with their forecasts, intervals and members.",
+    }.items()
+}
+FIGURES = {"subsets": _SUBSET_FIGURES, "forecast": _FORECAST_FIGURES}
+PAGES = {
+    "subsets": Entry("forepool._report.study", "study_page", "which forecasts to combine"),
+    "forecast": Entry("forepool._report.forecast", "forecast_page", "the forecasts and what they rest on"),
 }

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from forepool._combine.registry import METHODS
-from forepool._report.page import listed
+from forepool._report.page import listed, relative
 from forepool._select.registry import STRATEGIES
 
 _LEVEL = 0.05
@@ -23,12 +23,12 @@ def findings(tables: dict[str, pd.DataFrame]) -> Findings:
     chosen = f", chosen by {best['strategy']}" if best["k"] < count else ""
     headline = (
         f"The best combination was {best['method'].upper()} of {best['k']} of the {count} models{chosen}. "
-        f"Its MASE of {best['mase']:.3f} is {_relative(best['mase'], single['mase'])} that of the best single "
+        f"Its MASE of {best['mase']:.3f} is {relative(best['mase'], single['mase'])} that of the best single "
         f"model, {single['candidate']} ({single['mase']:.3f})"
     )
     for plain in finalists[(finalists["method"] == "mean") & (finalists["k"] == count)]["mase"]:
         if best["candidate"] != f"mean of all {count}":
-            headline += f", and {_relative(best['mase'], plain)} that of the plain mean of all {count} ({plain:.3f})"
+            headline += f", and {relative(best['mase'], plain)} that of the plain mean of all {count} ({plain:.3f})"
     answers = [
         ("Which models?", _which_models(tables, best)),
         ("How many?", _how_many(tables, best)),
@@ -47,12 +47,6 @@ def _matching(table: pd.DataFrame, best: Any, *columns: str) -> pd.DataFrame:
     return table[(table[list(columns)] == best[list(columns)]).all(axis=1)]
 
 
-def _relative(ours: float, other: float) -> str:
-    if round(ours, 10) == round(other, 10) or other == 0:
-        return "the same as" if ours <= other + 1e-10 else "above"
-    return f"{abs(ours / other - 1):.1%} {'below' if ours < other else 'above'}"
-
-
 def _which_models(tables: dict[str, pd.DataFrame], best: Any) -> str:
     choices, coverage = chosen_by(tables, best), tables["coverage"]
     observations = coverage[coverage["role"] == "evaluation"].set_index("domain")["observations"]
@@ -69,7 +63,7 @@ def _which_models(tables: dict[str, pd.DataFrame], best: Any) -> str:
 
 def _how_many(tables: dict[str, pd.DataFrame], best: Any) -> str:
     sizes = _matching(tables["sizes"], best, "method", "strategy")
-    sizes = sizes[~sizes["candidate"].isin(tables["models"]["model"])]
+    sizes = sizes[sizes["k"] > 1]
     others = sizes[(sizes["mark"] != "") & (sizes["candidate"] != str(best["k"]))]["candidate"]
     return f"{best['k']} did best. {_also(others, sizes, 'size')}"
 

@@ -1,10 +1,14 @@
-"""What all report pages share. Templates escape every value, so users' text stays text."""
+"""What all report pages share: "base.html", "parts.html" and "page.css".
+
+Templates escape every value, so users' text stays text.
+"""
 
 import base64
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 
@@ -24,6 +28,26 @@ class Table:
     note: str = ""
 
 
+@dataclass(frozen=True)
+class Run:
+    settings: dict[str, Any]
+    reading: list[str]  # how the user's file was read
+    notices: list[str]
+    figures: dict[str, tuple[bytes, str]]  # the SVG and the caption
+
+    @property
+    def file(self) -> str:
+        """The name of the user's file, if there is one."""
+        return Path(self.settings["data"]["forecasts"] or self.settings["data"]["file"] or "").name
+
+
+def relative(ours: float, other: float) -> str:
+    """Such as '4.0% below'."""
+    if abs(ours - other) <= 1e-10 or other <= 1e-10:
+        return "the same as" if ours <= other + 1e-10 else "above"
+    return f"{abs(ours / other - 1):.1%} {'below' if ours < other else 'above'}"
+
+
 def text_rows(rows: Any) -> list[list[Cell]]:
     return [[Cell(str(value)) for value in row] for row in rows]
 
@@ -34,8 +58,18 @@ def listed(words: Any) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, run: Run, **values: Any) -> str:
     loader = FileSystemLoader(Path(__file__).parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["svg_address"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
-    return environment.get_template(template).render(**values)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    data = run.settings["data"]
+    # A report gets passed around, so it names the file and not the folders above it.
+    shown = {key: run.file if key in ("file", "forecasts") else value for key, value in data.items() if value}
+    return environment.get_template(template).render(
+        source=run.file or f"{data['competition'].upper()}, {data['frequency']}",
+        settings=yaml.safe_dump(run.settings | {"data": shown}, sort_keys=False, allow_unicode=True),
+        reading=run.reading,
+        figures=run.figures,
+        **values,
+    )

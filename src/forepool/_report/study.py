@@ -1,38 +1,32 @@
 """The report of the subset study."""
 
-from pathlib import Path
-from typing import Any
-
 import pandas as pd
-import yaml
 
 from forepool._combine.registry import METHODS
 from forepool._models.registry import MODELS
 from forepool._report import study_tables
-from forepool._report.catalogue import FIGURES
 from forepool._report.findings import findings
-from forepool._report.page import Table, listed, render, text_rows
+from forepool._report.page import Run, Table, render, text_rows
 from forepool._select.registry import STRATEGIES
 
 _MAX_LISTED = 50
 
 
-def study_page(tables: dict[str, pd.DataFrame], figures: dict[str, bytes], settings: dict[str, Any]) -> str:
-    data, models, methods = settings["data"], settings["models"], settings["methods"]
-    is_m3 = not data["file"] and (data["competition"], data["frequency"], settings["horizon"]) == ("m3", "monthly", 1)
+def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
+    data, models, methods = run.settings["data"], run.settings["models"], run.settings["methods"]
+    is_m3 = not run.file and (data["competition"], data["frequency"], run.settings["horizon"]) == ("m3", "monthly", 1)
     paper = study_tables.published() if is_m3 else {}
     strategies = list(tables["strategies"]["strategy"].unique())
     in_paper_order = sorted(methods, key=lambda method: study_tables.STRATEGY_TABLES.get(method, "5"))
     sized = [name for name in study_tables.SIZE_TABLES if name in strategies] or strategies[:1]
-    source = Path(data["file"]).name if data["file"] else f"{data['competition'].upper()}, {data['frequency']}"
-    glossary = [(name, MODELS[name].summary) for name in models if name in MODELS]
+    glossary = [(name, MODELS[name].summary) for name in models if not data["forecasts"]]
     glossary += [(name.upper(), METHODS[name].summary) for name in methods]
     glossary += [(name, STRATEGIES[name].summary) for name in strategies]
     return render(
         "study.html",
-        source=source,
+        run,
         findings=findings(tables),
-        notices=_notices(tables, [name for name in settings["strategies"] if name not in strategies]),
+        notices=run.notices + _counts(tables),
         has_paper=bool(paper),
         finalists=study_tables.finalist_table(tables["finalists"]),
         series=study_tables.series_table(tables["coverage"], paper),
@@ -40,23 +34,20 @@ def study_page(tables: dict[str, pd.DataFrame], figures: dict[str, bytes], setti
         strategy_tables=[
             study_tables.strategy_table(tables["strategies"], method, models, paper) for method in in_paper_order
         ],
-        size_tables=[study_tables.size_table(tables["sizes"], name, methods, models, paper) for name in sized],
-        figures={name: (svg, FIGURES[name].summary) for name, svg in figures.items()},
+        size_tables=[study_tables.size_table(tables["sizes"], name, methods, paper) for name in sized],
         glossary=glossary,
-        settings=yaml.safe_dump(settings | {"data": data | {"file": data["file"] and source}}, sort_keys=False),
     )
 
 
-def _notices(tables: dict[str, pd.DataFrame], skipped: list[str]) -> list[str]:
+def _counts(tables: dict[str, pd.DataFrame]) -> list[str]:
     scored = tables["coverage"][tables["coverage"]["role"] == "evaluation"]
     counted = {
         "series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum(),
         "fits failed; failures.csv lists them": len(tables["failures"]),
-        "observations are left out of every comparison, as a fit failed there": scored["failed_fit"].sum(),
+        "observations are left out of every comparison, as a forecast is missing": scored["failed_fit"].sum(),
         "observations are left out, as they have no actual or follow a constant history": scored["no_scale"].sum(),
     }
-    notices = [f"{count:,} {what}." for what, count in counted.items() if count]
-    return notices + ([f"There are no reference series, so {listed(skipped)} are skipped."] if skipped else [])
+    return [f"{count:,} {what}." for what, count in counted.items() if count]
 
 
 def _left_out(tables: dict[str, pd.DataFrame]) -> list[Table]:

@@ -78,15 +78,15 @@ def strategy_table(strategies: pd.DataFrame, method: str, models: list[str], pap
     return table
 
 
-def size_table(sizes: pd.DataFrame, strategy: str, methods: list[str], models: list[str], paper: Paper) -> Table:
+def size_table(sizes: pd.DataFrame, strategy: str, methods: list[str], paper: Paper) -> Table:
     tested = size_tests(strategy, methods)
     title = _numbered(SIZE_TABLES.get(strategy), f"Sizes under {strategy}, and the single models")
     note = f"A test for each column. {_thresholds(len(tested))}"
     table = Table(title, ["Candidate", *(method.upper() for method in tested)], note=note)
     rows = sizes[(sizes["strategy"] == strategy) & sizes["method"].isin(tested)]
-    for name, own in rows.groupby("candidate", sort=False):
+    for (k, name), own in rows.groupby(["k", "candidate"], sort=False):
         cells = [_result(row, paper.get(("sizes", row["method"], strategy, str(name)))) for _, row in own.iterrows()]
-        table.rows.append([Cell(str(name) if name in models else f"k = {name}"), *cells])
+        table.rows.append([Cell(str(name) if k == 1 else f"k = {name}"), *cells])
     return table
 
 

@@ -18,3 +18,4 @@ STRATEGIES = {
     ]
 }
 NEED_REFERENCE = {"S1", "S2", "S4", "S5"}
+RANK_REFERENCE_SUBSETS = {"S4", "S5"}

@@ -9,16 +9,26 @@ from forepool._errors import InputError, match_name
 from forepool._settings import Settings, validate
 from forepool._workflow.bundle import presets
 
+_OWN_DATA = ("file", "forecasts", "competition", "frequency", "min_length", "min_domain_size", "sample")
 
-def configure(config: str, series: Path | None, changes: list[str], out: Path | None) -> Settings:
-    values = _read(Path(config) if Path(config).is_file() else _preset(config))
-    if series:  # the preset's own data and filters give way
-        _assign(values, "data", {"file": series})
-    for change in changes:
-        _assign(values, *parse_assignment(change, "--set"))
-    if out:
-        _assign(values, "out", out)
+
+def configure(file: Path, sources: dict[str, Path | None], changes: dict[str, Any]) -> Settings:
+    """`sources` has the user's files by their key under `data`."""
+    values = _read(file)
+    if any(sources.values()):  # the preset's own data and filters give way
+        data = next((values.pop(key) for key in list(values) if str(key).lower() == "data"), None) or {}
+        if isinstance(data, dict):
+            data = {key: value for key, value in data.items() if str(key).lower() not in _OWN_DATA} | sources
+        values["data"] = data
+    for key, value in changes.items():
+        _assign(values, key, value)
     return validate(values)
+
+
+def parse_changes(texts: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
+    """The settings from `--set`, then those of the other flags that were given."""
+    changes = dict(parse_assignment(text, "--set") for text in texts or [])
+    return changes | {key: value for key, value in flags.items() if value is not None}
 
 
 def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
@@ -28,7 +38,7 @@ def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
     return key.strip(), _parse_yaml(value, f"{flag} {key}")
 
 
-def _preset(name: str) -> Path:
+def preset_file(name: str) -> Path:
     if Path(name).suffix or Path(name).name != name:
         raise InputError(f"--config: there is no file {name}")
     return presets()[match_name(name, presets(), "preset")]

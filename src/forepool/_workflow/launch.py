@@ -11,6 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from forepool._settings import Settings
 from forepool._workflow.bundle import ROOT
 from forepool._workflow.job import BAD_INPUT
+from forepool._workflow.plan import make_plan
 from forepool._workflow.store import replacing
 
 # With one of these Snakemake runs no job, and what it prints is what the user asked for.
@@ -25,6 +26,8 @@ _FAILED_LOG = re.compile(r"\s+log: (\S+?),? .*check log file")
 
 def launch(settings: Settings, cores: str, extra: list[str]) -> int:
     """Run the workflow, and return the exit status."""
+    for notice in make_plan(settings).notices(settings):
+        print(f"Notice: {notice}", file=sys.stderr)
     out = settings.out.absolute()
     config = out / "work" / "settings.json"
     with replacing(config) as temporary:
@@ -41,8 +44,9 @@ def launch(settings: Settings, cores: str, extra: list[str]) -> int:
     if status:
         return _explain_failure(out, log)
     print(f"Done: {jobs} jobs." if jobs else "Nothing to be done: everything is up to date.")
-    if (out / "report.html").exists():
-        print(f"Report: {settings.out / 'report.html'}")
+    for label, name in [("Forecasts", "forecasts.csv")] * (settings.study == "forecast") + [("Report", "report.html")]:
+        if (out / name).exists():
+            print(f"{label}: {settings.out / name}")
     return 0
 
 

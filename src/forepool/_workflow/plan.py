@@ -6,15 +6,19 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from forepool._data.panel import load_panel, shard_of
-from forepool._data.series import EXCLUDED, REFERENCE, Panel, Series
+import numpy as np
+
+from forepool._backtest.intake import Intake, load_intake
+from forepool._data.panel import shard_of
+from forepool._data.series import EVALUATION, REFERENCE
 from forepool._errors import InputError
 from forepool._hashing import code_hash, file_hash, stable_hash
+from forepool._select.notices import sweep_notices
 from forepool._select.registry import NEED_REFERENCE
-from forepool._settings import Settings
+from forepool._settings import Settings, Windows
 from forepool._workflow.store import replacing
 
-_DATA_KEYS = {"data", "season_length", "horizon", "windows", "reference_share", "seed", "shards"}
+_DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards"}
 
 
 @dataclass(frozen=True)
@@ -22,24 +26,46 @@ class Plan:
     key: str  # a hash of all that the rest depends on
     input_hashes: dict[str, str]
     shards: dict[str, str]  # a hash of each shard's content: its jobs rerun when this changes, not its file
+    members: list[str]  # of a table of forecasts
+    windows: dict[str, int]
     season_length: int
-    has_reference: bool
+    roles: dict[str, int]  # how many series have each
+    reading: list[str]
+    data_notices: list[str]
 
-    def strategies(self, wanted: list[str]) -> list[str]:
-        usable = [name for name in wanted if self.has_reference or name not in NEED_REFERENCE]
-        if not usable:
-            raise InputError(f"setting strategies: {', '.join(wanted)} need reference series, and there are none")
-        return usable
+    def resolve(self, settings: Settings) -> Settings:
+        """The settings with what the data decide filled in."""
+        has_reference = settings.study == "forecast" or self.roles[REFERENCE]
+        strategies = [name for name in settings.strategies if has_reference or name not in NEED_REFERENCE]
+        if not strategies:
+            wanted = ", ".join(settings.strategies)
+            raise InputError(f"setting strategies: {wanted} need reference series, and there are none")
+        found = {"models": self.members or settings.models, "windows": Windows(**self.windows)}
+        return settings.model_copy(update=found | {"strategies": strategies, "season_length": self.season_length})
+
+    def notices(self, settings: Settings) -> list[str]:
+        """What the user should know before the run, and again in the report."""
+        if settings.study == "forecast":
+            return self.data_notices
+        resolved = self.resolve(settings)
+        skipped = [name for name in settings.strategies if name not in resolved.strategies]
+        train, select, test = resolved.windows.spans()
+        rows = (self.roles[REFERENCE] * select + self.roles[EVALUATION] * (select + 2 * test)) * settings.horizon
+        return [
+            *self.data_notices,
+            *[f"There are no reference series, so {', '.join(skipped)} are skipped."] * bool(skipped),
+            *sweep_notices(len(resolved.models), settings.methods, rows, train * settings.horizon, settings.options),
+        ]
 
 
 def data_settings(settings: Settings) -> dict[str, Any]:
-    """The settings that decide which series there are, and their roles and shards."""
+    """The settings that decide which series there are, and their roles, origins and shards."""
     return settings.model_dump(mode="json", include=_DATA_KEYS)
 
 
 def make_plan(settings: Settings) -> Plan:
     """Read the data, unless the output folder has the plan already. Each cluster job parses the Snakefile."""
-    file = settings.data.file
+    file = settings.data.forecasts or settings.data.file
     hashes = {file.name: file_hash(file)} if file else {}
     key = f"{stable_hash(data_settings(settings), hashes, code_hash(Path(__file__))):016x}"
     stored = settings.out / "work" / "plan.json"
@@ -48,27 +74,35 @@ def make_plan(settings: Settings) -> Plan:
             return plan
     except (OSError, ValueError, TypeError):
         pass
-    panel = load_panel(settings)
-    digests = {name: _digest(series) for name, series in split_into_shards(panel, settings.shards).items()}
-    hashes = hashes or {settings.data.competition: _digest(panel.series)}
-    plan = Plan(key, hashes, digests, panel.season_length, any(one.role == REFERENCE for one in panel.series))
+    intake = load_intake(settings)
+    plan = Plan(
+        key,
+        hashes or {settings.data.competition: _digest(intake.series)},
+        {name: _digest(records) for name, records in split_into_shards(intake, settings.shards).items()},
+        intake.models if settings.data.forecasts else [],
+        intake.spans._asdict(),
+        intake.season_length,
+        {role: sum(one.role == role for one in intake.series) for role in (REFERENCE, EVALUATION)},
+        intake.reading,
+        intake.notices,
+    )
     with replacing(stored) as temporary:
         temporary.write_text(json.dumps(asdict(plan)), encoding="utf-8")
     return plan
 
 
-def split_into_shards(panel: Panel, shards: int | str) -> dict[str, list[Series]]:
-    """The series that take part, by shard. No shard is empty."""
-    groups: dict[str, list[Series]] = {}
-    for series in panel.series:
-        if series.role != EXCLUDED:
-            groups.setdefault(shard_of(series.id, shards), []).append(series)
+def split_into_shards(intake: Intake, shards: int | str) -> dict[str, list[Any]]:
+    """The records by shard. No shard is empty."""
+    groups: dict[str, list[Any]] = {}
+    for record in intake.records:
+        groups.setdefault(shard_of(record.id, shards), []).append(record)
     return dict(sorted(groups.items()))
 
 
-def _digest(shard: list[Series]) -> str:
+def _digest(records: list[Any]) -> str:
     digest = hashlib.sha256()
-    for series in shard:
-        digest.update(repr((series.id, series.domain, series.role, len(series.y))).encode())
-        digest.update(series.ds.tobytes() + series.y.tobytes())
+    for record in records:
+        for value in vars(record).values():
+            digest.update(repr(len(value)).encode())
+            digest.update(value.tobytes() if isinstance(value, np.ndarray) else value.encode())
     return digest.hexdigest()

@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from forepool._data.spreadsheet import original_text, spreadsheet_text
+
 Record = TypeVar("Record")
 File = str | Path
 
@@ -29,9 +31,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_records(path: File, records: list[Any]) -> None:
-    """Store dataclasses whose fields are text or arrays. Each field's arrays are joined end to end."""
+    """Store dataclasses whose fields are text, numbers or arrays. Each field's arrays are joined end to end."""
     arrays: dict[str, Any] = {}
-    for field in dataclasses.fields(records[0]):
+    for field in dataclasses.fields(records[0]) if records else ():
         values = [getattr(record, field.name) for record in records]
         if isinstance(values[0], np.ndarray):
             arrays[field.name] = np.concatenate(values)
@@ -67,10 +69,10 @@ def write_rows(path: File, rows: Iterable[Mapping[str, Any]], columns: Iterable[
 def read_rows(paths: Iterable[File]) -> Iterator[dict[str, str]]:
     for path in paths:
         with Path(path).open(newline="", encoding="utf-8") as file:
-            yield from csv.DictReader(file)
+            yield from ({name: original_text(text) for name, text in row.items()} for row in csv.DictReader(file))
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
-    return value
+    return spreadsheet_text(value) if isinstance(value, str) else value

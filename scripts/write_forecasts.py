@@ -1,0 +1,38 @@
+"""Calibrate the intervals on all series, and write the results."""
+
+import json
+from typing import Any
+
+from forepool._forecast.charts import MAX_CHARTS, chart
+from forepool._forecast.outlook import Outlook
+from forepool._forecast.references import Tally, merge
+from forepool._forecast.results import Results
+from forepool._workflow.job import job
+from forepool._workflow.store import read_records, read_rows, write_rows
+
+snakemake: Any
+ACCURACY = ["candidate", "mase", "smape", "forecasts"]
+
+with job(snakemake) as out:
+    (errors,) = merge(tally for path in snakemake.input.errors for tally in read_records(path, Tally)).values()
+    results = Results(snakemake.params.models, snakemake.params.levels, errors)
+    outlooks = [one for path in snakemake.input.outlooks for one in read_records(path, Outlook)]
+    outlooks.sort(key=lambda one: one.id)
+
+    notes = {one.id: one.note for one in outlooks}
+    listed = read_rows([snakemake.input.series])
+    write_rows(out.series, (row | {"note": notes.get(row["unique_id"], row["note"])} for row in listed))
+    rows = (row for one in outlooks for row in results.forecast_rows(one))
+    write_rows(out.forecasts, rows, ["unique_id", "ds", *results.columns])
+    write_rows(out.model_forecasts, (row for one in outlooks for row in results.forecast_rows(one, of_models=True)))
+    write_rows(
+        out.weights, (row for one in outlooks for row in results.weight_rows(one)), ["unique_id", "model", "weight"]
+    )
+
+    scores = sum((one.scores for one in outlooks[1:]), outlooks[0].scores)
+    write_rows(out.accuracy, results.accuracy_rows(scores), ACCURACY)
+    write_rows(out.steps, results.step_rows(scores), ["step", *ACCURACY])
+    rows = ({"unique_id": one.id} | row for one in outlooks for row in results.accuracy_rows(one.scores))
+    write_rows(out.series_accuracy, rows, ["unique_id", *ACCURACY])
+    charts = {"levels": results.levels, "series": [chart(one, results) for one in outlooks[:MAX_CHARTS]]}
+    out.charts.write_text(json.dumps(charts), encoding="utf-8")

@@ -1,0 +1,116 @@
+"""What each kind of run starts from: series with their origins, or forecasts that are already made."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from forepool._backtest.origins import MIN_HISTORY, Case, forecast_cutoffs, last_cutoffs, shown_history
+from forepool._backtest.table import Backtest, mean_changes
+from forepool._backtest.windows import Spans
+from forepool._data.panel import filtered, load_panel, split
+from forepool._data.series import EVALUATION, EXCLUDED, NO_DOMAIN, Panel, Series
+from forepool._errors import InputError
+from forepool._settings import Settings
+
+if TYPE_CHECKING:
+    from forepool._data.forecast_table import ForecastTable
+
+_NO_VALUE = "it has no value at all"
+
+
+@dataclass(frozen=True)
+class Intake:
+    series: list[Series]  # all of them, with their roles and notes
+    records: list[Case] | list[Backtest]  # those that take part
+    models: list[str]
+    spans: Spans
+    season_length: int
+    reading: list[str]  # how the file was read
+    notices: list[str] = field(default_factory=list)
+
+
+def load_intake(settings: Settings) -> Intake:
+    if settings.data.forecasts:
+        from forepool._data.read_forecasts import read_forecasts  # pandas takes a while to import
+
+        return table_intake(read_forecasts(settings.data.forecasts, settings.data), settings)
+    return (forecast_intake if settings.study == "forecast" else study_intake)(load_panel(settings), settings)
+
+
+def study_intake(panel: Panel, settings: Settings) -> Intake:
+    spans, horizon = settings.windows.spans(), settings.horizon
+
+    def objection(one: Series) -> str:
+        needed = MIN_HISTORY + spans.origins(one.role) + horizon - 1
+        if len(one.y) >= needed:
+            return ""
+        short = f"too short: it has {len(one.y)} observations, and the settings under windows need {needed}"
+        return short if len(one.y) else _NO_VALUE
+
+    series = split(panel.series, settings, objection)
+    cases = [
+        Case(one.id, one.domain, one.role, one.ds, one.y, last_cutoffs(len(one.y), spans.origins(one.role), horizon))
+        for one in series
+        if one.role != EXCLUDED
+    ]
+    return Intake(series, cases, settings.models, spans, panel.season_length, panel.notes)
+
+
+def forecast_intake(panel: Panel, settings: Settings) -> Intake:
+    spans, horizon, period = settings.windows.spans(), settings.horizon, panel.season_length
+    series, cases = [], []
+    for one in panel.series:
+        if not len(one.y):
+            series.append(replace(one, role=EXCLUDED, note=_NO_VALUE))
+            continue
+        series.append(replace(one, role=one.role or EVALUATION))
+        ds = np.concatenate([one.ds, panel.calendar.following(one.ds, horizon)])
+        cutoffs = forecast_cutoffs(len(one.y), period, horizon, spans.train, spans.test)
+        labels = np.array(panel.calendar.text(ds[-shown_history(len(one.y), period, horizon) - horizon :]))
+        cases.append(Case(one.id, one.domain, series[-1].role, ds, one.y, cutoffs, labels))
+    if not cases:
+        raise InputError("no series has any value")
+    return Intake(series, cases, settings.models, spans, period, panel.notes)
+
+
+def table_intake(table: "ForecastTable", settings: Settings) -> Intake:
+    """The windows count a table's cutoffs, and shrink to fit the typical series."""
+    if len(table.members) < 2:
+        raise InputError(f"a study of combinations takes at least 2 members, and the table has {len(table.members)}")
+    if np.isnan(table.y).all():
+        raise InputError("the table has no actual values to score; name their column with --set data.actual=NAME")
+    names, starts = np.unique(table.ids, return_index=True)
+    ends = dict(zip(np.sort(starts).tolist(), [*np.sort(starts)[1:].tolist(), len(table.y)], strict=True))
+    backtests = {
+        name: _backtest(table, name, slice(start, ends[start]))
+        for name, start in zip(names.tolist(), starts.tolist(), strict=True)
+    }
+    cutoffs = {name: len(np.unique(one.cutoff)) for name, one in backtests.items()}
+    wanted = settings.windows.spans()
+    spans = wanted.shrunk_to(int(np.median([count for count in cutoffs.values() if count])))
+    needed = spans.select + spans.test + 1
+
+    def objection(one: Series) -> str:
+        return f"too short: it has {cutoffs[one.id]} cutoffs with actuals, and needs {needed}" * (
+            cutoffs[one.id] < needed
+        )
+
+    listed = [Series(name, one.ds, one.y, one.domain, one.role) for name, one in backtests.items()]
+    series = split(filtered(listed, settings), settings, objection)
+    records = [replace(backtests[one.id], role=one.role) for one in series if one.role != EXCLUDED]
+    shrunk = (
+        f"The windows shrink to fit the table: {spans.train} cutoffs train, {spans.select} select, {spans.test} test."
+    )
+    return Intake(series, records, table.members, spans, 1, table.notes, [shrunk] * (spans != wanted))
+
+
+def _backtest(table: "ForecastTable", name: str, rows: slice) -> Backtest:
+    """One series of the table, without the cutoffs that have no actual yet. Its own actuals give the MASE scale."""
+    cutoff, ds, y = table.cutoff[rows], table.ds[rows], table.y[rows]
+    known = np.isfinite(y)
+    dates, first = np.unique(ds[known], return_index=True)
+    scale = np.append(0, mean_changes(y[known][first]))[np.searchsorted(dates, cutoff, side="right")]
+    domain, role = table.domains.get(name, NO_DOMAIN), table.roles.get(name, "")
+    whole = Backtest(name, domain, role, cutoff, ds, y, scale, table.forecasts[rows])
+    return whole.take(np.flatnonzero(np.isin(cutoff, cutoff[known])))

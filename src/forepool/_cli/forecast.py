@@ -1,0 +1,28 @@
+"""`forepool forecast`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from forepool._cli.flags import Changes, Cores, Out, SnakemakeArgs
+
+
+def forecast(
+    series: Annotated[Path, typer.Argument(metavar="SERIES", help="A CSV, TSV, xlsx, Parquet or .tsf file.")],
+    horizon: Annotated[int, typer.Option(metavar="H", help="How many steps to forecast.", show_default=False)],
+    level: Annotated[
+        list[float] | None, typer.Option(metavar="PERCENT", help="An interval's level.  [default: 80 and 95]")
+    ] = None,
+    changes: Changes = None,
+    out: Out = None,
+    cores: Cores = "all",
+    snakemake_args: SnakemakeArgs = None,
+) -> None:
+    """Forecast your own series, with intervals and a report."""
+    from forepool._workflow.configure import configure, parse_changes, preset_file
+    from forepool._workflow.launch import launch
+
+    flags = {"horizon": horizon, "forecast.levels": level, "out": out}
+    settings = configure(preset_file("forecast"), {"file": series}, parse_changes(changes, flags))
+    raise typer.Exit(launch(settings, cores, snakemake_args or []))

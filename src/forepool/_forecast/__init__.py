@@ -1,0 +1,1 @@
+"""From a backtest to the final forecast: members, weights and intervals."""

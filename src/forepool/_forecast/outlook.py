@@ -1,0 +1,95 @@
+"""Everything that the forecast of one series comes to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forepool._backtest.origins import Case
+from forepool._backtest.rolling import roll
+from forepool._backtest.table import Backtest
+from forepool._forecast.choose import Combination, combine
+from forepool._forecast.intervals import error_histogram, rough_spreads, spreads
+from forepool._forecast.recipe import Recipe
+from forepool._forecast.references import Tally, common_time
+from forepool._forecast.screen import FALLBACKS, MIN_ORIGINS, Screened, screen
+from forepool._models.simple import SeasonalNaive
+from forepool._types import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A column is a forecaster: the combination, then each model."""
+
+    id: str
+    note: str
+    history: Floats  # the part that a chart shows
+    labels: NDArray[np.str_]  # the dates of that part and of the forecast
+    end: int  # the last observation's `common_time`
+    forecasts: Floats  # a row a step; NaN for a model that failed or exploded
+    spreads: Floats  # a row a step
+    floor: float
+    members: Bools  # by model
+    weights: Floats
+    intercept: float
+    scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
+
+
+def look_ahead(case: Case, series: Backtest, recipe: Recipe, tallies: dict[str, Tally]) -> tuple[Outlook, Tally]:
+    """The outlook, and the histogram of its backtest errors, which calibrates the intervals of all series."""
+    screened = screen(case, series, recipe)
+    combination = combine(case, screened, recipe, tallies)
+    origins, horizon = combination.forecasts.shape
+    actual = series.y.reshape(origins, horizon, 1)
+    forecasts = np.dstack([combination.forecasts, screened.series.forecasts.reshape(origins, horizon, -1)])
+    expected = spreads(actual - forecasts, case, recipe.season_length)
+    # Early origins knew too little to speak for the last one.
+    tested = slice(max(origins - 1 - recipe.spans[2], origins // 2, MIN_ORIGINS), origins - 1)
+    histogram = error_histogram((actual - forecasts)[tested], expected[tested])
+
+    benchmark = roll(SeasonalNaive(season_length=recipe.season_length, seed=0), case.y, case.cutoffs, horizon).values
+    unscreened = np.maximum(series.forecasts.reshape(origins, horizon, -1), screened.floors[-1])
+    scale = series.scale.reshape(origins, horizon, 1)
+    scores = _scores(actual[tested], np.dstack([combination.forecasts, unscreened, benchmark])[tested], scale[tested])
+
+    trusted = (origins > MIN_ORIGINS) & np.isfinite(expected[-1])
+    final_spreads = np.where(trusted, expected[-1], rough_spreads(case.y, horizon)[:, None])
+    end = int(common_time(case, series.cutoff[-1:])[0])
+    outlook = Outlook(
+        case.id,
+        _note(case, series, screened, combination, recipe),
+        case.y[horizon - len(case.labels) :],
+        case.labels,
+        end,
+        forecasts[-1],
+        final_spreads,
+        screened.floors[-1],
+        combination.members,
+        combination.weights,
+        combination.intercept,
+        scores,
+    )
+    return outlook, Tally("", np.array([end]), histogram[None])
+
+
+def _scores(actual: Floats, forecasts: Floats, scale: Floats) -> Floats:
+    """Sums over the origins, of the observations that every forecaster has."""
+    errors, sizes = np.abs(actual - forecasts), np.abs(actual) + np.abs(forecasts)
+    usable = np.isfinite(errors).all(axis=2, keepdims=True) & (scale > 0)
+    parts = (np.ones_like(errors), errors / np.where(usable, scale, 1), 200 * errors / np.where(sizes > 0, sizes, 1))
+    return np.stack([np.where(usable, part, 0).sum(axis=0) for part in parts], axis=1)
+
+
+def _note(case: Case, series: Backtest, screened: Screened, combination: Combination, recipe: Recipe) -> str:
+    models, last = np.array(recipe.models), series.forecasts[series.last_rows(1)]
+    notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
+    if MIN_ORIGINS < len(case.cutoffs) <= recipe.spans[0] + recipe.spans[2]:
+        notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
+    if gaps := int(np.isnan(case.y).sum()):
+        notes.append(f"gaps: {gaps} missing values were interpolated")
+    for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
+        if left_out.any():
+            notes.append(f"{cause}: {', '.join(models[left_out])} left out")
+    if combination.fell_back:
+        notes.append("fallback, no usable model: the last value is continued")
+    return "; ".join(notes)

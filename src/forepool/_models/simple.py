@@ -1,0 +1,46 @@
+"""The benchmarks that need next to no history: naive, seasonal naive, drift and Croston."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forepool._models.base import Forecast, Model
+from forepool._types import Floats
+
+_CROSTON_WEIGHT = 0.1
+
+
+@dataclass(kw_only=True)
+class Naive(Model):
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        return Forecast(np.full(horizon, y[-1]), "last value")
+
+
+@dataclass(kw_only=True)
+class SeasonalNaive(Model):
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        lag = self.season_length if len(y) >= self.season_length else 1
+        return Forecast(np.resize(y[-lag:], horizon), f"lag {lag}")
+
+
+@dataclass(kw_only=True)
+class Drift(Model):
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        return Forecast(y[-1] + (y[-1] - y[0]) / (len(y) - 1) * np.arange(1, horizon + 1), "last value with drift")
+
+
+@dataclass(kw_only=True)
+class Croston(Model):
+    """Croston (1972): the smoothed size of a demand over the smoothed interval between demands."""
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        demands = np.flatnonzero(y)
+        rate = _smoothed(y[demands]) / _smoothed(np.diff(demands, prepend=-1).astype(float))
+        return Forecast(np.full(horizon, rate), f"Croston(alpha={_CROSTON_WEIGHT})")
+
+
+def _smoothed(values: Floats) -> float:
+    """Exponential smoothing that starts from the first value."""
+    weights = (1 - _CROSTON_WEIGHT) ** np.arange(len(values))[::-1]
+    weights[1:] *= _CROSTON_WEIGHT
+    return float(weights @ values)
