@@ -8,11 +8,11 @@ from forepool._data.panel import shard_of
 from forepool._errors import InputError
 from forepool._settings import reference_table
 from forepool._workflow.bundle import presets
-from forepool._workflow.configure import configure, parse_changes, preset_file
+from forepool._workflow.configure import configure
 
 
 def settings(*changes, config="quick"):
-    return configure(preset_file(config), {}, parse_changes(list(changes), {}))
+    return configure(config, None, list(changes), None)
 
 
 @pytest.mark.parametrize(

@@ -9,13 +9,14 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_
 from forepool._backtest.windows import Spans
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
+from forepool._data.options import ReadOptions
 from forepool._errors import InputError, match_name, suggestion
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._sections import LOWER_CASE, Count, Names, Section, describe, explain, known_names
 from forepool._select.registry import STRATEGIES
 
 
-class Data(Section):
+class Data(ReadOptions):
     file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
     forecasts: Path | None = Field(None, description="Your own forecasts, as `--forecasts` sets it.")
     competition: Annotated[Literal["m1", "m3"], LOWER_CASE] = Field(

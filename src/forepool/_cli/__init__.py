@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from forepool._cli.check import check
 from forepool._cli.choices import list_choices
 from forepool._cli.forecast import forecast
 from forepool._cli.run import run
@@ -18,6 +19,7 @@ app = typer.Typer(
 )
 app.command()(forecast)
 app.command()(run)
+app.command()(check)
 app.command("list")(list_choices)
 
 

@@ -20,9 +20,8 @@ def forecast(
     snakemake_args: SnakemakeArgs = None,
 ) -> None:
     """Forecast your own series, with intervals and a report."""
-    from forepool._workflow.configure import configure, parse_changes, preset_file
+    from forepool._workflow.configure import configure
     from forepool._workflow.launch import launch
 
-    flags = {"horizon": horizon, "forecast.levels": level, "out": out}
-    settings = configure(preset_file("forecast"), {"file": series}, parse_changes(changes, flags))
+    settings = configure("forecast", series, changes or [], out, {"horizon": horizon, "forecast.levels": level})
     raise typer.Exit(launch(settings, cores, snakemake_args or []))

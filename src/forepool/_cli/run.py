@@ -20,9 +20,8 @@ def run(
     snakemake_args: SnakemakeArgs = None,
 ) -> None:
     """Run a study, from the series to the report."""
-    from forepool._workflow.configure import configure, parse_changes, preset_file
+    from forepool._workflow.configure import configure
     from forepool._workflow.launch import launch
 
-    file = Path(config) if Path(config).is_file() else preset_file(config)
-    settings = configure(file, {"file": series, "forecasts": forecasts}, parse_changes(changes, {"out": out}))
+    settings = configure(config, series, changes or [], out, {"data.forecasts": forecasts})
     raise typer.Exit(launch(settings, cores, snakemake_args or []))

@@ -12,23 +12,22 @@ from forepool._workflow.bundle import presets
 _OWN_DATA = ("file", "forecasts", "competition", "frequency", "min_length", "min_domain_size", "sample")
 
 
-def configure(file: Path, sources: dict[str, Path | None], changes: dict[str, Any]) -> Settings:
-    """`sources` has the user's files by their key under `data`."""
-    values = _read(file)
-    if any(sources.values()):  # the preset's own data and filters give way
-        data = next((values.pop(key) for key in list(values) if str(key).lower() == "data"), None) or {}
-        if isinstance(data, dict):
-            data = {key: value for key, value in data.items() if str(key).lower() not in _OWN_DATA} | sources
-        values["data"] = data
-    for key, value in changes.items():
-        _assign(values, key, value)
+def configure(
+    config: str, series: Path | None, changes: list[str], out: Path | None, flags: dict[str, Any] | None = None
+) -> Settings:
+    """`flags` has the settings that other flags stand for, by key; None where a flag was not given."""
+    values = _read(_config_file(config))
+    given = {"data.file": series, "out": out} | (flags or {})
+    if series or given.get("data.forecasts"):  # the preset's own data and filters give way
+        for key, data in values.items():
+            if str(key).lower() == "data" and isinstance(data, dict):
+                values[key] = {name: value for name, value in data.items() if str(name).lower() not in _OWN_DATA}
+    for change in changes:
+        _assign(values, *parse_assignment(change, "--set"))
+    for key, value in given.items():
+        if value is not None:
+            _assign(values, key, value)
     return validate(values)
-
-
-def parse_changes(texts: list[str] | None, flags: dict[str, Any]) -> dict[str, Any]:
-    """The settings from `--set`, then those of the other flags that were given."""
-    changes = dict(parse_assignment(text, "--set") for text in texts or [])
-    return changes | {key: value for key, value in flags.items() if value is not None}
 
 
 def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
@@ -38,7 +37,9 @@ def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
     return key.strip(), _parse_yaml(value, f"{flag} {key}")
 
 
-def preset_file(name: str) -> Path:
+def _config_file(name: str) -> Path:
+    if name not in presets() and Path(name).is_file():
+        return Path(name)
     if Path(name).suffix or Path(name).name != name:
         raise InputError(f"--config: there is no file {name}")
     return presets()[match_name(name, presets(), "preset")]
