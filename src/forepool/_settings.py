@@ -102,13 +102,16 @@ class Settings(Section):
     def _consistent(self) -> "Settings":
         if self.data.forecasts and (self.data.file or self.study == "forecast"):
             raise ValueError("data.forecasts goes with neither data.file nor study=forecast; see `forepool combine`")
-        if self.study == "forecast" and len(self.methods) + len(self.strategies) > 2:
-            raise ValueError("a forecast takes one name in methods and one in strategies")
         return self
 
     def recipe(self) -> dict[str, Any]:
         """The fields of a forecast's `Recipe`, as plain values."""
+        if len(self.methods) + len(self.strategies) > 2:
+            raise InputError("settings methods and strategies: a forecast takes one name in each")
         method = self.methods[0]
+        build_method(method, self.options.get(method, {})).check_members(
+            method, min(self.forecast.members, len(self.models))
+        )
         chosen = {"strategy": self.strategies[0], "method": method, "options": self.options.get(method, {})}
         shared = self.model_dump(include={"models", "season_length", "seed"})
         return chosen | shared | self.forecast.model_dump(exclude={"levels"}) | {"spans": list(self.windows.spans())}

@@ -50,7 +50,10 @@ def look_ahead(case: Case, series: Backtest, recipe: Recipe, tallies: dict[str, 
     benchmark = roll(SeasonalNaive(season_length=recipe.season_length, seed=0), case.y, case.cutoffs, horizon).values
     unscreened = np.maximum(series.forecasts.reshape(origins, horizon, -1), screened.floors[-1])
     scale = series.scale.reshape(origins, horizon, 1)
-    scores = _scores(actual[tested], np.dstack([combination.forecasts, unscreened, benchmark])[tested], scale[tested])
+    # Each step is scored on its own latest origins, as the last origins know only their first steps.
+    known = np.isfinite(actual) & (np.arange(origins) >= max(origins // 3, MIN_ORIGINS))[:, None, None]
+    scored = np.where(known & (known[::-1].cumsum(axis=0)[::-1] <= recipe.spans[2]), actual, np.nan)
+    scores = _scores(scored, np.dstack([combination.forecasts, unscreened, benchmark]), scale)
 
     trusted = (origins > MIN_ORIGINS) & np.isfinite(expected[-1])
     final_spreads = np.where(trusted, expected[-1], rough_spreads(case.y, horizon)[:, None])

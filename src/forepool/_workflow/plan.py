@@ -46,6 +46,7 @@ class Plan:
     def notices(self, settings: Settings) -> list[str]:
         """What the user should know before the run, and again in the report."""
         if settings.study == "forecast":
+            settings.recipe()  # refuses what a forecast cannot do, before any work
             return self.data_notices
         resolved = self.resolve(settings)
         skipped = [name for name in settings.strategies if name not in resolved.strategies]
