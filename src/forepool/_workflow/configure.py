@@ -9,15 +9,24 @@ from forepool._errors import InputError, match_name
 from forepool._settings import Settings, validate
 from forepool._workflow.bundle import presets
 
+_OWN_DATA = ("file", "forecasts", "competition", "frequency", "min_length", "min_domain_size", "sample")
 
-def configure(config: str, series: Path | None, changes: list[str], out: Path | None) -> Settings:
-    values = _read(Path(config) if Path(config).is_file() else _preset(config))
-    if series:  # the preset's own data and filters give way
-        _assign(values, "data", {"file": series})
+
+def configure(
+    config: str, series: Path | None, changes: list[str], out: Path | None, flags: dict[str, Any] | None = None
+) -> Settings:
+    """`flags` has the settings that other flags stand for, by key; None where a flag was not given."""
+    values = _read(_config_file(config))
+    given = {"data.file": series, "out": out} | (flags or {})
+    if series or given.get("data.forecasts"):  # the preset's own data and filters give way
+        for key, data in values.items():
+            if str(key).lower() == "data" and isinstance(data, dict):
+                values[key] = {name: value for name, value in data.items() if str(name).lower() not in _OWN_DATA}
     for change in changes:
         _assign(values, *parse_assignment(change, "--set"))
-    if out:
-        _assign(values, "out", out)
+    for key, value in given.items():
+        if value is not None:
+            _assign(values, key, value)
     return validate(values)
 
 
@@ -28,7 +37,9 @@ def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
     return key.strip(), _parse_yaml(value, f"{flag} {key}")
 
 
-def _preset(name: str) -> Path:
+def _config_file(name: str) -> Path:
+    if name not in presets() and Path(name).is_file():
+        return Path(name)
     if Path(name).suffix or Path(name).name != name:
         raise InputError(f"--config: there is no file {name}")
     return presets()[match_name(name, presets(), "preset")]
