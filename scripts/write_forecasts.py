@@ -6,12 +6,11 @@ from typing import Any
 from forepool._forecast.charts import MAX_CHARTS, chart
 from forepool._forecast.outlook import Outlook
 from forepool._forecast.references import Tally, merge
-from forepool._forecast.results import Results
+from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
 from forepool._workflow.job import job
 from forepool._workflow.store import read_records, read_rows, write_rows
 
 snakemake: Any
-ACCURACY = ["candidate", "mase", "smape", "forecasts"]
 
 with job(snakemake) as out:
     (errors,) = merge(tally for path in snakemake.input.errors for tally in read_records(path, Tally)).values()
@@ -25,14 +24,12 @@ with job(snakemake) as out:
     rows = (row for one in outlooks for row in results.forecast_rows(one))
     write_rows(out.forecasts, rows, ["unique_id", "ds", *results.columns])
     write_rows(out.model_forecasts, (row for one in outlooks for row in results.forecast_rows(one, of_models=True)))
-    write_rows(
-        out.weights, (row for one in outlooks for row in results.weight_rows(one)), ["unique_id", "model", "weight"]
-    )
+    write_rows(out.weights, (row for one in outlooks for row in results.weight_rows(one)), WEIGHT_COLUMNS)
 
-    scores = sum((one.scores for one in outlooks[1:]), outlooks[0].scores)
-    write_rows(out.accuracy, results.accuracy_rows(scores), ACCURACY)
-    write_rows(out.steps, results.step_rows(scores), ["step", *ACCURACY])
+    scores = total_scores(outlooks)
+    write_rows(out.accuracy, results.accuracy_rows(scores), ACCURACY_COLUMNS)
+    write_rows(out.steps, results.step_rows(scores), ["step", *ACCURACY_COLUMNS])
     rows = ({"unique_id": one.id} | row for one in outlooks for row in results.accuracy_rows(one.scores))
-    write_rows(out.series_accuracy, rows, ["unique_id", *ACCURACY])
+    write_rows(out.series_accuracy, rows, ["unique_id", *ACCURACY_COLUMNS])
     charts = {"levels": results.levels, "series": [chart(one, results) for one in outlooks[:MAX_CHARTS]]}
     out.charts.write_text(json.dumps(charts), encoding="utf-8")

@@ -20,6 +20,11 @@ def load_panel(settings: Settings) -> Panel:
         panel = read_series(data.file, data)
     else:
         panel = load_competition(data.competition, data.frequency)
+    return narrowed(panel, settings)
+
+
+def narrowed(panel: Panel, settings: Settings) -> Panel:
+    """With the settings' filters and season."""
     season_length = settings.season_length or panel.season_length
     return replace(panel, series=filtered(panel.series, settings), season_length=season_length)
 

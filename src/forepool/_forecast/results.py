@@ -1,6 +1,6 @@
 """Adds the intervals to the outlooks, and lays them out as the rows of the result tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,11 @@ from forepool._types import Floats
 
 Row = dict[str, Any]
 COMBINATION, BENCHMARK = "combination", "seasonal naive"
+WEIGHT_COLUMNS, ACCURACY_COLUMNS = ["unique_id", "model", "weight"], ["candidate", "mase", "smape", "forecasts"]
+
+
+def total_scores(outlooks: Sequence[Outlook]) -> Floats:
+    return sum((one.scores for one in outlooks[1:]), outlooks[0].scores)
 
 
 @dataclass(frozen=True)
@@ -52,14 +57,12 @@ class Results:
             yield {"unique_id": outlook.id, "model": "intercept", "weight": outlook.intercept}
 
     def accuracy_rows(self, scores: Floats) -> Iterator[Row]:
-        """From sums by step. Each step weighs the same, although the backtest has more errors for the early ones."""
+        """From sums by step. Each step weighs the same, even where it has fewer errors."""
         scores = scores[scores[:, 0, 0] > 0]
         if len(scores):
             mase, smape = (scores[:, 1:] / scores[:, :1]).mean(axis=0).tolist()
             for row in zip([COMBINATION, *self.models, BENCHMARK], mase, smape, strict=True):
-                yield dict(zip(("candidate", "mase", "smape"), row, strict=True)) | {
-                    "forecasts": int(scores[:, 0, 0].sum())
-                }
+                yield dict(zip(ACCURACY_COLUMNS, (*row, int(scores[:, 0, 0].sum())), strict=True))
 
     def step_rows(self, scores: Floats) -> Iterator[Row]:
         for step in range(len(scores)):
