@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forepool._compiled.kernel import kernel
 from forepool._models.tbats_stability import MAX_EIGENVALUE
 from forepool._types import Floats, Ints
 
 _ALPHA, _BETA = 0.09, 0.05  # where the optimiser starts, and where the seed states are estimated
 _MAX_PARTIAL = 0.98
-_CACHED_LENGTH = 400  # many short series share their lengths; long ones would fill the memory
+_CACHED_LENGTH = 400  # many short series share their lengths; long ones are kept only within an origin
 
 Seasons = tuple[tuple[float, int], ...]  # a length and a number of harmonics for each season
 
@@ -68,7 +69,7 @@ def state_space(form: Form, x: Floats) -> tuple[Floats, Floats, Floats]:
 
 def seed_map(form: Form, n: int) -> Floats:
     """The matrix from a series to its least-squares seed states, at the starting parameters as in R."""
-    return (_cached_seed_map if n <= _CACHED_LENGTH else _seed_map)(form.trend, form.seasons, n)
+    return (_short_seed_map if n <= _CACHED_LENGTH else _long_seed_map)(form.trend, form.seasons, n)
 
 
 def _seed_map(trend: bool, seasons: Seasons, n: int) -> Floats:
@@ -77,14 +78,25 @@ def _seed_map(trend: bool, seasons: Seasons, n: int) -> Floats:
     effects, power = w[None], transition - np.outer(g, w)  # row t: the seeds' effect on forecast t
     while len(effects) < n:
         effects, power = np.concatenate([effects, effects @ power]), power @ power
-    effects = effects[:n].T
-    impulse = np.append(1, -g @ effects[:, :-1])  # an observation's effect on the later errors
-    size = 1 << (2 * n).bit_length()
-    moments = np.fft.irfft(np.fft.rfft(effects, size) * np.fft.rfft(impulse, size).conj(), size)[:, :n]
-    return np.linalg.pinv(effects @ effects.T, hermitian=True, rcond=1e-13) @ moments
+    effects = effects[:n]
+    gram = effects.T @ effects
+    gram += 1e-12 * np.eye(len(w))  # a season of 2 has a state with no effect
+    return np.linalg.inv(gram) @ _errors_backwards(effects, _ALPHA, _BETA * trend).T
 
 
-_cached_seed_map = lru_cache(maxsize=2048)(_seed_map)
+_short_seed_map, _long_seed_map = lru_cache(maxsize=2048)(_seed_map), lru_cache(maxsize=8)(_seed_map)
+
+
+@kernel
+def _errors_backwards(columns: Floats, alpha: float, beta: float) -> Floats:
+    """The transpose of the map from a series to its errors at zero seeds: Holt's method, run from the end."""
+    errors, level, slope = np.empty_like(columns), np.zeros(columns.shape[1]), np.zeros(columns.shape[1])
+    for t in range(len(columns) - 1, -1, -1):
+        for j in range(columns.shape[1]):
+            errors[t, j] = columns[t, j] - level[j] - slope[j]
+            level[j] += slope[j] + alpha * errors[t, j]
+            slope[j] += beta * errors[t, j]
+    return errors
 
 
 @dataclass
