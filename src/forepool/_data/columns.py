@@ -1,10 +1,12 @@
 """What each column of a table is for, other than dates: ids, values, domains and roles."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from forepool._data import names
-from forepool._data.cells import MISSING
+from forepool._data.cells import MISSING, kind_of
 from forepool._data.date_column import whole_numbers
 from forepool._data.dates import Dates
 from forepool._data.options import ReadOptions
@@ -33,6 +35,8 @@ def find_id_columns(table: Table, free: list[int], dates: Dates | None, options:
         return [standard]
     usual = [column for column in free if is_id_name(table.names[column]) and table.kind(column) != "empty"]
     texts = [column for column in free if table.kind(column) == "text" and not _is_date_part(table, column)]
+    if dates and not usual and not texts and len(dates.local) < len(table):
+        texts = [column for column in free[:-1] if _holds_codes(table, column)]
     chosen: list[int] = []
     key = pd.factorize(dates.instants)[0][dates.codes] if dates else np.zeros(len(table), dtype=np.int64)
     distinct = int(key.max()) + 1
@@ -119,6 +123,13 @@ def is_id_name(name: str) -> bool:
     return names.plain(name) in names.ID + names.LABEL or names.words(name)[-1:] in (["id"], ["code"], ["name"])
 
 
+def _holds_codes(table: Table, column: int) -> bool:
+    """Whether a column that is mostly digits has cells like `007` or `B2`, and no decimals."""
+    labels = table.labels(column)[1]
+    is_code = [kind_of(label) == "text" or bool(re.match(r"0\d", label)) for label in labels[:1000]]
+    return any(is_code) and all(code or label.isdigit() for code, label in zip(is_code, labels, strict=False))
+
+
 def _is_date_part(table: Table, column: int) -> bool:
     name = table.names[column]
     return names.plain(name) in names.DATE_PART + names.DATE or "date" in names.words(name)
@@ -126,7 +137,9 @@ def _is_date_part(table: Table, column: int) -> bool:
 
 def _is_row_number(table: Table, column: int) -> bool:
     is_named_so = names.plain(table.names[column]) in [*names.ROW_NUMBER, "id"]
-    if (column and not is_named_so) or (numbers := whole_numbers(table, column)) is None:
+    # Any other name counts only at the far left, since an exact line is a series too.
+    leads = column == 0 and (not table.has_header or "date" in map(table.kind, range(len(table.names))))
+    if not (is_named_so or leads) or (numbers := whole_numbers(table, column)) is None:
         return False
     if is_named_so:
         return len(np.unique(numbers)) == len(numbers)

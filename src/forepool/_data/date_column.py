@@ -67,16 +67,21 @@ def date_cells(table: Table, parts: dict[str, int]) -> Cells:
     return pc.binary_join_element_wise(*pieces, " ")
 
 
-def drop_footer(table: Table, date: int) -> None:
-    """Drop totals and remarks below the table. Other rows with no date stay, and are refused later."""
+def drop_remarks(table: Table, date: int) -> None:
+    """Drop units below the header, and totals and remarks below the table. Other undated rows are refused later."""
+
+    def is_remark(row: int) -> bool:
+        label = table.cell(date, row)
+        if kind_of(label) in ("date", "number") or label[:1].isdigit():
+            return False
+        cells = [table.cell(column, row) for column in range(min(len(table.columns), 40))]
+        return any(map(_SUMMARY.match, cells)) or not any(kind_of(cell) == "number" for cell in cells)
+
+    if len(table) > 1 and is_remark(0) and not is_remark(1):
+        table.notes.append(f"Below the header, {table.place(0)} has no date and is skipped.")
+        table.keep(slice(1, None))
     end = len(table)
-    while end > max(1, len(table) - _FOOTER_ROWS):
-        cells = [table.cell(column, end - 1) for column in range(min(len(table.columns), 40))]
-        label = table.cell(date, end - 1)
-        is_undated = kind_of(label) in ("text", "empty") and not label[:1].isdigit()
-        is_remark = not any(kind_of(cell) == "number" for cell in cells)
-        if not (is_undated and (is_remark or any(map(_SUMMARY.match, cells)))):
-            break
+    while end > max(1, len(table) - _FOOTER_ROWS) and is_remark(end - 1):
         end -= 1
     if end < len(table):
         table.notes.append(f"From {table.place(end)} on, totals or remarks with no date are skipped.")

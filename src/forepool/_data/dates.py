@@ -51,16 +51,14 @@ def read_dates(cells: Cells, name: str, options: ReadOptions, notes: list[str], 
     if distinct.null_count:
         raise fail("", int(np.asarray(distinct.is_null()).argmax()))
     if pa.types.is_timestamp(distinct.type):
-        return _from_timestamps(codes, pd.DatetimeIndex(distinct.to_pandas()).round("s"), options.timezone)
+        return _from_timestamps(codes, pd.DatetimeIndex(distinct.to_pandas()), options.timezone)
     text = as_text(distinct)
     is_number = np.asarray(pc.match_substring_regex(text, r"^-?\d+([.,]\d+)?([eE][+]?\d+)?$"))
     if is_number.all():
-        dates = _from_numbers(codes, text, name, notes, fail)
-    elif is_number.mean() > 0.5:
+        return _from_numbers(codes, text, name, notes, fail)
+    if is_number.mean() > 0.5:
         raise fail(_NO_DATE, int(is_number.argmin()))
-    else:
-        dates = _from_text(codes, text, options, notes, fail)
-    return dates
+    return _from_text(codes, text, options, notes, fail)
 
 
 def in_zone(dates: Dates, zone: str | None, series: Codes, fail_at: Fail) -> Dates:
@@ -82,7 +80,7 @@ def in_zone(dates: Dates, zone: str | None, series: Codes, fail_at: Fail) -> Dat
 
 def _from_timestamps(codes: Codes, stamps: pd.DatetimeIndex, zone: str | None) -> Dates:
     if stamps.tz is None:
-        return Dates(codes, stamps.to_numpy().astype("M8[s]"))
+        return Dates(codes, stamps.round("s").to_numpy().astype("M8[s]"))
     stamps = stamps.tz_convert(zone) if zone else stamps
     local, utc = (naive.to_numpy().astype("M8[s]") for naive in (stamps.tz_localize(None), stamps.tz_convert(None)))
     key = getattr(stamps.tz, "key", None) or getattr(stamps.tz, "zone", None) or ""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from forepool._data.calendar import DAY, Calendar
 from forepool._data.forecast_table import ForecastTable
+from forepool._data.names import ACTUAL, plain
 from forepool._data.series import NO_DOMAIN, Panel
 from forepool._data.spreadsheet import printable, spreadsheet_text
 
@@ -23,7 +24,9 @@ def print_series(panel: Panel) -> None:
         missing = int(np.isnan(one.y).sum())
         span = panel.calendar.text(one.ds[[0, -1]]) if len(one.y) else ["", ""]
         rows.append([one.id, *span, str(len(one.y) - missing), str(missing), "".join(_numbers(one.y[-1:]))])
-    _print_summary(f"{len(panel.series):,} series.", panel.notes, rows, len(panel.series))
+    has_actuals = len(panel.series) > 2 and any(plain(one.id) in ACTUAL for one in panel.series)
+    hint = ["To read the other columns as forecasts of the actuals, add --forecasts."] if has_actuals else []
+    _print_summary(f"{len(panel.series):,} series.", panel.notes + hint, rows, len(panel.series))
 
 
 def print_forecasts(table: ForecastTable) -> None:

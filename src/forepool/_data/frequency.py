@@ -63,7 +63,7 @@ def _by_days(calendar: Calendar, local: NDArray[Any], clocks: Ints, before: Code
     clock = int(np.bincount(clocks).argmax())
     months = days.astype("M8[M]")
     day_numbers = (days - months).astype(np.int64) + 1
-    if (months[after] > months[before]).all():
+    if not len(gaps) or np.mean(months[after] > months[before]) > 0.9:
         monthly = replace(calendar, unit="month", step=1, clock=clock)
         anchors = [
             replace(monthly, day=31),

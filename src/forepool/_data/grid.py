@@ -113,9 +113,12 @@ def _check_steps(
         cause = f"the dates are mostly {spacing}, but {date(at + 1)} follows {date(at)}."
         raise found.fail(f"{cause} {_PERIOD_ADVICE}", order[at + 1])
     starts = np.flatnonzero(np.r_[True, ~within])
-    gaps[~within] = 0
-    own_steps = np.gcd.reduceat(np.r_[gaps, 0], starts)
-    slower = (own_steps > calendar.step) & (np.diff(np.r_[starts, len(series)]) > 7)
+    gaps = np.r_[gaps * within, 0]
+    longest = np.maximum.reduceat(gaps, starts)
+    gaps[gaps == 0] = longest.max()
+    shortest = np.minimum.reduceat(gaps, starts)
+    is_even = longest < 1.2 * shortest  # months differ in length
+    slower = is_even & (shortest > calendar.step) & (np.diff(np.r_[starts, len(series)]) > 5)
     if slower.any() and not options.period:
         at = int(starts[slower.argmax()])
         cause = f"the series '{found.ids[series[at]]}' has a lower frequency than the others, which are {spacing}."
@@ -151,7 +154,8 @@ def _fill_grids(
         values[(ticks[start:end] - span[0]) // calendar.step] = y[start:end]
         laid_out[code] = (grids[span], values)
     empty = (calendar.dates(ticks[:0]), np.empty(0))
-    return [
-        Series(name, *laid_out.get(code, empty), found.domains.get(name) or NO_DOMAIN, found.roles.get(name, ""))
-        for code, name in sorted(enumerate(found.ids), key=lambda pair: pair[1])
-    ]
+    panel = []
+    for code, name in enumerate(found.ids):
+        ds, values = laid_out.get(code, empty)
+        panel.append(Series(name, ds, values, found.domains.get(name, NO_DOMAIN), found.roles.get(name, "")))
+    return sorted(panel, key=lambda one: one.id)

@@ -20,7 +20,7 @@ from forepool._data.columns import (
     read_ids,
     value_columns,
 )
-from forepool._data.date_column import drop_footer, find_date_columns, table_dates
+from forepool._data.date_column import drop_remarks, find_date_columns, table_dates
 from forepool._data.dates import Dates, positions, read_dates
 from forepool._data.grid import Observations
 from forepool._data.numbers import read_numbers
@@ -37,7 +37,7 @@ def collect(table: Table, options: ReadOptions) -> Observations:
     if options.layout == "rows" or (not options.layout and not values and _has_a_row_a_series(table, parts)):
         return _from_rows(table, options)
     if parts:
-        drop_footer(table, next(iter(parts.values())))
+        drop_remarks(table, next(iter(parts.values())))
     if not values and list(parts) == ["date"] and len(months := _month_columns(table)) == 12:
         return _from_year_rows(table, parts["date"], months, options)
     dates = table_dates(table, parts, options) if parts else None
@@ -89,7 +89,8 @@ def _find_values(
             " Name one with --set data.value=NAME, or check data.delimiter."
         )
     if is_long and len(values) > 1:
-        raise table.error(f"{table.listing(values)} all hold numbers. Choose with --set data.value=NAME.")
+        advice = "Choose with --set data.value=NAME; if the rows are forecasts, also add --forecasts."
+        raise table.error(f"{table.listing(values)} all hold numbers. {advice}")
     texts = [column for column in free if table.kind(column) == "text"]
     if not (parts or is_long or options.layout) and texts and len(values) > 1 and texts[0] < values[0]:
         raise table.error(

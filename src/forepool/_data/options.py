@@ -23,32 +23,40 @@ _SYMBOLS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|
 
 class ReadOptions(Section):
     layout: Annotated[Literal["long", "columns", "rows"] | None, LOWER_CASE] = Field(
-        None, description="A row an observation (`long`), a column a series (`columns`) or a row a series (`rows`)."
+        default=None,
+        description="A row an observation (`long`), a column a series (`columns`) or a row a series (`rows`).",
     )
-    sheet: Name | None = Field(None, description="The sheet of a workbook that has several tables.")
-    encoding: Name | None = Field(None, description="The encoding of a text file, such as `cp1251`.")
+    sheet: Name | None = Field(default=None, description="The sheet of a workbook that has several tables.")
+    encoding: Name | None = Field(default=None, description="The encoding of a text file, such as `cp1251`.")
     delimiter: str | None = Field(
-        None, description="`comma`, `semicolon`, `tab`, `pipe`, `space`, or the character itself."
+        default=None, description="`comma`, `semicolon`, `tab`, `pipe`, `space`, or the character itself."
     )
     decimal: Annotated[Literal["point", "comma"] | None, LOWER_CASE] = Field(
-        None, description="The decimal mark, `point` or `comma`. The other one separates thousands."
+        default=None, description="The decimal mark, `point` or `comma`. The other one separates thousands."
     )
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, LOWER_CASE] = Field(
-        None, description="The order of day, month and year in dates like 01/02/03: `dmy`, `mdy` or `ymd`."
+        default=None, description="The order of day, month and year in dates like 01/02/03: `dmy`, `mdy` or `ymd`."
     )
-    timezone: str | None = Field(None, description="The zone of the file's clock times, such as `Europe/Berlin`.")
+    timezone: str | None = Field(
+        default=None, description="The zone of the file's clock times, such as `Europe/Berlin`."
+    )
     period: Annotated[Period | None, LOWER_CASE] = Field(
-        None, description="Move each date of a series to the start of its period, from `hourly` to `yearly`."
+        default=None, description="Move each date of a series to the start of its period, from `hourly` to `yearly`."
     )
     repeated: Annotated[Literal["error", "sum", "mean", "first", "last"], LOWER_CASE] = Field(
-        "error", description="What to do with values that share a date: `error`, `sum`, `mean`, `first` or `last`."
+        default="error",
+        description="What to do with values that share a date: `error`, `sum`, `mean`, `first` or `last`.",
     )
-    id: Columns | None = Field(None, description="The column or columns that name the series.")
-    date: Name | None = Field(None, description="The column of dates, or `none` to take the rows in their order.")
-    value: Columns | None = Field(None, description="The column or columns of values.")
-    actual: Name | None = Field(None, description="In a table of forecasts, the column of actual values.")
-    forecaster: Name | None = Field(None, description="In a table of forecasts, the column that names the forecaster.")
-    members: Columns | None = Field(None, description="In a table of forecasts, the members to keep.")
+    id: Columns | None = Field(default=None, description="The column or columns that name the series.")
+    date: Name | None = Field(
+        default=None, description="The column of dates, or `none` to take the rows in their order."
+    )
+    value: Columns | None = Field(default=None, description="The column or columns of values.")
+    actual: Name | None = Field(default=None, description="In a table of forecasts, the column of actual values.")
+    forecaster: Name | None = Field(
+        default=None, description="In a table of forecasts, the column that names the forecaster."
+    )
+    members: Columns | None = Field(default=None, description="In a table of forecasts, the members to keep.")
 
     @field_validator("decimal", mode="before")
     @classmethod

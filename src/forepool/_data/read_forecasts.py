@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from forepool._data import columns, names
-from forepool._data.date_column import date_cells, drop_footer, find_date_columns, table_dates
+from forepool._data.date_column import date_cells, drop_remarks, find_date_columns, table_dates
 from forepool._data.dates import Dates, in_zone, read_dates
 from forepool._data.forecast_table import ForecastTable
 from forepool._data.frequency import infer_calendar
@@ -58,7 +58,7 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     cutoff = table.find(names.CUTOFF, free)
     parts = find_date_columns(table, [column for column in free if column not in (actual, cutoff)], options)
     if parts:
-        drop_footer(table, next(iter(parts.values())))
+        drop_remarks(table, next(iter(parts.values())))
     dates, cutoffs = _read_times(table, parts, cutoff, options)
     free = [column for column in free if column not in (actual, cutoff, *parts.values())]
     forecaster = _find_forecaster(table, free, dates, actual, options)
@@ -74,13 +74,17 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     own_ids = own_ids if ids else [ONE_SERIES]
     numbers = read_numbers(table, values if actual is None else [*values, actual], options)
     y = np.full(len(table), np.nan) if actual is None else numbers[-1]
+    member: Codes
     if forecaster is None:
         member, members = np.zeros(len(table), dtype=np.int32), columns.column_ids(table, values)
     else:
         member, members = columns.read_ids(table, [forecaster])
         table.notes.append(f"Each row is a forecast by '{table.names[forecaster]}', in {table.listing(values)}.")
-    dates = dates or count_within(series.astype(np.int64) * len(members) + member)
-    ds, known = _place_in_time(table, dates, cutoffs, series, options)
+    track = series.astype(np.int64) * len(members) + member
+    dates = dates or count_within(track)
+    if not cutoffs:
+        dates = in_zone(dates, options.timezone, track, table.error)
+    ds, known = _place_in_time(table, dates, cutoffs, series)
     rank = np.argsort(np.argsort(np.array(own_ids, dtype=object)))[series]
     keys = pd.DataFrame({"series": rank, "cutoff": known, "ds": ds})
     rows, forecasts, y = _gather(table, keys, member, numbers[: len(values)].T, y, options)
@@ -166,11 +170,9 @@ def _find_values(
 
 
 def _place_in_time(
-    table: Table, dates: Dates, cutoffs: Dates | None, series: Codes, options: ReadOptions
+    table: Table, dates: Dates, cutoffs: Dates | None, series: Codes
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each row's date and cutoff."""
-    if not cutoffs:
-        dates = in_zone(dates, options.timezone, series, table.error)
     calendar, _ = infer_calendar(dates, *neighbours(series, dates))
     times = dates.instants if calendar.in_utc else dates.local
     if calendar.in_utc:
@@ -228,7 +230,7 @@ def _keep_what_is_filled(result: ForecastTable, table: Table, options: ReadOptio
     filled = ~np.isnan(forecasts)
     if not filled.any():
         raise table.error("it holds no forecast. Check data.value and data.members.")
-    active, rows = filled.any(axis=0), filled.any(axis=1) | ~np.isnan(result.y)
+    active, rows = np.asarray(filled.any(axis=0)), filled.any(axis=1) | ~np.isnan(result.y)
     if silent := [name for name, is_active in zip(members, active, strict=True) if not is_active]:
         table.notes.append(f"Members with no forecast at all are left out: {listing(silent)}.")
     if not rows.all():

@@ -40,10 +40,16 @@ def _strongest_season(y: Floats) -> int:
         slopes = np.linalg.solve(products[1:, 1:] + 1e-9 * np.eye(2), products[1:, 0])
         return max(float(products[0, 0] - slopes @ products[1:, 0]), 1e-7)
 
-    lengths = np.arange(2, min(_LONGEST_SEASON, (len(times) + 1) // _MIN_CYCLES) + 1)
-    left = np.array([unexplained(length) for length in lengths])
-    used, free = lengths - 1, len(times) - lengths - 2
-    root = np.cbrt(np.maximum(unexplained(1) / left - 1, 0) * free / used)
-    # The cube root of an F ratio is close to normal, which puts all lengths on one scale.
-    z = ((1 - 2 / (9 * free)) * root - (1 - 2 / (9 * used))) / np.sqrt(2 / (9 * used) + root**2 * 2 / (9 * free))
-    return int(lengths[z.argmax()]) if z.max() > _MIN_Z else 1
+    lengths = range(2, min(_LONGEST_SEASON, (len(times) + 1) // _MIN_CYCLES) + 1)
+    left = {length: unexplained(length) for length in (1, *lengths)}
+
+    def evidence(length: int, against: int) -> float:
+        """The cube root of an F ratio is close to normal, which puts all lengths on one scale."""
+        used, free = length - against, len(times) - length - 2
+        root = (max(left[against] / left[length] - 1, 0) * free / used) ** (1 / 3)
+        used_variance, free_variance = 2 / (9 * used), 2 / (9 * free)
+        return ((1 - free_variance) * root - (1 - used_variance)) / (used_variance + root**2 * free_variance) ** 0.5
+
+    best = max(lengths, key=lambda length: evidence(length, 1))
+    # A multiple of the season fits as well as the season, so a length must beat each of its divisors.
+    return next((part for part in range(1, best) if best % part == 0 and evidence(best, part) < _MIN_Z), best)

@@ -1,9 +1,11 @@
 """Named columns of cells, whatever file they came from, with the line of each row."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +20,7 @@ from forepool._types import Bools
 
 Cells = Any  # a pyarrow ChunkedArray of text, numbers or timestamps
 Codes = NDArray[np.integer[Any]]
+_INVISIBLE = re.compile("[\u200b\ufeff]")
 _SAMPLE = 25  # cells that decide a column's kind; all are checked when it is parsed
 
 
@@ -53,7 +56,13 @@ class Table:
     def labels(self, column: int) -> tuple[Codes, list[str]]:
         """A code for each row, and the text that each code stands for."""
         codes, distinct = encode(self.columns[column])
-        return codes, [original_text(text) for text in as_text(distinct).to_pylist()]
+        # Spellings that look the same on screen are one label.
+        texts = [_INVISIBLE.sub("", normalize("NFC", text)) for text in as_text(distinct).to_pylist()]
+        texts = [original_text(text.replace("\u00a0", " ")) for text in texts]
+        merged = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        if len(merged) < len(texts):
+            codes = np.array([merged[text] for text in texts], dtype=np.int32)[codes]
+        return codes, list(merged)
 
     def find(self, usual: Iterable[str], among: Iterable[int]) -> int | None:
         """The column with the earliest of the `usual` names."""

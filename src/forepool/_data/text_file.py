@@ -24,7 +24,8 @@ from forepool._errors import InputError
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig"}
 _MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-_BLOCK = 2**22  # bytes; smaller files are parsed row by row, which knows each row's exact line
+_BLOCK = 2**22  # bytes
+_LARGE_FILE = 2**22  # bytes; smaller files are parsed row by row, which knows each row's exact line
 _BATCH = 50_000  # rows
 
 
@@ -46,10 +47,12 @@ def read_text_file(path: Path, options: ReadOptions) -> Table:
     if len(table.names) > MAX_COLUMNS:
         raise table.error(f"it has {len(table.names):,} columns, and the limit is {MAX_COLUMNS:,}")
     first_line = first_rows[start][0]
-    if path.stat().st_size < _BLOCK or not _parse_in_blocks(path, encoding, first_line, table):
+    if path.stat().st_size < _LARGE_FILE or not _parse_in_blocks(path, encoding, first_line, table):
         _parse_by_row(path, encoding, first_line, table)
     separated = f", separated by {_DELIMITERS.get(delimiter, repr(delimiter))}" if len(table.names) > 1 else ""
     table.notes.append(f"The file is {encoding.removesuffix('-sig').upper()} text{separated}.")
+    if encoding == "cp1252" and not options.encoding:
+        table.notes.append("If accented letters look wrong, name the code page with --set data.encoding=NAME.")
     if any(any(row) for _, row in first_rows[: start - table.has_header]):
         table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
     return finish_table(table)
@@ -73,6 +76,8 @@ def find_encoding(path: Path, options: ReadOptions) -> str:
         raise InputError(printable(f"{cause}. Save it as UTF-8, or name its encoding with --set data.encoding=NAME."))
     with path.open("rb") as file:
         sample = b"".join(islice((row for row in file if not row.isascii()), 200))
+    if re.search(rb"\xc3[\x80-\xbf]", sample) and sample.decode(errors="replace").count("\ufffd") < sample.count(0xC3):
+        raise InputError(printable(f"{cause}, though the rest of the file is. Retype that line."))
     if _is_western(sample) and not _undecodable_line(path, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes  # slow to import, and rarely needed
@@ -85,7 +90,11 @@ def find_encoding(path: Path, options: ReadOptions) -> str:
 def _is_western(sample: bytes) -> bool:
     """Other code pages, read as Windows-1252, give runs of accented letters or symbols inside words."""
     text = sample.decode("cp1252", errors="replace")
-    return not re.search(r"[À-ÿ]{4}|\ufffd|[A-Za-z][£¥¹³¼-¾¿\u0160\u0178\u017d\u017e\u0161\u2020-\u2030][a-z]", text)
+    foreign = (
+        r"[^\x00-\x7f]{4}|\ufffd|[\u0192\u02c6\u02dc¤¦¨¬¯\xb8]|[A-Za-zÀ-ÿ][£¥¹³¼-¾¿\u0178\u2020\u2021\u2030][a-zÀ-ÿ]"
+    )
+    has_latin_words = re.search(r"(?<![A-Za-z])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])", text) is None
+    return has_latin_words and not re.search(foreign, text)
 
 
 def _undecodable_line(path: Path, encoding: str) -> int:
@@ -175,7 +184,7 @@ def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -
         block_size=_BLOCK,
         use_threads=False,
     )
-    parsing = pyarrow.csv.ParseOptions(table.delimiter, newlines_in_values=True, ignore_empty_lines=False)
+    parsing = pyarrow.csv.ParseOptions(delimiter=table.delimiter, newlines_in_values=True, ignore_empty_lines=False)
     converting = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()))
     try:
         with path.open("rb") as file:
