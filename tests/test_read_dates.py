@@ -79,7 +79,8 @@ def test_daylight_saving():
 
 def test_date_and_time_in_two_columns():
     frame = pd.DataFrame({"Date": ["31.12.2020", "01.01.2021"], "Time": ["23:00", "00:00"], "load": [5, 6]})
-    assert following(series_from_frame(frame, ReadOptions())) == ["2021-01-01T01:00:00"]
+    for days in (frame["Date"], pd.to_datetime(frame["Date"], dayfirst=True)):
+        assert following(series_from_frame(frame.assign(Date=days), ReadOptions())) == ["2021-01-01T01:00:00"]
 
 
 MONTHS = list(pd.date_range("2020-01-01", periods=24, freq="MS").strftime("%Y-%m-%d"))

@@ -47,7 +47,7 @@ def find_id_columns(table: Table, free: list[int], dates: Dates | None, options:
         if len(labels) == len(table) > 1 or (column not in usual and "" in labels):
             continue  # row numbers or remarks
         finer, keys = pd.factorize(key.astype(np.int64) * len(labels) + codes)
-        is_label = column in usual and (column in texts or names.plain(table.names[column]) in names.ID)
+        is_label = names.plain(table.names[column]) in names.ID + (names.LABEL if column in texts else [])
         if (is_label and not chosen) or len(keys) > distinct * (1 if column in usual else 1.2):
             chosen.append(column)
             key, distinct = finer, len(keys)

@@ -101,7 +101,8 @@ def whole_numbers(table: Table, column: int) -> np.ndarray | None:
 
 def _with_clock(table: Table, parts: dict[str, int], free: Sequence[int]) -> dict[str, int]:
     clock = table.find(names.CLOCK, [column for column in free if column not in parts.values()])
-    if clock is None or re.search(r"\d:\d(?!0:00)|[1-9]0?:", table.cell(max(parts.values()), min(1, len(table) - 1))):
+    days = [table.cell(parts["date"], row) for row in range(min(3, len(table)))] if "date" in parts else []
+    if clock is None or any(":" in re.sub(r" 00:00:00(\.0+)?$", "", day) for day in days):
         return parts
     is_hour = names.plain(table.names[clock]) != "time" and table.kind(clock) == "number"
     return parts | {"clock": clock} if is_hour or re.match(r"\d\d?:\d\d", table.cell(clock, 0)) else parts

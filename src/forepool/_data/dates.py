@@ -68,7 +68,9 @@ def in_zone(dates: Dates, zone: str | None, series: Codes, fail_at: Fail) -> Dat
     if dates.offsets is not None:
         return _from_timestamps(dates.codes, pd.DatetimeIndex(dates.instants, tz="UTC"), zone)
     newest_first = dates.local[dates.codes[0]] > dates.local[dates.codes[-1]]
-    is_second = pd.DataFrame({"series": series, "date": dates.codes}).duplicated(keep="last" if newest_first else "first")
+    is_second = pd.DataFrame({"series": series, "date": dates.codes}).duplicated(
+        keep="last" if newest_first else "first"
+    )
     local = pd.DatetimeIndex(dates.local[dates.codes])
     stamps = local.tz_localize(zone, ambiguous=~is_second.to_numpy(), nonexistent="NaT")
     if stamps.hasnans:

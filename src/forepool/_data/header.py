@@ -37,10 +37,11 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
     if _is_header(rows[best], below):
         return rows[best], best + 1
     above = rows[best - 1] if best else []
-    if len(above) == len(rows[best]) - 1 > 1 and _is_words(above):  # R gives its row names no heading
-        return ["", *above], best
     if _reach(above) > 1 and _is_words(above):
-        return above, best
+        # R gives its row numbers no heading. Any other cell too many is a fault, such as an unquoted comma.
+        is_numbered = rows[best][0] == "1" and below[:1] == ["2"] and len(above) == len(rows[best]) - 1
+        has_own_dates = "date" in map(kind_of, rows[best][1:_MOST_CELLS])
+        return ["", *above] if is_numbered and has_own_dates else above, best
     return None, filled[0] if _is_ragged(rows[filled[0]]) else best
 
 
