@@ -97,20 +97,14 @@ def test_method_options_are_settings():
 
 
 def test_the_workflow_runs_methods_without_a_kernel(forepool, tmp_path):
-    pd.DataFrame({"unique_id": "a", "ds": range(1, 61), "y": example(rows=60)[0]}).to_csv(
-        tmp_path / "a.csv", index=False
-    )
-    changes = ["models=[SES,THETA,TSLM]", "methods=[ols,median,trimmed_mean]", "options.trimmed_mean.trim=0.5"]
-    changes += ["season_length=4", "reference_share=0", "windows.train=12", "mcs.draws=100"]
+    y, forecasts = example(rows=32, members=3)
+    pd.DataFrame(forecasts, columns=list("abc")).assign(ds=range(1, 33), y=y).to_csv(tmp_path / "a.csv", index=False)
+    changes = ["methods=[ols,trimmed_mean]", "options.trimmed_mean.trim=0.5", "windows.train=12", "mcs.draws=100"]
     flags = [f"--set={change}" for change in changes]
-    forepool("run", "--series", tmp_path / "a.csv", *flags, "--out", tmp_path / "out", "--cores", 1)
-    mase = pd.read_csv(tmp_path / "out/tables/subsets.csv").pivot(index="subset", columns="method", values="mase")
-    assert mase["trimmed_mean"].tolist() == pytest.approx(mase["median"].tolist())
-    base = pd.read_parquet(tmp_path / "out/base_forecasts.parquet")
-    y, forecasts = base["y"].to_numpy(), base[["SES", "TSLM"]].to_numpy()
-    changes = abs(np.diff(example(rows=60)[0]))
-    losses = [
-        abs(y[t] - fit("ols", y[t - 12 : t], forecasts[t - 12 : t]).predict(forecasts)[t]) / changes[:t].mean()
-        for t in range(-10, 0)
-    ]
-    assert mase.loc["SES+TSLM", "ols"] == pytest.approx(np.mean(losses))
+    tables = ["--", "tables/subsets.csv"]  # the figures would take most of the time
+    forepool("run", "--forecasts", tmp_path / "a.csv", *flags, "--out", tmp_path / "out", "--cores", 1, *tables)
+    mase = pd.read_csv(tmp_path / "out/tables/subsets.csv", index_col=["method", "subset"])["mase"]
+    scales = np.array([abs(np.diff(y[:t])).mean() for t in range(22, 32)])
+    by_ols = [fit("ols", y[t - 12 : t], forecasts[t - 12 : t]).predict(forecasts)[t] for t in range(22, 32)]
+    for method, combined in [("ols", by_ols), ("trimmed_mean", np.median(forecasts[22:], axis=1))]:
+        assert mase[method, "a+b+c"] == pytest.approx((abs(y[22:] - combined) / scales).mean())
