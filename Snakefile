@@ -20,18 +20,7 @@ workdir: settings.out
 include: "workflow/rules/prepare.smk"
 include: f"workflow/rules/{'import_forecasts' if settings.data.forecasts else 'forecast'}.smk"
 include: "workflow/rules/export.smk"
-
-
-if settings.study == "forecast":
-
-    include: "workflow/rules/outlook.smk"
-
-else:
-
-    include: "workflow/rules/sweep.smk"
-    include: "workflow/rules/analyse.smk"
-
-
+include: f"workflow/rules/{settings.study.replace('-', '_')}_study.smk"
 include: "workflow/rules/report.smk"
 
 

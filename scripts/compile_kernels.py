@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from forepool._backtest.rolling import roll
 from forepool._combine.registry import METHODS
 from forepool._compiled.cache import cache_root
 from forepool._hashing import stable_hash
@@ -17,8 +18,8 @@ with job(snakemake) as out:
     if not done.exists():
         generator = np.random.default_rng(0)
         y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * generator.normal(size=60).cumsum()
-        for name in snakemake.params.models:
-            MODELS[name].load()(season_length=4, seed=0).forecast(y, 1)
+        for name, options in snakemake.params.models.items():
+            roll(MODELS[name].load()(season_length=4, seed=0, **options), y, np.array([len(y)]), 1)
         for name in snakemake.params.methods:
             if kernel := METHODS[name].load()().kernel():
                 kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))

@@ -16,6 +16,6 @@ with job(snakemake) as out:
     model_class = getattr(import_module(module), attribute)
     fits = []
     for case in read_records(snakemake.input.series, Case):
-        model = model_class(season_length=params.season_length, seed=params.seed, **params.options)
-        fits.append(roll(model, case.y, case.cutoffs, params.horizon))
+        model = model_class(season_length=case.period, seed=params.seed, **params.options)
+        fits.append(roll(model, case.y, case.cutoffs, case.horizon, case.starts))
     write_records(out.fits, fits)

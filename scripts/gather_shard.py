@@ -4,13 +4,14 @@ from typing import Any
 
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import Fits
-from forepool._backtest.table import assemble
+from forepool._backtest.table import Likelihoods, assemble
 from forepool._workflow.job import job
 from forepool._workflow.store import read_records, write_records
 
 snakemake: Any
 
 with job(snakemake) as out:
-    by_model = [[fits.values for fits in read_records(path, Fits)] for path in snakemake.input.fits]
-    shard = zip(read_records(snakemake.input.series, Case), *by_model, strict=True)
-    write_records(out.backtests, [assemble(case, values) for case, *values in shard])
+    by_series = list(zip(*(read_records(path, Fits) for path in snakemake.input.fits), strict=True))
+    shard = zip(read_records(snakemake.input.series, Case), by_series, strict=True)
+    write_records(out.backtests, [assemble(case, [model.values for model in fits]) for case, fits in shard])
+    write_records(out.likelihoods, [Likelihoods.of(list(fits)) for fits in by_series])

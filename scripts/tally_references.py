@@ -2,20 +2,16 @@
 
 from typing import Any
 
-from forepool._backtest.origins import Case
-from forepool._backtest.table import Backtest
+from forepool._forecast.choose import references
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge, tally_losses
+from forepool._forecast.references import merge
 from forepool._workflow.job import job
-from forepool._workflow.store import read_records, write_records
+from forepool._workflow.shard_files import read_backtests
+from forepool._workflow.store import write_records
 
 snakemake: Any
 
 with job(snakemake) as out:
     recipe = Recipe(**snakemake.params.recipe)
-    tallies = (
-        tally_losses(case, series, recipe)
-        for cases, backtests in zip(snakemake.input.series, snakemake.input.backtests, strict=True)
-        for case, series in zip(read_records(cases, Case), read_records(backtests, Backtest), strict=True)
-    )
+    tallies = (tally for series in read_backtests(snakemake.input) for tally in references(*series, recipe))
     write_records(out.tallies, list(merge(tallies).values()))

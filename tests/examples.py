@@ -9,6 +9,7 @@ import pandas as pd
 from forepool._backtest.origins import Case, last_cutoffs
 from forepool._backtest.table import assemble
 from forepool._data.competitions import load_competition
+from forepool._data.series import Panel, Series
 
 
 def seasonal_series(length=72, period=12, seed=0):
@@ -28,6 +29,11 @@ def r_cases():
     return cases
 
 
+def case_of(y, origins, horizon=1, name="a", domain="all", role="evaluation"):
+    series = Series(name, np.arange(1, len(y) + 1), y, domain, role)
+    return Case.of(series, Panel([series], 1), horizon, last_cutoffs(len(y), origins, horizon))
+
+
 def random_backtest(name="a", role="evaluation", domain="all", origins=16, models=4, horizon=1):
     """Forecasts with a bias and a spread that differ by model, and errors that are correlated."""
     generator = np.random.default_rng(list(name.encode()))
@@ -38,9 +44,7 @@ def random_backtest(name="a", role="evaluation", domain="all", origins=16, model
         actuals + shared + generator.normal(generator.normal() / 2, 0.5 + 0.2 * model, actuals.shape)
         for model in range(models)
     ]
-    return assemble(
-        Case(name, domain, role, np.arange(1, len(y) + 1), y, last_cutoffs(len(y), origins, horizon)), values
-    )
+    return assemble(case_of(y, origins, horizon, name, domain, role), values)
 
 
 def long_table(count=8, length=44, period=4):

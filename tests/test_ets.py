@@ -3,7 +3,8 @@ import pytest
 from examples import r_cases, seasonal_series
 from scipy.optimize import minimize
 
-from forepool._models.ets import ALL_FORMS, DEFAULT_FORMS, Ets, EtsSearch
+from forepool._models.ets import Ets, EtsSearch
+from forepool._models.forms import ALL_FORMS, DEFAULT_FORMS
 
 
 def plain_ets(y, form, x, period, horizon=0):

@@ -9,16 +9,16 @@ from examples import seasonal_series
 from scipy import stats
 
 import forepool
+from forepool._api.forecast import _backtest
 from forepool._backtest.gaps import fill_gaps
 from forepool._backtest.intake import forecast_intake
 from forepool._backtest.origins import forecast_cutoffs
 from forepool._backtest.rolling import roll
-from forepool._backtest.table import assemble
 from forepool._data.series import Panel, Series
-from forepool._forecast.choose import combine
+from forepool._forecast.choose import combine, references
 from forepool._forecast.intervals import error_histogram, multipliers
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge, tally_losses
+from forepool._forecast.references import merge
 from forepool._forecast.screen import screen
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
@@ -124,18 +124,21 @@ def combined_backtests(series, strategy, method="msew"):
     panel = Panel([Series(name, np.arange(1, len(y) + 1), y) for name, y in series.items()], 12)
     recipe, backtests = Recipe(**settings.recipe()), []
     for case in forecast_intake(panel, settings).records:
-        fits = [roll(MODELS[name].load()(season_length=12, seed=1), case.y, case.cutoffs, 3).values for name in CHEAP]
-        backtests.append((case, assemble(case, fits)))
-    tallies = merge(tally_losses(case, series, recipe) for case, series in backtests)
-    return [(series, combine(case, screen(case, series, recipe), recipe, tallies)) for case, series in backtests]
+        backtests.append(_backtest(case, settings))
+    tallies = merge(tally for series in backtests for tally in references(*series, recipe))
+    return [
+        (table, combine(case, screen(case, table, recipe), fits, recipe, tallies)) for case, table, fits in backtests
+    ]
 
 
-@pytest.mark.parametrize("strategy", ["S1", "S2", "S3", "S4", "S5", "S6"])
-def test_no_origin_sees_later_values_of_any_series(strategy):
+@pytest.mark.parametrize(
+    ("strategy", "method"), [*((f"S{i}", "msew") for i in range(1, 7)), ("S1", "precision-average"), ("S1", "islands")]
+)
+def test_no_origin_sees_later_values_of_any_series(strategy, method):
     series = {str(i): seasonal_series(80, seed=i) for i in range(3)}
     changed = {name: np.append(y[:70], y[69] + 40 * np.arange(10)) for name, y in series.items()}
     for (table, ours), (_, theirs) in zip(
-        *(combined_backtests(one, strategy) for one in (series, changed)), strict=True
+        *(combined_backtests(one, strategy, method) for one in (series, changed)), strict=True
     ):
         early = np.unique(table.cutoff) <= 70
         np.testing.assert_allclose(ours.forecasts[early], theirs.forecasts[early], rtol=1e-12)

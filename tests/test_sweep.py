@@ -3,9 +3,8 @@ from dataclasses import replace
 import numpy as np
 import plain
 import pytest
-from examples import random_backtest
+from examples import case_of, random_backtest
 
-from forepool._backtest.origins import Case, last_cutoffs
 from forepool._backtest.table import assemble
 from forepool._combine.constrained import sweep_cls
 from forepool._select.subsets import Subsets
@@ -33,8 +32,7 @@ def test_eleven_models_have_the_papers_subsets():
 
 
 def test_the_mase_scale_is_the_mean_change_up_to_the_cutoff():
-    case = Case("a", "all", "", np.arange(1, 6), np.array([1.0, 3, 2, 8, 4]), last_cutoffs(5, origins=2, horizon=1))
-    series = assemble(case, [np.zeros((2, 1))])
+    series = assemble(case_of(np.array([1.0, 3, 2, 8, 4]), origins=2), [np.zeros((2, 1))])
     assert series.cutoff.tolist() == [3, 4]
     assert series.y.tolist() == [8, 4]
     assert series.scale.tolist() == [1.5, 3]

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from forepool._api.base_rates import save_base_rates as save_base_rates
     from forepool._api.combine import Combiner as Combiner
     from forepool._api.combine import dispersion as dispersion
     from forepool._api.combine import fit_combiner as fit_combiner
@@ -27,6 +28,7 @@ _MODULES = {
     "fit_combiner": "_api.combine",
     "forecast": "_api.forecast",
     "model_confidence_set": "_api.significance",
+    "save_base_rates": "_api.base_rates",
     "sweep_subsets": "_api.sweep",
 }
 __all__ = list(_MODULES)

@@ -54,3 +54,8 @@ def _read_source(file: Path) -> tuple[str, list[Path]]:
         modules += [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
     used = [*map(module_path, modules), *(file.parent / name for name in _DATA_FILE.findall(text))]
     return text, [path for path in used if path.is_file()]
+
+
+def tie_order(names: list[str], seed: int) -> list[int]:
+    """Positions in an order drawn from the seed and the names. Whatever settles ties by column goes by this."""
+    return sorted(range(len(names)), key=lambda j: stable_hash("tie", seed, names[j]))

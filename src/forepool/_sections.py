@@ -12,9 +12,13 @@ Count = Annotated[int, Field(ge=1, strict=True)]
 LOWER_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 
 
-def known_names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[str]]:
+def known_names(
+    valid: Iterable[str], kind: str, others: Callable[[str], list[str]] = lambda name: []
+) -> Callable[[list[str]], list[str]]:
+    """`others` gives what a name stands for, if it is not among `valid`."""
+
     def check(names: list[str]) -> list[str]:
-        matched = [match_name(name, valid, kind) for name in names]
+        matched = [one for name in names for one in others(name) or [match_name(name, valid, kind)]]
         if repeated := [name for name in matched if matched.count(name) > 1]:
             raise ValueError(f"'{repeated[0]}' is listed twice")
         if not matched:
@@ -24,7 +28,8 @@ def known_names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[s
     return check
 
 
-Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Names = Annotated[list[str], AS_LIST]
 
 
 class Section(BaseModel):

@@ -6,72 +6,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator, model_validator
 
-from forepool._backtest.windows import Spans
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
-from forepool._data.options import ReadOptions
 from forepool._errors import InputError, match_name, suggestion
+from forepool._models.forms import check_one_family, fixed_forms
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._sections import LOWER_CASE, Count, Names, Section, describe, explain, known_names
 from forepool._select.registry import STRATEGIES
-
-
-class Data(ReadOptions):
-    file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
-    forecasts: Path | None = Field(None, description="Your own forecasts, as `--forecasts` sets it.")
-    competition: Annotated[Literal["m1", "m3"], LOWER_CASE] = Field(
-        "m3", description="The data set, where there is no file."
-    )
-    frequency: Annotated[Literal["yearly", "quarterly", "monthly", "other"], LOWER_CASE] = Field(
-        "monthly", description="Which series of the competition."
-    )
-    min_length: int = Field(0, ge=0, strict=True, description="Drop series with fewer observations.")
-    min_domain_size: Count = Field(1, description="Then drop domains with fewer series.")
-    sample: Count | None = Field(None, description="Then keep a seeded sample of this many series.")
-
-    @field_validator("file", "forecasts")
-    @classmethod
-    def _exists(cls, file: Path | None) -> Path | None:
-        if file and not file.expanduser().is_file():
-            raise ValueError(f"there is no file {file}")
-        return file and file.expanduser().absolute()
-
-
-class Windows(Section):
-    train: Count = Field(36, description="q: origins that fit a combination's weights, and rank models for S3.")
-    select: Count = Field(10, description="s: origins that rank subsets, on the reference series and for S6.")
-    test: Count = Field(10, description="The last origins of each evaluation series, which are scored.")
-
-    def spans(self) -> Spans:
-        return Spans(self.train, self.select, self.test)
-
-
-class Mcs(Section):
-    draws: Count = Field(5000, description="Bootstrap samples for each Model Confidence Set.")
-    block_length: Count = Field(15, description="Observations in a bootstrap block; at most a fifth of all.")
-
-
-class Forecast(Section):
-    members: int = Field(8, ge=2, strict=True, description="k: the most models in a series' combination.")
-    levels: list[Annotated[float, Field(gt=0, lt=100)]] = Field(
-        [80, 95], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
-    )
-    allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
-
-    @field_validator("levels")
-    @classmethod
-    def _in_percent(cls, levels: list[float]) -> list[float]:
-        if min(levels) < 1:
-            raise ValueError(f"levels are percentages; for {min(levels):g} you may mean {100 * min(levels):g}")
-        return sorted(set(levels))
+from forepool._setting_sections import BaseRates, Data, Forecast, Mcs, Pooling, Windows
 
 
 class Settings(Section):
-    study: Annotated[Literal["subsets", "forecast"], LOWER_CASE] = Field(
-        "subsets", description="What to run: the `subsets` study, or a `forecast`."
+    study: Annotated[Literal["subsets", "forecast", "pooling", "base-rates"], LOWER_CASE] = Field(
+        "subsets", description="What to run: `subsets`, `forecast`, `pooling` or `base-rates`."
     )
     data: Data = Data()
-    models: Annotated[Names, AfterValidator(known_names(MODELS, "model"))] = Field(
+    models: Annotated[Names, AfterValidator(known_names(MODELS, "model", fixed_forms))] = Field(
         STUDY_MODELS, description="The base models: two or more of those in `forepool list`."
     )
     options: dict[str, dict[str, Any]] = Field(
@@ -91,6 +41,8 @@ class Settings(Section):
     )
     mcs: Mcs = Mcs()
     forecast: Forecast = Forecast()
+    pooling: Pooling = Pooling()
+    base_rates: BaseRates = BaseRates()
     seed: int = Field(1, ge=0, strict=True, description="Fixes the split, ties, networks and bootstrap.")
     shards: Annotated[Count | Literal["per-series"], LOWER_CASE] = Field(
         4, description="How many sets of series share the work, or `per-series`. It changes no result."
@@ -100,18 +52,38 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Settings":
-        if self.data.forecasts and (self.data.file or self.study == "forecast"):
-            raise ValueError("data.forecasts goes with neither data.file nor study=forecast; see `forepool combine`")
+        if self.data.forecasts and (self.data.file or self.study != "subsets"):
+            raise ValueError("data.forecasts goes with study=subsets and no data.file; see also `forepool combine`")
         return self
+
+    def check_study(self) -> None:
+        """Refuse what this kind of study cannot do."""
+        if self.study == "pooling":
+            check_one_family(self.models, "the pooling study's AICc")
+            if min(self.pooling.validation, self.pooling.test) < self.horizon:
+                raise InputError("settings pooling.validation and pooling.test: each must be at least the horizon")
+        elif self.study == "base-rates":
+            if "bic" in self.base_rates.criteria:
+                check_one_family(self.models, "base_rates.criteria=bic")
+            if self.base_rates.design == "rolling" and (self.base_rates.criteria != ["bic"] or self.horizon > 1):
+                raise InputError("base_rates.design=rolling goes with base_rates.criteria=bic and horizon=1")
+        elif self.study == "forecast" and len(self.methods) + len(self.strategies) > 2:
+            raise InputError("settings methods and strategies: a forecast takes one name in each")
+        for name in self.methods if self.study in ("forecast", "subsets") else []:
+            method = build_method(name, self.options.get(name, {}))
+            if self.study == "forecast":
+                method.check_members(name, min(self.forecast.members, len(self.models)))
+                if method.information:
+                    check_one_family(self.models, f"{name} by {method.information}")
+            elif method.information or method.needs_references:
+                raise InputError(f"in the subset study {name} has only the errors to go by, or a saved table")
+
+    def model_options(self, name: str) -> dict[str, Any]:
+        return {"form": name} if fixed_forms(name) else self.options.get(name, {})
 
     def recipe(self) -> dict[str, Any]:
         """The fields of a forecast's `Recipe`, as plain values."""
-        if len(self.methods) + len(self.strategies) > 2:
-            raise InputError("settings methods and strategies: a forecast takes one name in each")
         method = self.methods[0]
-        build_method(method, self.options.get(method, {})).check_members(
-            method, min(self.forecast.members, len(self.models))
-        )
         chosen = {"strategy": self.strategies[0], "method": method, "options": self.options.get(method, {})}
         shared = self.model_dump(include={"models", "season_length", "seed"})
         return chosen | shared | self.forecast.model_dump(exclude={"levels"}) | {"spans": list(self.windows.spans())}

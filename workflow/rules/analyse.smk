@@ -133,13 +133,3 @@ rule tables:
         code=code("join_tables"),
     script:
         "../../scripts/join_tables.py"
-
-
-FIGURE_INPUTS = {
-    name: f"tables/{name}.csv"
-    for name in ("expost", "expost_models", "models", "strategies")
-}
-PAGE_INPUTS = {"series": "series.csv", "failures": "failures.csv"} | {
-    name: f"tables/{name}.csv"
-    for name in ("coverage", "models", "strategies", "sizes", "choices", "finalists")
-}

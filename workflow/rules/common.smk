@@ -14,6 +14,7 @@ try:
     given = validate(config)
     plan = make_plan(given)
     settings = plan.resolve(given)
+    notices = plan.notices(given)
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -23,6 +24,7 @@ SHARDS = list(plan.shards)
 SIZES = range(2, len(settings.models) + 1)
 SPANS = list(settings.windows.spans())
 MCS = settings.mcs.model_dump() | {"seed": settings.seed}
+SWEPT = settings.methods if settings.study in ("subsets", "forecast") else []
 FITTED = [] if settings.data.forecasts else settings.models
 # A forecast adds its notes to the list of series later on.
 PREPARED_SERIES = "work/series.csv" if settings.study == "forecast" else "series.csv"
@@ -30,7 +32,7 @@ PREPARED_SERIES = "work/series.csv" if settings.study == "forecast" else "series
 RESOLVED = settings.model_dump(mode="json", exclude={"out"})
 COMBINATIONS = expand(
     "combinations/{method}/{shard}.parquet",
-    method=settings.methods if settings.store_combinations else [],
+    method=settings.methods if settings.store_combinations and settings.study == "subsets" else [],
     shard=SHARDS,
 )
 

@@ -17,6 +17,7 @@ rule base_forecasts:
     params:
         models=settings.models,
         fitted=FITTED,
+        intervals=settings.study == "base-rates",
         spans=SPANS,
         code=code("write_base_forecasts"),
     script:

@@ -16,10 +16,8 @@ rule forecast:
     params:
         content=lambda w: plan.shards[w.shard],
         model=lambda w: [MODELS[w.model].module, MODELS[w.model].attribute],
-        options=lambda w: settings.options.get(w.model, {}),
-        season_length=settings.season_length,
+        options=lambda w: settings.model_options(w.model),
         seed=settings.seed,
-        horizon=settings.horizon,
         code=lambda w: code("forecast_shard", MODELS[w.model]),
     script:
         "../../scripts/forecast_shard.py"
@@ -32,6 +30,7 @@ rule gather:
         fits=expand("work/fits/{model}/{{shard}}.npz", model=settings.models),
     output:
         backtests="work/backtests/{shard}.npz",
+        likelihoods="work/likelihoods/{shard}.npz",
     log:
         "logs/gather/{shard}.log",
     conda:

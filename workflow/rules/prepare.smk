@@ -24,12 +24,12 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        models=FITTED,
-        methods=settings.methods,
+        models={name: settings.model_options(name) for name in FITTED},
+        methods=SWEPT,
         code=code(
             "compile_kernels",
             *(MODELS[name] for name in FITTED),
-            *(METHODS[name] for name in settings.methods),
+            *(METHODS[name] for name in SWEPT),
         ),
     script:
         "../../scripts/compile_kernels.py"

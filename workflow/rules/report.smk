@@ -31,7 +31,7 @@ rule write_report:
     params:
         settings=RESOLVED,
         reading=plan.reading,
-        notices=plan.notices(given),
+        notices=notices,
         code=code("write_report", PAGES[settings.study]),
     script:
         "../../scripts/write_report.py"

@@ -10,13 +10,14 @@ import pandas as pd
 from forepool._backtest.intake import forecast_intake
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import roll
-from forepool._backtest.table import Backtest, assemble
+from forepool._backtest.table import Backtest, Likelihoods, assemble
 from forepool._data.panel import narrowed
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
+from forepool._forecast.choose import references
 from forepool._forecast.outlook import look_ahead
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge, tally_losses
+from forepool._forecast.references import merge
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
 from forepool._models.registry import MODELS
 from forepool._settings import Settings
@@ -53,14 +54,15 @@ def forecast(
         raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
     changes = {"horizon": horizon, "forecast.levels": list(levels)} | dict(settings or {})
     given = configure("forecast", None, [], None, changes)
+    given.check_study()
     panel = narrowed(series_from_frame(frame, given.data), given)
     intake = forecast_intake(panel, given)
     resolved = given.model_copy(update={"season_length": panel.season_length})
     recipe = Recipe(**resolved.recipe())
 
-    backtests = [(case, _backtest(case, resolved)) for case in intake.records if isinstance(case, Case)]
-    tallies = merge(tally_losses(case, series, recipe) for case, series in backtests)
-    outlooks, errors = zip(*(look_ahead(case, series, recipe, tallies) for case, series in backtests), strict=True)
+    backtests = [_backtest(case, resolved) for case in intake.records if isinstance(case, Case)]
+    tallies = merge(tally for series in backtests for tally in references(*series, recipe))
+    outlooks, errors = zip(*(look_ahead(*series, recipe, tallies) for series in backtests), strict=True)
     results = Results(recipe.models, resolved.forecast.levels, merge(errors)[""])
 
     def forecasts(of_models: bool) -> pd.DataFrame:
@@ -82,7 +84,8 @@ def forecast(
     )
 
 
-def _backtest(case: Case, settings: Settings) -> Backtest:
-    shared = {"season_length": settings.season_length, "seed": settings.seed}
-    models = (MODELS[name].load()(**shared, **settings.options.get(name, {})) for name in settings.models)
-    return assemble(case, [roll(model, case.y, case.cutoffs, settings.horizon).values for model in models])
+def _backtest(case: Case, settings: Settings) -> tuple[Case, Backtest, Likelihoods]:
+    shared = {"season_length": case.period, "seed": settings.seed}
+    models = (MODELS[name].load()(**shared, **settings.model_options(name)) for name in settings.models)
+    fits = [roll(model, case.y, case.cutoffs, case.horizon) for model in models]
+    return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)

@@ -1,13 +1,14 @@
 """Base forecasts as the tables that users get."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forepool._backtest.rolling import Fits
-from forepool._backtest.table import Backtest
+from forepool._backtest.table import CRITERIA, NORMAL_975, Backtest, Likelihoods
 from forepool._backtest.windows import Spans
 
 COVERAGE_COLUMNS = ("domain", "role", "series", "series_scored", "observations", "failed_fit", "no_scale")
@@ -23,21 +24,40 @@ def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
 
 
 def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFrame:
-    """A row a fit, with the form that it chose or the cause of its failure."""
-    cutoffs = [np.unique(series.cutoff) for series in panel]
+    """A row a fit, with the form that it chose and its criteria, or the cause of its failure."""
+    columns = ["unique_id", "cutoff", "model", "form", *CRITERIA, "cause"]
+    if not fits:
+        return pd.DataFrame(columns=columns)
+    horizons = [one.values.shape[1] for one in next(iter(fits.values()))]
+    cutoffs = [series.cutoff[::horizon] for series, horizon in zip(panel, horizons, strict=True)]
     ids = np.repeat([series.id for series in panel], [len(dates) for dates in cutoffs])
     keys = pd.DataFrame({"unique_id": ids, "cutoff": np.concatenate(cutoffs)})
     parts = [
         keys.assign(
             model=model,
             form=np.concatenate([one.forms for one in by_series]),
+            **dict(zip(CRITERIA, np.concatenate([one.criteria for one in by_series]).T, strict=True)),
             cause=np.concatenate([one.failures for one in by_series]),
         )
         for model, by_series in fits.items()
     ]
-    return pd.concat(parts or [keys[:0].assign(model="", form="", cause="")]).sort_values(
-        ["unique_id", "cutoff"], kind="stable"
-    )
+    return pd.concat(parts).sort_values(["unique_id", "cutoff"], kind="stable")
+
+
+def with_intervals(panel: list[Backtest], fits: dict[str, list[Fits]]) -> tuple[list[Backtest], list[str]]:
+    """The backtests with the fixed forms' 95% bounds as further columns, and the names of all columns."""
+    widened = []
+    for series, *own in zip(panel, *fits.values(), strict=True):
+        halves = NORMAL_975 * Likelihoods.of(own).deviations
+        widened.append(
+            replace(
+                series,
+                forecasts=np.hstack(
+                    [series.forecasts + side * halves if side else series.forecasts for side in (0, -1, 1)]
+                ),
+            )
+        )
+    return widened, [model + suffix for suffix in ("", "-lo-95", "-hi-95") for model in fits]
 
 
 def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from forepool._backtest.origins import MIN_HISTORY, Case, forecast_cutoffs, last_cutoffs, shown_history
+from forepool._backtest.paper_intakes import base_rate_cases, pooling_cases
 from forepool._backtest.table import Backtest, mean_changes
 from forepool._backtest.windows import Spans
 from forepool._data.panel import filtered, load_panel, split
@@ -35,6 +36,9 @@ def load_intake(settings: Settings) -> Intake:
         from forepool._data.read_forecasts import read_forecasts  # pandas takes a while to import
 
         return table_intake(read_forecasts(settings.data.forecasts, settings.data), settings)
+    if settings.study in ("pooling", "base-rates"):
+        series, cases, panel = (pooling_cases if settings.study == "pooling" else base_rate_cases)(settings)
+        return Intake(series, cases, settings.models, settings.windows.spans(), panel.season_length, panel.notes)
     return (forecast_intake if settings.study == "forecast" else study_intake)(load_panel(settings), settings)
 
 
@@ -50,7 +54,7 @@ def study_intake(panel: Panel, settings: Settings) -> Intake:
 
     series = split(panel.series, settings, objection)
     cases = [
-        Case(one.id, one.domain, one.role, one.ds, one.y, last_cutoffs(len(one.y), spans.origins(one.role), horizon))
+        Case.of(one, panel, horizon, last_cutoffs(len(one.y), spans.origins(one.role), horizon))
         for one in series
         if one.role != EXCLUDED
     ]
@@ -68,7 +72,7 @@ def forecast_intake(panel: Panel, settings: Settings) -> Intake:
         ds = np.concatenate([one.ds, panel.calendar.following(one.ds, horizon)])
         cutoffs = forecast_cutoffs(len(one.y), period, horizon, spans.train, spans.test)
         labels = np.array(panel.calendar.text(ds[-shown_history(len(one.y), period, horizon) - horizon :]))
-        cases.append(Case(one.id, one.domain, series[-1].role, ds, one.y, cutoffs, labels))
+        cases.append(replace(Case.of(series[-1], panel, horizon, cutoffs), ds=ds, labels=labels))
     if not cases:
         raise InputError("no series has any value")
     return Intake(series, cases, settings.models, spans, period, panel.notes)

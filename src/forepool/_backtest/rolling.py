@@ -19,29 +19,36 @@ class Fits:
     values: Floats  # a column a step ahead; NaN where the fit failed
     forms: NDArray[np.str_]
     failures: NDArray[np.str_]  # the cause, or ""
+    criteria: Floats  # AIC, AICc and BIC; NaN unless the model is a fixed form, like the next
+    deviations: Floats
 
 
-def roll(model: Model, y: Floats, cutoffs: Ints, horizon: int) -> Fits:
+def roll(model: Model, y: Floats, cutoffs: Ints, horizon: int, starts: Ints | None = None) -> Fits:
     """Fit at each cutoff in turn. The model is handed nothing later than the cutoff, not even in a scale."""
-    forecasts, forms, failures = np.full((len(cutoffs), horizon), np.nan), [], []
-    first_change, has_gaps = int(np.argmax(np.abs(y - y[0]) > 0)) or len(y), np.isnan(y).any()
-    unit = 0.0
+    forecasts, deviations = np.full((2, len(cutoffs), horizon), np.nan)
+    criteria, forms, failures = np.full((len(cutoffs), 3), np.nan), [], []
+    gaps = np.isnan(y)
+    latest = y[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(y))))]
+    changes, has_gaps, unit = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any(), 0.0
+    windows = zip([0] * len(cutoffs) if starts is None else starts.tolist(), cutoffs.tolist(), strict=True)
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
-        for row, cutoff in enumerate(cutoffs.tolist()):
+        for row, (start, cutoff) in enumerate(windows):
             form = failure = ""
-            if cutoff <= first_change:
-                forecasts[row], form = y[0], "constant"
+            if changes[start] == changes[cutoff - 1]:
+                forecasts[row], form = latest[start], "constant"
             else:
-                history = fill_gaps(y[:cutoff], model.season_length) if has_gaps else y[:cutoff]
+                history = fill_gaps(y[start:cutoff], model.season_length) if has_gaps else y[start:cutoff]
                 unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
                 try:
-                    values, form = _checked(model.forecast(history / unit, horizon))
+                    values, form, likelihood, spread = _checked(model.forecast(history / unit, horizon))
                     forecasts[row] = values * unit
+                    if likelihood and spread is not None:
+                        criteria[row], deviations[row] = likelihood.criteria(unit), spread * unit
                 except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
                     failure = str(error)
             forms.append(form)
             failures.append(failure)
-    return Fits(forecasts, np.array(forms), np.array(failures))
+    return Fits(forecasts, np.array(forms), np.array(failures), criteria, deviations)
 
 
 def _checked(forecast: Forecast) -> Forecast:

@@ -7,7 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.origins import Case
+from forepool._backtest.rolling import Fits
 from forepool._types import Bools, Floats, Ints
+
+CRITERIA = ("aic", "aicc", "bic")
+AICC, BIC = 1, 2
+NORMAL_975 = 1.959963984540054
+
+
+@dataclass(frozen=True)
+class Likelihoods:
+    """What fixed forms give beside their forecasts; NaN for other models."""
+
+    criteria: Floats  # origin, model, one of CRITERIA
+    deviations: Floats  # like a backtest's forecasts
+
+    @classmethod
+    def of(cls, fits: list[Fits]) -> "Likelihoods":
+        criteria = np.stack([model.criteria for model in fits], axis=1)
+        return cls(criteria, np.column_stack([model.deviations.ravel() for model in fits]))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,16 @@
 """`forepool list`."""
 
+_FIXED_FORMS = {
+    "ETS-MAdM, ...": "one ETS form; ETS-all stands for the 30, and ETS-default for R's 15",
+    "ARIMA-0-1-1-0-1-1, ...": "one ARIMA order: p, d, q, and optionally P, D, Q",
+}
+_METRICS = {
+    "mase": "mean absolute error over the mean absolute change before the forecast",
+    "smape": "mean absolute error in percent of the mean of actual and forecast",
+    "msis": "the scaled score of 95% intervals: their width plus a penalty for each miss",
+    "avg_rel_mae": "the geometric mean of MAE over a benchmark's; avg_rel_rmse likewise",
+}
+
 
 def list_choices() -> None:
     """List the models, methods, strategies, metrics and presets."""
@@ -11,11 +22,11 @@ def list_choices() -> None:
 
     first_lines = {name: file.read_text(encoding="utf-8").splitlines()[0] for name, file in presets().items()}
     sections = {
-        "Models": {name: entry.summary for name, entry in MODELS.items()},
+        "Models": {name: entry.summary for name, entry in MODELS.items()} | _FIXED_FORMS,
         "Methods": {name: entry.summary for name, entry in METHODS.items()},
         "Strategies": {name: entry.summary for name, entry in STRATEGIES.items()},
         "Scenarios": SCENARIOS,
-        "Metrics": {"mase": "mean absolute error over the mean absolute change before the forecast"},
+        "Metrics": _METRICS,
         "Presets": {name: line.removeprefix("# ") for name, line in first_lines.items()},
     }
     for title, choices in sections.items():

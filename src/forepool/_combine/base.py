@@ -41,16 +41,28 @@ class Training:
     y: Floats
     forecasts: Floats  # a column a member; the earlier column wins a tie
     names: list[str]
+    # What some methods use, where it is known:
+    criteria: dict[str, Floats] = field(default_factory=dict)  # each member's AIC, AICc and BIC
+    base_rates: Floats | None = None  # a contingency table from reference series
+    scale: float = 0.0  # of MASE
 
     @cached_property
     def errors(self) -> Floats:
         return member_errors(self.y, self.forecasts)
 
     def rows(self, rows: slice | Bools | Ints) -> "Training":
-        return Training(self.y[rows], self.forecasts[rows], self.names)
+        return replace(self, y=self.y[rows], forecasts=self.forecasts[rows])
 
     def columns(self, columns: Ints) -> "Training":
-        return Training(self.y, self.forecasts[:, columns], [self.names[j] for j in columns])
+        criteria = {name: values[columns] for name, values in self.criteria.items()}
+        base_rates = None if self.base_rates is None else self.base_rates[np.ix_(columns, columns)]
+        names = [self.names[j] for j in columns]
+        return Training(self.y, self.forecasts[:, columns], names, criteria, base_rates, self.scale)
+
+    def information(self, criterion: str) -> Floats:
+        require(criterion in self.criteria, f"these members have no {criterion}; give yours in the option criteria")
+        values = self.criteria[criterion]
+        return values if np.isfinite(values).all() else np.zeros(len(values))  # a constant history has none
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,17 @@ class Method:
     """A subclass's fields are the method's options."""
 
     two_members: ClassVar[bool] = False
+    selects: ClassVar[bool] = False  # it chooses among the members itself, so a forecast hands it them all
+
+    @property
+    def information(self) -> str:
+        """The information criterion that it needs of the members, if any."""
+        return ""
+
+    @property
+    def needs_references(self) -> bool:
+        """Whether it needs a contingency table from the series at hand."""
+        return False
 
     def fit(self, training: Training) -> Rule:
         raise NotImplementedError

@@ -18,9 +18,9 @@ def subset_count(members: int, k: int) -> int:
     return min(comb(members, k), max(_SAMPLE // members, 1))
 
 
-def subsets_of_size(members: int, k: int, seed: int) -> Ints:
-    """A row a subset, with its k columns in order."""
-    wanted = subset_count(members, k)
+def subsets_of_size(members: int, k: int, seed: int, limit: int | None = None) -> Ints:
+    """A row a subset, with its k columns in order. `limit` replaces the sweep's own."""
+    wanted = min(limit, comb(members, k)) if limit else subset_count(members, k)
     if wanted == comb(members, k):
         return np.array(list(combinations(range(members), k)))
     generator = np.random.default_rng([seed, k])

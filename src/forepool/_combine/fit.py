@@ -1,7 +1,7 @@
 """Fits a method to forecasts as they come, gaps included, and combines new rows with it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -11,7 +11,7 @@ from forepool._combine.impute import fit_imputer
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError, match_name
-from forepool._hashing import stable_hash
+from forepool._hashing import tie_order
 from forepool._types import Bools, Floats, Ints
 
 Missing = Literal["impute", "drop", "reweight"]
@@ -45,14 +45,24 @@ def fit_combination(
 class Combination:
     """A fitted method. Where a row lacks some members, it is fitted again to the others, unless it imputes."""
 
-    def __init__(self, recipe: Recipe, y: Floats, forecasts: Floats, members: Sequence[str], seed: int = 1) -> None:
+    def __init__(
+        self,
+        recipe: Recipe,
+        y: Floats,
+        forecasts: Floats,
+        members: Sequence[str],
+        seed: int = 1,
+        base_rates: Floats | None = None,
+    ) -> None:
         self.recipe, self.members = recipe, list(members)
         self.notices: list[str] = []
         recipe.method.check_members(recipe.name, len(members))
         # Methods settle ties by column, so the columns are shuffled by seed and name.
-        self._columns = np.argsort([stable_hash("tie", seed, name) for name in members])
+        self._columns = np.array(tie_order(self.members, seed))
         self._rules: dict[bytes, tuple[Ints, Rule] | None] = {}
         self._training = self._treat_gaps(y, forecasts)
+        if base_rates is not None:
+            self._training = replace(self._training, base_rates=base_rates[np.ix_(self._columns, self._columns)])
 
         known, count = int(np.isfinite(self._training.y).sum()), len(self._columns)
         needed = recipe.method.min_rows(count)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -19,8 +20,14 @@ def build_method(name: str, options: Mapping[str, Any]) -> Method:
     known = [field.name for field in dataclasses.fields(method)]
     if unknown := [key for key in options if key.lower() not in known]:
         raise InputError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
-    given = {key.lower(): value.lower() if isinstance(value, str) else value for key, value in options.items()}
+    given = {key.lower(): _folded(key, value) for key, value in options.items()}
     try:
         return TypeAdapter(method).validate_python(given) if given else method()
     except ValidationError as error:
         raise InputError(explain(error, f"{name} option")) from None
+
+
+def _folded(key: str, value: Any) -> Any:
+    if isinstance(value, Path):
+        return str(value)
+    return value.lower() if isinstance(value, str) and key.lower() != "table" else value  # that one is a path

@@ -45,6 +45,28 @@ METHODS = {
         ("ewa", "online", "Ewa", "online weights, exponential in the past loss"),
         ("ml_poly", "online", "MlPoly", "online weights, in proportion to the past regret"),
         ("boa", "online", "Boa", "online weights, by Bernstein online aggregation"),
+        ("select", "pools", "Select", "the one member that is best by a criterion"),
+        ("top_quantile", "pools", "TopQuantile", "the best share of the members by a criterion"),
+        ("islands", "pools", "Islands", "the best members, up to the first steep rise in a criterion"),
+        ("best_subset", "pools", "BestSubset", "the subset whose plain mean did best in training"),
+        ("criterion-select", "base_rates", "CriterionSelect", "the member that a criterion selects"),
+        ("precision-select", "base_rates", "PrecisionSelect", "the member most often correct after that selection"),
+        ("sensitivity-select", "base_rates", "SensitivitySelect", "the member that most often leads to that selection"),
+        ("aggregate-select", "base_rates", "AggregateSelect", "the member most often correct on reference series"),
+        ("criterion-average", "base_rates", "CriterionAverage", "weights exp(-criterion / 2)"),
+        (
+            "precision-average",
+            "base_rates",
+            "PrecisionAverage",
+            "weights by the chance of being correct, given the selection",
+        ),
+        (
+            "sensitivity-average",
+            "base_rates",
+            "SensitivityAverage",
+            "weights by the chance of the selection, if correct",
+        ),
+        ("eqw-average", "weighted", "Mean", "equal weights, as mean"),
         ("auto", "auto", "Auto", "the method that does best on held-out training rows"),
     ]
 }

@@ -1,6 +1,8 @@
 """Combines one series of a forecast table, with weights that are fixed or fitted again at each cutoff."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import NDArray
 
 from forepool._combine.base import require
 from forepool._combine.fit import Combination, Recipe
+from forepool._combine.reference_rates import table_base_rates
 from forepool._data.forecast_table import ForecastTable
 from forepool._errors import InputError
 from forepool._types import Bools, Floats
@@ -37,16 +40,29 @@ def combine_table(
     require(train is not None or scheme == "static", f"--{scheme} needs --train, the cutoffs to start from")
     ids, starts, counts = np.unique(table.ids, return_index=True, return_counts=True)
     combined = []
+
+    @cache
+    def base_rates(until: Any) -> Floats | None:
+        return table_base_rates(table, seed, until) if recipe.method.needs_references and len(ids) > 1 else None
+
     for name, start, count in zip(ids.tolist(), starts, counts, strict=True):
         try:
-            combined.append(_combine_series(table, slice(start, start + count), recipe, train, scheme, seed))
+            combined.append(
+                _combine_series(table, slice(start, start + count), recipe, train, scheme, seed, base_rates)
+            )
         except InputError as error:
             raise InputError(f"series {name}: {error}" if len(ids) > 1 else str(error)) from None
     return combined
 
 
 def _combine_series(
-    table: ForecastTable, rows: slice, recipe: Recipe, train: int | None, scheme: Scheme, seed: int
+    table: ForecastTable,
+    rows: slice,
+    recipe: Recipe,
+    train: int | None,
+    scheme: Scheme,
+    seed: int,
+    base_rates: Callable[[Any], Floats | None],
 ) -> CombinedSeries:
     ds, y, forecasts = table.ds[rows], table.y[rows], table.forecasts[rows]
     cutoffs, origin = np.unique(table.cutoff[rows], return_inverse=True)
@@ -57,7 +73,9 @@ def _combine_series(
 
     def fit(window: Bools) -> Combination:
         in_time = np.flatnonzero(window)[np.argsort(ds[window], kind="stable")]
-        return Combination(recipe, y[in_time], forecasts[in_time], table.members, seed)
+        known = in_time[observed[in_time]]  # other series count up to the last actual in the window
+        counts = base_rates(ds[known[-1]]) if len(known) else None
+        return Combination(recipe, y[in_time], forecasts[in_time], table.members, seed, counts)
 
     pending = ds > ds[observed].max() if observed.any() else np.zeros(len(y), bool)
     ahead = (origin >= train) | pending

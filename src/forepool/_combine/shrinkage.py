@@ -81,6 +81,9 @@ class NormalisedLasso(Lasso):
 
     def solve(self, training: Training) -> Rule:
         rule = super().solve(training)
-        shares = np.maximum(np.asarray(rule.weights), 0)
-        shares = shares if shares.any() else np.ones(len(shares))
-        return replace(rule, combine=shares / shares.sum())
+        return replace(rule, combine=normalised(np.asarray(rule.weights)))
+
+
+def normalised(weights: Floats) -> Floats:
+    shares = np.maximum(weights, 0) if weights.max() > 0 else np.ones(len(weights))
+    return shares / shares.sum()

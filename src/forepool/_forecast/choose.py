@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from forepool._backtest.origins import Case
+from forepool._backtest.table import CRITERIA, Backtest, Likelihoods
 from forepool._backtest.windows import Spans
 from forepool._combine.base import Training, member_errors
+from forepool._combine.base_rates import BaseRates
 from forepool._combine.weighted import Mean
+from forepool._forecast import base_rates
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import Tally, common_time, ranked_subsets
+from forepool._forecast.references import Tally, common_time, ranked_subsets, tally_losses
 from forepool._forecast.screen import MIN_ORIGINS, Screened
 from forepool._select.evidence import Evidence
 from forepool._select.registry import STRATEGIES
@@ -62,16 +65,30 @@ class _EvidenceSoFar(Evidence):
         return np.where((~self.eligible).astype(float) @ self.sweep.subsets.members.T > 0, np.nan, scores)
 
 
-def combine(case: Case, screened: Screened, recipe: Recipe, tallies: dict[str, Tally]) -> Combination:
+def references(case: Case, series: Backtest, likelihoods: Likelihoods, recipe: Recipe) -> list[Tally]:
+    """What a series adds to the evidence for all."""
+    if recipe.sweep.combiner.needs_references:
+        return [base_rates.tally_base_rates(case, series, likelihoods, recipe)]
+    return [tally_losses(case, series, recipe)]
+
+
+def combine(
+    case: Case, screened: Screened, likelihoods: Likelihoods, recipe: Recipe, tallies: dict[str, Tally]
+) -> Combination:
     series, sweep, origins = screened.series, recipe.sweep, len(case.cutoffs)
     columns = sweep.subsets.columns  # the order that settles ties
-    eligible, table = screened.eligible[:, columns], series.forecasts[:, columns]
+    eligible = screened.eligible
+    if isinstance(sweep.combiner, BaseRates):
+        eligible = base_rates.without_outliers(eligible, series, likelihoods)
+    eligible, table = eligible[:, columns], series.forecasts[:, columns]
     evidence = _EvidenceSoFar(series, sweep, Spans(*recipe.spans), {}, case, tallies, ranked_subsets(recipe), eligible)
     chosen = eligible
-    if origins > MIN_ORIGINS and recipe.k < len(columns):
+    if origins > MIN_ORIGINS and recipe.k < len(columns) and not sweep.combiner.selects:
         chosen = eligible & STRATEGIES[recipe.strategy].load()(evidence)[:, recipe.k - 2]
 
-    everything, ahead = Training(series.y, table, sweep.subsets.models), table.reshape(origins, -1, len(columns))
+    ahead, counts = table.reshape(origins, -1, len(columns)), np.zeros((origins, len(columns), len(columns)))
+    if sweep.combiner.needs_references and tallies:
+        counts = tallies[base_rates.GROUP].until(common_time(case, series.cutoff[evidence.rows]))
     wrong, missing = member_errors(series.y, table) != 0, np.isnan(table)
     forecasts = np.full(ahead.shape[:2], np.nan)
     members, weights, intercept = np.zeros(len(columns), bool), np.zeros(len(columns)), 0.0
@@ -84,6 +101,9 @@ def combine(case: Case, screened: Screened, recipe: Recipe, tallies: dict[str, T
             forecasts[origin], intercept = history[~np.isnan(history)][-1], 0.0
             continue
         rows = np.flatnonzero(known & ~missing[:, members].any(axis=1))
+        criteria = dict(zip(CRITERIA, likelihoods.criteria[origin, columns].T, strict=True))
+        scale = series.scale[evidence.rows[origin]]
+        everything = Training(series.y, table, sweep.subsets.models, criteria, counts[origin], scale)
         training = everything.rows(rows[np.argsort(series.ds[rows], kind="stable")]).columns(np.flatnonzero(members))
         count = int(members.sum())
         can_learn = origin >= MIN_ORIGINS and count > 1 and len(rows) >= sweep.combiner.min_rows(count)
@@ -91,5 +111,7 @@ def combine(case: Case, screened: Screened, recipe: Recipe, tallies: dict[str, T
         forecasts[origin] = np.maximum(rule.predict(ahead[origin][:, members]), screened.floors[origin])
         weights, intercept = np.zeros(len(columns)), rule.intercept
         weights[members] = np.nan if rule.weights is None else rule.weights
+    if sweep.combiner.selects:
+        members = weights != 0
     original = np.argsort(columns)
     return Combination(forecasts, members[original], weights[original], intercept, not members.any())

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import roll
-from forepool._backtest.table import Backtest
+from forepool._backtest.table import Backtest, Likelihoods
 from forepool._forecast.choose import Combination, combine
 from forepool._forecast.intervals import error_histogram, rough_spreads, spreads
 from forepool._forecast.recipe import Recipe
@@ -35,10 +35,12 @@ class Outlook:
     scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
 
 
-def look_ahead(case: Case, series: Backtest, recipe: Recipe, tallies: dict[str, Tally]) -> tuple[Outlook, Tally]:
+def look_ahead(
+    case: Case, series: Backtest, likelihoods: Likelihoods, recipe: Recipe, tallies: dict[str, Tally]
+) -> tuple[Outlook, Tally]:
     """The outlook, and the histogram of its backtest errors, which calibrates the intervals of all series."""
     screened = screen(case, series, recipe)
-    combination = combine(case, screened, recipe, tallies)
+    combination = combine(case, screened, likelihoods, recipe, tallies)
     origins, horizon = combination.forecasts.shape
     actual = series.y.reshape(origins, horizon, 1)
     forecasts = np.dstack([combination.forecasts, screened.series.forecasts.reshape(origins, horizon, -1)])

@@ -45,7 +45,7 @@ def merge(tallies: Iterable[Tally]) -> dict[str, Tally]:
 
 def common_time(case: Case, ds: np.ndarray) -> Ints:
     """A time that compares across series: the date, or without dates the distance from the series' end."""
-    return ds.astype(np.int64) if ds.dtype.kind == "M" else np.searchsorted(case.ds, ds) - len(case.y)
+    return ds.astype(np.int64) if case.frequency else np.searchsorted(case.ds, ds) - len(case.y)
 
 
 def ranked_subsets(recipe: Recipe) -> Ints:

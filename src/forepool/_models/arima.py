@@ -23,10 +23,7 @@ class AutoArima(Model):
         seasonal_d = seasonal_differences(y, period)
         d = differences(y[period:] - y[:-period] if seasonal_d else y)
         lags = [period] * seasonal_d + [1] * d
-        stages = [y]
-        for lag in lags:
-            stages.append(stages[-1][lag:] - stages[-1][:-lag])
-        w = stages.pop()
+        *stages, w = difference(y, lags)
 
         if is_constant(w):
             order, values = [0, 0, 0, 0, len(lags) < 2], np.full(horizon, w.mean())
@@ -41,13 +38,26 @@ class AutoArima(Model):
                 raise FitError("no ARIMA order has a finite likelihood")
             order, values = found.tolist(), values * unit
 
-        for lag, before in zip(lags[::-1], stages[::-1], strict=True):
-            for season in range(min(lag, horizon)):
-                values[season::lag] = values[season::lag].cumsum() + before[season - lag]
-        return Forecast(values, _name(order, d, seasonal_d, period))
+        return Forecast(integrate(values, lags, stages), arima_name(order, d, seasonal_d, period))
 
 
-def _name(order: list[int], d: int, seasonal_d: int, period: int) -> str:
+def difference(y: Floats, lags: list[int]) -> list[Floats]:
+    """The series, and what each difference in turn makes of it."""
+    stages = [y]
+    for lag in lags:
+        stages.append(stages[-1][lag:] - stages[-1][:-lag])
+    return stages
+
+
+def integrate(values: Floats, lags: list[int], stages: list[Floats]) -> Floats:
+    """Undo the differences in `values`, which continue the series."""
+    for lag, before in zip(lags[::-1], stages[::-1], strict=True):
+        for season in range(min(lag, len(values))):
+            values[season::lag] = values[season::lag].cumsum() + before[season - lag]
+    return values
+
+
+def arima_name(order: list[int], d: int, seasonal_d: int, period: int) -> str:
     p, q, seasonal_p, seasonal_q, mean = order
     name = f"ARIMA({p},{d},{q})"
     if seasonal_p or seasonal_d or seasonal_q:

@@ -84,9 +84,27 @@ def predict(model: Arma, horizon: int) -> Floats:
     values = np.zeros(horizon)
     for h in range(horizon):
         values[h] = model.work[h][0] if h < size else 0.0
+    _add_autoregression(model, values)
+    return values
+
+
+@helper
+def impulse_response(model: Arma, horizon: int) -> tuple[Floats, float]:
+    """A unit error's effect on each later step, and the factor in the residuals of the latest exact call."""
+    size = _degree(model.period, model.order) + 1
+    values = np.zeros(horizon)
+    for h in range(horizon):
+        values[h] = model.work[2 * size + h][0] if h < size else 0.0
+    _add_autoregression(model, values)
+    return values, model.work[5 * size - 1][0]
+
+
+@helper
+def _add_autoregression(model: Arma, values: Floats) -> None:
+    size = _degree(model.period, model.order) + 1
+    for h in range(len(values)):
         for lag in range(1, min(h + 1, size)):
             values[h] -= model.work[size + lag][0] * values[h - lag]
-    return values
 
 
 @helper
@@ -158,6 +176,6 @@ def _innovations(
             shifted = change[i + 1] - coefficient * first
             gain[i], change[i] = old_gain - ratio * shifted, shifted - ratio * old_gain
         variance -= ratio * first
-    geometric_mean = math.exp((log_sum + math.log(product)) / (2 * len(out)))
+    change[size] = geometric_mean = math.exp((log_sum + math.log(product)) / (2 * len(out)))
     for t in range(len(out)):
         out[t] *= geometric_mean

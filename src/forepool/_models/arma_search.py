@@ -6,7 +6,7 @@ import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import zeros
-from forepool._models.arma_likelihood import Arma, predict, residuals, workspace
+from forepool._models.arma_likelihood import Arma, impulse_response, predict, residuals, workspace
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import roots_beyond
 from forepool._types import Floats, Ints
@@ -84,11 +84,37 @@ def search_orders(
         scores[winner] = math.inf
     if horizon == 0:
         return order, best, np.zeros(0)
-    residuals(model, broadcast(x), zeros(len(w), np.float64))
+    return order, best, _forecast(model, x, horizon)
+
+
+@kernel
+def fit_order(
+    w: Floats, period: int, order: Ints, estimates: Floats, horizon: int
+) -> tuple[float, float, Floats, Floats]:
+    """One order: the likelihood's sum of squares, that of the innovations, forecasts, and the impulse response."""
+    coefficients, work = workspace(period, order)
+    model = Arma(w, period, order, len(w) > 0, coefficients, work)
+    cost = _estimate(model, estimates)
+    values = _forecast(model, estimates, horizon)
+    impulse, factor = impulse_response(model, horizon)
+    _leave_the_edge(estimates[: order.sum() - order[4]])
+    return cost, cost / factor**2, values, impulse
+
+
+@helper
+def _forecast(model: Arma, x: Floats, horizon: int) -> Floats:
+    residuals(model, broadcast(x), zeros(len(model.w), np.float64))
     values = predict(model, horizon)
-    for h in range(horizon * order[4]):
-        values[h] += x[order.sum() - 1]
-    return order, best, values
+    for h in range(horizon * model.order[4]):
+        values[h] += x[model.order.sum() - 1]
+    return values
+
+
+@helper
+def _leave_the_edge(partials: Floats) -> None:
+    """The unit circle is a trap for the next warm start."""
+    for j in range(len(partials)):
+        partials[j] = max(min(partials[j], 0.95), -0.95)
 
 
 @helper
@@ -98,12 +124,10 @@ def _row(order: Ints) -> int:
 
 
 @helper
-def _fit(model: Arma, estimates: Floats) -> float:
-    """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
+def _estimate(model: Arma, estimates: Floats) -> float:
+    """Fit `model.order` from its earlier estimates, if any, and return the sum of squares."""
     w, period, order, exact, coefficients, work = model
     n, size = len(w), order.sum()
-    if size > order[4] and n - size - 2 <= 0:
-        return math.inf
     x, lower, upper = estimates[:size], np.full(size, -MAX_PARTIAL), np.full(size, MAX_PARTIAL)
     if order[4]:
         lower[-1], upper[-1] = -math.inf, math.inf
@@ -115,15 +139,24 @@ def _fit(model: Arma, estimates: Floats) -> float:
         if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
             stage = Arma(w, period, order, exact and last, coefficients, work)
             cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE)
+    return cost
 
-    residuals(Arma(w[:1], period, order, size < 0, coefficients, work), broadcast(x), work)
-    at = 0
+
+@helper
+def _fit(model: Arma, estimates: Floats) -> float:
+    """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
+    w, period, order, _, coefficients, work = model
+    n, size = len(w), order.sum()
+    if size > order[4] and n - size - 2 <= 0:
+        return math.inf
+    cost = _estimate(model, estimates)
+    residuals(Arma(w[:1], period, order, size < 0, coefficients, work), broadcast(estimates[:size]), work)
+    at, polynomial = 0, np.empty(size)
     for i in range(4):
         for j in range(order[i]):
-            lower[j] = coefficients[at + j][0]
-        if not roots_beyond(lower[: order[i]], _MIN_ROOT ** (period if i > 1 else 1)):
+            polynomial[j] = coefficients[at + j][0]
+        if not roots_beyond(polynomial[: order[i]], _MIN_ROOT ** (period if i > 1 else 1)):
             cost = math.inf
-            for j in range(at, at + order[i]):  # the unit circle is a trap for the next warm start
-                x[j] = max(min(x[j], 0.95), -0.95)
+            _leave_the_edge(estimates[at : at + order[i]])
         at += order[i]
     return n * math.log(cost) + 2 * (size + 1) * n / max(n - size - 2, 1)

@@ -1,5 +1,6 @@
 """What every base model is."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,9 +8,28 @@ from typing import NamedTuple
 from forepool._types import Floats
 
 
+class Likelihood(NamedTuple):
+    deviance: float  # -2 log likelihood
+    parameters: int  # the variance among them
+    observations: int
+
+    @classmethod
+    def of_squares(cls, log_squares: float, parameters: int, n: int) -> "Likelihood":
+        """Of Gaussian errors, from n log(their sum of squares)."""
+        return cls(log_squares + n * (1 + math.log(2 * math.pi / n)), parameters, n)
+
+    def criteria(self, unit: float) -> tuple[float, float, float]:
+        """AIC, AICc and BIC for the series times `unit`."""
+        k, n = self.parameters, self.observations
+        deviance = self.deviance + 2 * n * math.log(unit)
+        return deviance + 2 * k, deviance + 2 * k * n / (n - k - 1), deviance + k * math.log(n)
+
+
 class Forecast(NamedTuple):
     values: Floats
     form: str  # what the model's search chose, such as "ETS(M,Ad,M)"
+    likelihood: Likelihood | None = None  # these two come from fixed forms
+    deviations: Floats | None = None  # each step's standard deviation
 
 
 class FitError(Exception):

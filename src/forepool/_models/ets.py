@@ -8,24 +8,28 @@ import numpy as np
 
 from forepool._errors import match_name
 from forepool._models.base import FitError, Forecast, Model
-from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, SHORT, fit_forms
+from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, SHORT, SUMMARY, fit_forms
+from forepool._models.forms import ALL_FORMS, DEFAULT_FORMS
 from forepool._types import Floats, Ints
-
-# A form is named by its error, trend and season: None, Additive or Multiplicative, with d for damped.
-ALL_FORMS = tuple(e + t + s for e in "AM" for t in ("N", "A", "Ad", "M", "Md") for s in "NAM")
-# R leaves out multiplicative trends, and additive errors with a multiplicative season.
-DEFAULT_FORMS = tuple(form for form in ALL_FORMS if form[1] != "M" and form[0] + form[-1] != "AM")
 
 
 class EtsFit(NamedTuple):
     form: str
     aicc: float
-    alpha: float
+    deviance: float  # n log(sum of squares)
+    n: int
+    seasons: Floats  # by position in the cycle
     level: float
     slope: float
+    alpha: float
+    beta: float
+    gamma: float
     phi: float
-    seasons: Floats  # by position in the cycle
-    n: int
+    typical: float  # the geometric mean of the fitted values if errors are relative, and else 1
+
+    @property
+    def name(self) -> str:
+        return f"ETS({self.form[0]},{self.form[1:-1]},{self.form[-1]})"
 
     def components(self, horizon: int) -> Floats:
         """The forecast as three rows that add up to it: level, trend and season."""
@@ -54,16 +58,15 @@ class EtsSearch:
     def best(self, y: Floats) -> EtsFit:
         rows, codes, penalties = _candidates(self._forms, self._period, len(y), bool(y.min() > 0))
         estimates = self._estimates[rows]
-        deviances, states = np.empty(len(rows)), np.empty((len(rows), 3 + self._period))
+        deviances, states = np.empty(len(rows)), np.empty((len(rows), SUMMARY + self._period))
         fit_forms(y, self._period, codes, estimates, self._tolerance, deviances, states)
         self._estimates[rows] = estimates
         aicc = deviances + penalties
         best = aicc.argmin()
         if deviances[best] == np.inf:
             raise FitError("no ETS form has a finite likelihood")
-        level, slope, phi = states[best, :3].tolist()
-        form = self._forms[rows[best]]
-        return EtsFit(form, aicc[best], estimates[best, 0], level, slope, phi, states[best, 3:], len(y))
+        summary, seasons = states[best, :SUMMARY].tolist(), states[best, SUMMARY:]
+        return EtsFit(self._forms[rows[best]], aicc[best], deviances[best], len(y), seasons, *summary)
 
 
 @lru_cache(maxsize=4096)
@@ -75,7 +78,11 @@ def _candidates(forms: tuple[str, ...], period: int, n: int, positive: bool) -> 
     counts = 3 + 2 * trend + damped + period * season  # the variance is a parameter too
     possible = (positive | (codes != MULTIPLICATIVE).all(axis=1)) & (~season | (1 < period <= n / 2))
     if not possible.any():
-        raise FitError("the ETS forms asked for need positive values, or two full seasons")
+        raise FitError(
+            "the form needs positive values"
+            if not positive and (codes == MULTIPLICATIVE).any()
+            else "the form needs two full seasons"
+        )
     if n <= SHORT and (simple := [i for i, form in enumerate(forms) if form in ("ANN", "AAN")]):
         return np.array(simple), codes[simple], np.zeros(len(simple))  # R compares these two by their fit
     rows = np.flatnonzero(possible & (counts < n - 1))
@@ -97,4 +104,4 @@ class Ets(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         fit = self._search.best(y)
-        return Forecast(fit.forecast(horizon), f"ETS({fit.form[0]},{fit.form[1:-1]},{fit.form[-1]})")
+        return Forecast(fit.forecast(horizon), fit.name)

@@ -23,6 +23,7 @@ PHI_RANGE = (0.8, 0.98)
 # A longer season keeps the initial states of a classical decomposition: the optimiser's cost is cubic in them.
 MAX_FREE_SEASONS = 24
 SHORT = 6  # up to this many observations, the first two give the initial states, as in R
+SUMMARY = 7  # level, trend, alpha, beta, gamma, phi, and the unit of the errors
 MAX_PARAMETERS = 6 + MAX_FREE_SEASONS
 
 
@@ -33,7 +34,7 @@ class _Problem(NamedTuple):
     damped: int
     season: int
     initial_seasons: Floats
-    states: LanesArray  # after a run: level, trend, phi, then the seasons by position in the cycle
+    states: LanesArray  # after a run: the SUMMARY, then the seasons by position in the cycle
     scratch: Floats
 
 
@@ -44,9 +45,9 @@ def fit_forms(
     """Fit each form (a row of error, trend, damped, season) from its row of `estimates`, which is updated.
 
     A row that starts with NaN is fitted from scratch. Writes n log(sum of squares), infinite for a failed
-    fit, and the final states: level, trend, phi and the seasons by position in the cycle.
+    fit, and the `states` of the last run.
     """
-    lane_states, scratch = zeros(3 + period, np.float64), np.empty(period + 1)
+    lane_states, scratch = zeros(SUMMARY + period, np.float64), np.empty(period + 1)
     lower, upper, start = np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS)
     out = zeros(len(y), np.float64)
     for i in range(len(forms)):
@@ -70,7 +71,7 @@ def fit_forms(
                 break
         deviances[i] = len(y) * math.log(cost)
         _residuals(problem, broadcast(x), out)
-        for j in range(3 + period):
+        for j in range(SUMMARY + period):
             states[i, j] = lane_states[j][0]
 
 
@@ -112,7 +113,7 @@ def _starting_values(problem: _Problem, responsive: bool, x: Floats, lower: Floa
 @helper
 def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
     y, error, trend, damped, season, initial_seasons, states, scratch = problem
-    period, seasons = len(initial_seasons), states[3:]
+    period, seasons = len(initial_seasons), states[SUMMARY:]
     alpha, beta, gamma, phi, slope, at = x[0], spread(0.0), spread(0.0), spread(1.0), spread(0.0), 1
     if trend:
         beta, at = MARGIN + x[at] * (alpha - MARGIN), at + 1
@@ -160,12 +161,13 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
             position = position + 1 if position + 1 < period else 0
         slope += beta * (surprise / level if trend == MULTIPLICATIVE else surprise)
         level = base + alpha * surprise
-    states[0], states[1], states[2] = level, slope, phi
+    for i, value in enumerate((level, slope, alpha, beta, gamma, phi, spread(1.0))):
+        states[i] = value
 
     if error == MULTIPLICATIVE:
         log_sum += math.log(product)
         valid &= math.isfinite(log_sum[0])
-        geometric_mean = math.exp(log_sum / len(y))
+        states[SUMMARY - 1] = geometric_mean = math.exp(log_sum / len(y))
         for t in range(len(y)):
             out[t] *= geometric_mean
     if not valid or (trend and season and not _forecastable(alpha, beta, gamma, phi, scratch[: period + 1])):

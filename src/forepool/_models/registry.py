@@ -2,24 +2,35 @@
 
 from forepool._registry import Entry
 
-MODELS = {
-    name: Entry(f"forepool._models.{module}", attribute, summary)
-    for name, module, attribute, summary in [
-        ("AUTOARIMA", "arima", "AutoArima", "seasonal ARIMA by unit-root tests and a stepwise search"),
-        ("ETS", "ets", "Ets", "the exponential smoothing form with the lowest AICc"),
-        ("FFNN", "ffnn", "Ffnn", "the mean of 20 one-layer networks on lags"),
-        ("MAPA", "mapa", "Mapa", "ETS components combined over aggregation levels"),
-        ("PROPHET", "prophet", "Prophet", "a piecewise-linear trend plus Fourier terms"),
-        ("PSF", "psf", "Psf", "what followed the same sequence of clustered cycles"),
-        ("SES", "ses", "Ses", "simple exponential smoothing"),
-        ("TBATS", "tbats", "Tbats", "Box-Cox, damped trend, harmonics and ARMA errors, by AIC"),
-        ("THETA", "theta", "Theta", "SES with drift on seasonally adjusted data"),
-        ("THIEF", "thief", "Thief", "ETS at each aggregation level, reconciled"),
-        ("TSLM", "tslm", "Tslm", "regression on a trend and seasonal dummies"),
-        ("NAIVE", "simple", "Naive", "the last value"),
-        ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
-        ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
-        ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
-    ]
-}
+
+class _Registry(dict[str, Entry]):
+    """Also answers for the fixed forms of forms.py, which are too many to list."""
+
+    def __missing__(self, name: str) -> Entry:
+        family = {"ETS": "Ets", "ARIMA": "Arima"}[name.partition("-")[0]]
+        return Entry(f"forepool._models.fixed_{family.lower()}", f"Fixed{family}", "a fixed form")
+
+
+MODELS = _Registry(
+    {
+        name: Entry(f"forepool._models.{module}", attribute, summary)
+        for name, module, attribute, summary in [
+            ("AUTOARIMA", "arima", "AutoArima", "seasonal ARIMA by unit-root tests and a stepwise search"),
+            ("ETS", "ets", "Ets", "the exponential smoothing form with the lowest AICc"),
+            ("FFNN", "ffnn", "Ffnn", "the mean of 20 one-layer networks on lags"),
+            ("MAPA", "mapa", "Mapa", "ETS components combined over aggregation levels"),
+            ("PROPHET", "prophet", "Prophet", "a piecewise-linear trend plus Fourier terms"),
+            ("PSF", "psf", "Psf", "what followed the same sequence of clustered cycles"),
+            ("SES", "ses", "Ses", "simple exponential smoothing"),
+            ("TBATS", "tbats", "Tbats", "Box-Cox, damped trend, harmonics and ARMA errors, by AIC"),
+            ("THETA", "theta", "Theta", "SES with drift on seasonally adjusted data"),
+            ("THIEF", "thief", "Thief", "ETS at each aggregation level, reconciled"),
+            ("TSLM", "tslm", "Tslm", "regression on a trend and seasonal dummies"),
+            ("NAIVE", "simple", "Naive", "the last value"),
+            ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
+            ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
+            ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
+        ]
+    }
+)
 STUDY_MODELS = ["AUTOARIMA", "ETS", "FFNN", "MAPA", "PROPHET", "PSF", "SES", "TBATS", "THETA", "THIEF", "TSLM"]

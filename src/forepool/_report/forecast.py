@@ -24,8 +24,10 @@ def forecast_page(tables: dict[str, Any], run: Run) -> str:
     shares = tables["weights"].groupby("model")["weight"].sum().drop("intercept", errors="ignore") / count
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
     levels = listed(f"{level:g}%" for level in charts["levels"])
+    selects = METHODS[method].load().selects
+    chosen = f"those that {method} picks" if selects else f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
     answers = [
-        ("Members", f"Up to {k} of {len(settings['models'])} models, by {strategy}: {STRATEGIES[strategy].summary}."),
+        ("Members", f"Of {len(settings['models'])} models, {chosen}."),
         ("Weights", f"{method.upper()}: {METHODS[method].summary}. {f'Most went to {leading}.' * bool(leading)}"),
         ("Intervals", f"{levels}, from the size of the backtest's errors at each step ahead."),
         ("Season", f"{settings['season_length']} observations." if settings["season_length"] > 1 else "None."),

@@ -11,6 +11,8 @@ from typing import Any
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+_MAX_LISTED = 50
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -40,6 +42,14 @@ class Run:
         """The name of the user's file, if there is one."""
         return Path(self.settings["data"]["forecasts"] or self.settings["data"]["file"] or "").name
 
+    @property
+    def source(self) -> str:
+        data, rates = self.settings["data"], self.settings["base_rates"]
+        if self.file or self.settings["study"] != "base-rates":
+            return self.file or f"{data['competition'].upper()}, {data['frequency']}"
+        competitions = [*map(str.upper, rates["competitions"]), *["M4"] * bool(rates["m4"])]
+        return "simulated series" if rates["source"] == "simulated" else listed(competitions)
+
 
 def relative(ours: float, other: float) -> str:
     """Such as '4.0% below'."""
@@ -50,6 +60,21 @@ def relative(ours: float, other: float) -> str:
 
 def text_rows(rows: Any) -> list[list[Cell]]:
     return [[Cell(str(value)) for value in row] for row in rows]
+
+
+def left_out(tables: dict[str, Any]) -> list[Table]:
+    excluded = tables["series"][tables["series"]["role"] == "excluded"][["unique_id", "note"]]
+    failures = (
+        tables["failures"].groupby("cause")["model"].agg([lambda models: listed(models.unique()), "size"]).reset_index()
+    )
+    return [
+        Table(title, header, text_rows(rows.head(_MAX_LISTED).to_numpy()), note * (len(rows) > _MAX_LISTED))
+        for title, header, rows, note in [
+            ("Excluded series", ["Series", "Cause"], excluded, "series.csv has the rest."),
+            ("Failed fits", ["Cause", "Models", "Fits"], failures, "failures.csv has the rest."),
+        ]
+        if len(rows)
+    ]
 
 
 def listed(words: Any) -> str:
@@ -67,7 +92,7 @@ def render(template: str, run: Run, **values: Any) -> str:
     # A report gets passed around, so it names the file and not the folders above it.
     shown = {key: run.file if key in ("file", "forecasts") else value for key, value in data.items() if value}
     return environment.get_template(template).render(
-        source=run.file or f"{data['competition'].upper()}, {data['frequency']}",
+        source=run.source,
         settings=yaml.safe_dump(run.settings | {"data": shown}, sort_keys=False, allow_unicode=True),
         reading=run.reading,
         figures=run.figures,

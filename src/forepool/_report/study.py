@@ -6,10 +6,8 @@ from forepool._combine.registry import METHODS
 from forepool._models.registry import MODELS
 from forepool._report import study_tables
 from forepool._report.findings import findings
-from forepool._report.page import Run, Table, render, text_rows
+from forepool._report.page import Run, left_out, render
 from forepool._select.registry import STRATEGIES
-
-_MAX_LISTED = 50
 
 
 def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
@@ -30,7 +28,7 @@ def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
         has_paper=bool(paper),
         finalists=study_tables.finalist_table(tables["finalists"]),
         series=study_tables.series_table(tables["coverage"], paper),
-        left_out=_left_out(tables),
+        left_out=left_out(tables),
         strategy_tables=[
             study_tables.strategy_table(tables["strategies"], method, models, paper) for method in in_paper_order
         ],
@@ -48,16 +46,3 @@ def _counts(tables: dict[str, pd.DataFrame]) -> list[str]:
         "observations are left out, as they have no actual or follow a constant history": scored["no_scale"].sum(),
     }
     return [f"{count:,} {what}." for what, count in counted.items() if count]
-
-
-def _left_out(tables: dict[str, pd.DataFrame]) -> list[Table]:
-    excluded = tables["series"][tables["series"]["role"] == "excluded"][["unique_id", "note"]]
-    failures = tables["failures"].groupby(["model", "cause"]).size().reset_index()
-    return [
-        Table(title, header, text_rows(rows.head(_MAX_LISTED).to_numpy()), note * (len(rows) > _MAX_LISTED))
-        for title, header, rows, note in [
-            ("Excluded series", ["Series", "Cause"], excluded, "series.csv has the rest."),
-            ("Failed fits", ["Model", "Cause", "Fits"], failures, "failures.csv has the rest."),
-        ]
-        if len(rows)
-    ]

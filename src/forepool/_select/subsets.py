@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from forepool._combine.enumeration import subsets_of_size
-from forepool._hashing import stable_hash
+from forepool._hashing import stable_hash, tie_order
 from forepool._types import Bools, Floats, Ints
 
 _TIE_DIGITS = 10  # scaled errors that agree to this many decimals differ by rounding alone
@@ -20,8 +20,8 @@ class Subsets:
 
     def __init__(self, models: list[str], seed: int) -> None:
         # Methods settle their own ties by column, so the columns are shuffled by seed and name.
-        self.models = sorted(models, key=lambda model: stable_hash("tie", seed, model))
-        self.columns = [models.index(model) for model in self.models]
+        self.columns = tie_order(models, seed)
+        self.models = [models[column] for column in self.columns]
         self.seed = seed
         count = len(models)
         single = np.eye(count, dtype=bool)

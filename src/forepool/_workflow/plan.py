@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 
 from forepool._backtest.intake import Intake, load_intake
+from forepool._data.base_rate_sets import m4_test_file
 from forepool._data.panel import shard_of
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._errors import InputError
 from forepool._hashing import code_hash, file_hash, stable_hash
 from forepool._select.notices import sweep_notices
 from forepool._select.registry import NEED_REFERENCE
-from forepool._settings import Settings, Windows
+from forepool._setting_sections import Windows
+from forepool._settings import Settings
 from forepool._workflow.store import replacing
 
 _DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards"}
+_STUDY_KEYS = {"pooling": {"pooling"}, "base-rates": {"base_rates"}}
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Plan:
 
     def resolve(self, settings: Settings) -> Settings:
         """The settings with what the data decide filled in."""
-        has_reference = settings.study == "forecast" or self.roles[REFERENCE]
+        has_reference = settings.study != "subsets" or self.roles[REFERENCE]
         strategies = [name for name in settings.strategies if has_reference or name not in NEED_REFERENCE]
         if not strategies:
             wanted = ", ".join(settings.strategies)
@@ -45,8 +48,8 @@ class Plan:
 
     def notices(self, settings: Settings) -> list[str]:
         """What the user should know before the run, and again in the report."""
-        if settings.study == "forecast":
-            settings.recipe()  # refuses what a forecast cannot do, before any work
+        settings.check_study()
+        if settings.study != "subsets":
             return self.data_notices
         resolved = self.resolve(settings)
         skipped = [name for name in settings.strategies if name not in resolved.strategies]
@@ -61,13 +64,15 @@ class Plan:
 
 def data_settings(settings: Settings) -> dict[str, Any]:
     """The settings that decide which series there are, and their roles, origins and shards."""
-    return settings.model_dump(mode="json", include=_DATA_KEYS)
+    keys = _DATA_KEYS | _STUDY_KEYS.get(settings.study, set())
+    return settings.model_dump(mode="json", include=keys, exclude={"base_rates": {"table", "criteria"}})
 
 
 def make_plan(settings: Settings) -> Plan:
     """Read the data, unless the output folder has the plan already. Each cluster job parses the Snakefile."""
     file = settings.data.forecasts or settings.data.file
-    hashes = {file.name: file_hash(file)} if file else {}
+    m4 = [path for train in settings.base_rates.m4 for path in (train, m4_test_file(train))]
+    hashes = {path.name: file_hash(path) for path in ([file] if file else m4)}
     key = f"{stable_hash(data_settings(settings), hashes, code_hash(Path(__file__))):016x}"
     stored = settings.out / "work" / "plan.json"
     try:
@@ -78,7 +83,7 @@ def make_plan(settings: Settings) -> Plan:
     intake = load_intake(settings)
     plan = Plan(
         key,
-        hashes or {settings.data.competition: _digest(intake.series)},
+        hashes or {"series": _digest(intake.series)},
         {name: _digest(records) for name, records in split_into_shards(intake, settings.shards).items()},
         intake.models if settings.data.forecasts else [],
         intake.spans._asdict(),
@@ -104,6 +109,6 @@ def _digest(records: list[Any]) -> str:
     digest = hashlib.sha256()
     for record in records:
         for value in vars(record).values():
-            digest.update(repr(len(value)).encode())
-            digest.update(value.tobytes() if isinstance(value, np.ndarray) else value.encode())
+            digest.update(repr(value.shape if isinstance(value, np.ndarray) else value).encode())
+            digest.update(value.tobytes() if isinstance(value, np.ndarray) else b"")
     return digest.hexdigest()

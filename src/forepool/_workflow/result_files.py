@@ -8,7 +8,20 @@ import pandas as pd
 
 from forepool._data.spreadsheet import original_text
 
-_TEXT = ("unique_id", "domain", "role", "note", "model", "candidate", "subset", "strategy", "method", "mark", "cause")
+_TEXT = (
+    "unique_id",
+    "frequency",
+    "domain",
+    "role",
+    "note",
+    "model",
+    "candidate",
+    "subset",
+    "strategy",
+    "method",
+    "mark",
+    "cause",
+)
 
 
 def read_tables(inputs: Any) -> dict[str, Any]:
@@ -22,6 +35,6 @@ def read_tables(inputs: Any) -> dict[str, Any]:
 
 def _read_csv(path: Path) -> pd.DataFrame:
     """Text stays text, even where it looks like a number or a missing value."""
-    gaps = {"p_mcs": [""], "weight": [""]}
+    gaps = {"p_mcs": [""], "weight": [""], "msis": [""]}
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=gaps)
     return table.assign(**{name: table[name].map(original_text).astype(str) for name in _TEXT if name in table})

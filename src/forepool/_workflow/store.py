@@ -36,8 +36,8 @@ def write_records(path: File, records: list[Any]) -> None:
     for field in dataclasses.fields(records[0]) if records else ():
         values = [getattr(record, field.name) for record in records]
         if isinstance(values[0], np.ndarray):
-            arrays[field.name] = np.concatenate(values)
-            arrays[f"{field.name}.ends"] = np.cumsum([len(value) for value in values])
+            arrays[field.name] = np.concatenate([value.ravel() for value in values])
+            arrays[f"{field.name}.shapes"] = np.array([value.shape for value in values])
         else:
             arrays[field.name] = np.array(values)
     np.savez(path, **arrays)
@@ -45,14 +45,16 @@ def write_records(path: File, records: list[Any]) -> None:
 
 def read_records(path: File, kind: type[Record]) -> list[Record]:
     with np.load(path) as arrays:
-        columns = {
-            name: np.split(arrays[name], arrays[f"{name}.ends"][:-1])
-            if f"{name}.ends" in arrays
-            else arrays[name].tolist()
-            for name in arrays
-            if not name.endswith(".ends")
-        }
+        names = [name for name in arrays if not name.endswith(".shapes")]
+        columns = {name: _unjoin(arrays[name], arrays.get(f"{name}.shapes")) for name in names}
     return [kind(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
+
+
+def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
+    if shapes is None:
+        return values.tolist()
+    parts = np.split(values, shapes.prod(axis=1).cumsum()[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, shapes.tolist(), strict=True)]
 
 
 def write_rows(path: File, rows: Iterable[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:

@@ -3,6 +3,7 @@ rule tally_references:
     input:
         series=ancient(for_each_shard("work/series/{shard}.npz")),
         backtests=for_each_shard("work/backtests/{shard}.npz"),
+        likelihoods=for_each_shard("work/likelihoods/{shard}.npz"),
     output:
         tallies="work/references.npz",
     log:
@@ -21,6 +22,7 @@ rule look_ahead:
     input:
         series=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
+        likelihoods="work/likelihoods/{shard}.npz",
         tallies="work/references.npz",
     output:
         outlooks="work/outlooks/{shard}.npz",

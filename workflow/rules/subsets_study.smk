@@ -1,0 +1,12 @@
+include: "sweep.smk"
+include: "analyse.smk"
+
+
+FIGURE_INPUTS = {
+    name: f"tables/{name}.csv"
+    for name in ("expost", "expost_models", "models", "strategies")
+}
+PAGE_INPUTS = {"series": "series.csv", "failures": "failures.csv"} | {
+    name: f"tables/{name}.csv"
+    for name in ("coverage", "models", "strategies", "sizes", "choices", "finalists")
+}
