@@ -8,12 +8,13 @@ from scipy.interpolate import make_smoothing_spline
 from test_combine_methods import example, fit
 
 from forepool import InputError
-from forepool._combine import impute
+from forepool._combine import impute, registry
 from forepool._combine.fit import Recipe, fit_combination
-from forepool._combine.registry import METHODS
 from forepool._combine.schedule import combine_table
 from forepool._data.forecast_table import ForecastTable
 
+# The methods that learn from other series are in test_base_rates.py.
+METHODS = [name for name, entry in registry.METHODS.items() if not entry.load()().needs_references]
 PAIRS = {f"bates_granger_{i}" for i in range(1, 6)}
 STATISTICS = {"median", "trimmed_mean", "winsorized_mean", "otm", "mode"}
 FREE = {"ols", "lad", "csr", "regression_a", "regression_c", "diebold_shin_l1", "diebold_shin_l2", "auto"}
@@ -43,7 +44,7 @@ def test_order_and_units_do_not_matter_and_weights_keep_their_constraints(method
         assert method in SIGNED or combination.weights.min() >= 0
 
 
-@pytest.mark.parametrize("method", sorted(set(METHODS) - STATISTICS - {"mean"}))
+@pytest.mark.parametrize("method", sorted(set(METHODS) - STATISTICS - {"mean", "eqw-average"}))
 def test_a_perfect_member_takes_all_the_weight(method):
     y, forecasts = table_for(method)
     forecasts[:, 1] = y

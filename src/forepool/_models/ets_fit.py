@@ -23,6 +23,8 @@ PHI_RANGE = (0.8, 0.98)
 # A longer season keeps the initial states of a classical decomposition: the optimiser's cost is cubic in them.
 MAX_FREE_SEASONS = 24
 SHORT = 6  # up to this many observations, the first two give the initial states, as in R
+# Starting points, in the order of trial. The last has no trend or season, so its forecasts cannot fall below zero.
+_SLOW, _RESPONSIVE, _FLAT = range(3)
 SUMMARY = 7  # level, trend, alpha, beta, gamma, phi, and the unit of the errors
 MAX_PARAMETERS = 6 + MAX_FREE_SEASONS
 
@@ -55,9 +57,9 @@ def fit_forms(
         seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else scratch[:0]
         problem = _Problem(y, error, trend, damped, season, seasons, lane_states, scratch)
         x, cost = estimates[i], math.inf
-        for responsive in (False, True):
-            size = _starting_values(problem, responsive, start, lower, upper)
-            if not responsive and not math.isnan(x[0]):
+        for guess in range(3):
+            size = _starting_values(problem, guess, start, lower, upper)
+            if guess == _SLOW and not math.isnan(x[0]):
                 for j in range(size):
                     start[j] = min(max(x[j], lower[j]), upper[j])
             found = minimise(_residuals, problem, len(y), start[:size], lower, upper, tolerance)
@@ -67,7 +69,7 @@ def fit_forms(
                     x[j] = start[j]
             # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
             frozen = x[0] < 0.05 or (trend > 0 and season == 0 and x[1] < 0.01)
-            if cost < math.inf and not frozen:
+            if cost < math.inf and not (frozen and guess == _SLOW):
                 break
         deviances[i] = len(y) * math.log(cost)
         _residuals(problem, broadcast(x), out)
@@ -76,8 +78,8 @@ def fit_forms(
 
 
 @helper
-def _starting_values(problem: _Problem, responsive: bool, x: Floats, lower: Floats, upper: Floats) -> int:
-    """Fill in a first guess, with slow or `responsive` smoothing, and the bounds. Returns their number."""
+def _starting_values(problem: _Problem, guess: int, x: Floats, lower: Floats, upper: Floats) -> int:
+    """Fill in a first guess of the given kind, and the bounds. Returns their number."""
     y, _, trend, damped, season, seasons, _, _ = problem
     period = max(len(seasons), 1)
     head = y[: max(10, 2 * period)].copy()
@@ -85,27 +87,30 @@ def _starting_values(problem: _Problem, responsive: bool, x: Floats, lower: Floa
         index = seasons[t % period]
         head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
     level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
-    short = len(y) <= SHORT
+    short, responsive, flat = len(y) <= SHORT, guess == _RESPONSIVE, guess == _FLAT
     if short:
         level, slope = head[0], head[1] - head[0]
     elif responsive:
         level = head[0] - slope
+    elif flat:
+        level, slope = y[0], 0.0
     if trend == MULTIPLICATIVE:
         level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
     size = 0
-    for used, guess, low, high in (
+    for used, value, low, high in (
         (True, 0.8 if responsive else 0.3, MARGIN, 1 - MARGIN),
-        (trend > 0, 0.5 if responsive else 0.1, 0.0, 1.0),
-        (season > 0, 0.05, 0.0, 1.0),
+        (trend > 0, 0.5 if responsive else 0.0 if flat else 0.1, 0.0, 1.0),
+        (season > 0, 0.0 if flat else 0.05, 0.0, 1.0),
         (damped > 0, 0.97, PHI_RANGE[0], PHI_RANGE[1]),
         (True, level, level if short else -math.inf, level if short else math.inf),
         (trend > 0, slope, slope if short else -math.inf, slope if short else math.inf),
     ):
         if used:
-            x[size], lower[size], upper[size] = guess, low, high
+            x[size], lower[size], upper[size] = value, low, high
             size += 1
     for index in seasons[: period - 1 if period <= MAX_FREE_SEASONS else 0]:
-        x[size], lower[size], upper[size] = index, -math.inf if season == ADDITIVE else 0.0, math.inf
+        x[size] = index if not flat else 1.0 if season == MULTIPLICATIVE else 0.0
+        lower[size], upper[size] = -math.inf if season == ADDITIVE else 0.0, math.inf
         size += 1
     return size
 

@@ -77,11 +77,19 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
             f"{listed(changes)}. By MASE, {_rank_verdict(ranks, 'scheme')}"
         )
         answers.append((_label(frequency, criterion), answer))
-    notices = {}
-    for frequency, criterion, series, scored, in_table in coverage.to_numpy():
-        cause = f"{frequency} series cannot take every form, or are too short, for the table by {criterion}"
-        notices[f"{cause}; they stay out of it, and are forecast from the forms that they can take"] = series - in_table
-        notices[f"{frequency} series are not scored, as they are constant or can take no form"] = series - scored
+    outside = [
+        f"{series - in_table:,} ({_label(frequency, criterion).replace(',', '')})"
+        for frequency, criterion, series, _, in_table in coverage.to_numpy()
+        if in_table < series
+    ]
+    extra = ["The forecasts use the saved table that was given."] * bool(rates["table"])
+    if outside:
+        extra.append(
+            "Series that cannot take every form, as they are too short or not positive, stay out of the contingency "
+            f"table and are forecast from the forms that they can take: {listed(outside)}."
+        )
+    unscored = (coverage["series"] - coverage["scored"]).groupby(coverage["frequency"]).max().sum()
+    notices = {"series are not scored, as they are constant or can take no form": unscored}
     scale = " It used 95,434 series of M1, M3 and M4, so compare the patterns." * (rates["source"] == "competitions")
     return render(
         "comparison.html",
@@ -90,8 +98,7 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
         headline=f"Averaging by revised base rates (precision-average) beat selecting by the criterion alone "
         f"in {wins['mase']} of {len(groups)} comparisons by MASE, and in {wins['msis']} by MSIS.",
         answers=answers,
-        notices=_notices(tables, run, notices)
-        + ["The forecasts use the saved table that was given."] * bool(rates["table"]),
+        notices=_notices(tables, run, notices) + extra,
         paper="F. Petropoulos, E. Spiliotis and A. Panagiotelis, "
         "“Model combinations through revised base rates” (2023)",
         beside=f"The figures of its {_PAPER_TABLES[rates['source']]} stand under ours.{scale}" * bool(paper),
@@ -119,9 +126,7 @@ def _rank_verdict(ranks: pd.DataFrame, column: str) -> str:
 
 def _notices(tables: dict[str, Any], run: Run, counted: dict[str, int]) -> list[str]:
     excluded = {"series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum()}
-    return run.notices + [
-        f"{count:,} {' '.join(what.split())}." for what, count in (excluded | counted).items() if count
-    ]
+    return run.notices + [f"{count:,} {what}." for what, count in (excluded | counted).items() if count]
 
 
 def _scheme_table(key: Any, rows: pd.DataFrame, ranks: pd.DataFrame, paper: dict[Any, list[str]], source: str) -> Table:
