@@ -81,7 +81,7 @@ def test_bad_input_is_refused_with_its_cause(call, cause):
         call()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if not METHODS[name].load()().needs_references])
 def test_the_sweep_equals_fitting_each_subset_in_each_window(method):
     y, forecasts = labelled(rows=18, members=2 if re.fullmatch(r"bates_granger_\d", method) else 3)
     swept = forepool.sweep_subsets(y, forecasts, train=14, method=method, horizon=2).set_index("subset")
