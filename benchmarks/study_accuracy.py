@@ -8,15 +8,16 @@ import pandas as pd
 
 from forepool._data.competitions import load_competition
 from forepool._models.aggregation import AggregatedEts
-from forepool._report.study_tables import published
+from forepool._report.page import published
 
 R_RESULTS = Path(__file__).parent.parent / "tests" / "data"
+PAPER = published("svensson_2019.csv", 4)
 M3 = {series.id: series.y for series in load_competition("m3", "monthly").series}
 
 
 def models_beside_r(out: Path) -> pd.DataFrame:
     models = pd.read_csv(out / "tables" / "models.csv", index_col="model")
-    models["paper"] = [float(published()["sizes", "cls", "S5", name][0]) for name in models.index]
+    models["paper"] = [float(PAPER["sizes", "cls", "S5", name][0]) for name in models.index]
     r = pd.read_csv(R_RESULTS / "r_forecasts.csv", index_col=["unique_id", "cutoff"])
     ours = pd.read_parquet(out / "base_forecasts.parquet").set_index(["unique_id", "cutoff"]).reindex(r.index)
     scale = [np.abs(np.diff(M3[name][:cutoff])).mean() for name, cutoff in r.index]

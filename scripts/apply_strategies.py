@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
 from forepool._select.apply import apply_strategies
 from forepool._select.subsets import Subsets
 from forepool._select.sweep import Sweep
 from forepool._workflow.job import job
-from forepool._workflow.store import read_records
+from forepool._workflow.shard_files import read_panel
 from forepool._workflow.sweep_files import read_summary, write_outcomes
 
 snakemake: Any
@@ -19,7 +18,7 @@ with job(snakemake) as out:
     params = snakemake.params
     spans = Spans(*params.spans)
     sweep = Sweep(Subsets(params.models, params.seed), snakemake.wildcards.method, spans.train, params.options)
-    panel = read_records(snakemake.input.backtests, Backtest)
+    panel = read_panel(snakemake.input)
     reference = read_summary([snakemake.input.summary]).reference
     outcomes = apply_strategies(panel, sweep, spans, params.strategies, reference)
     write_outcomes(out.outcomes, outcomes, params.strategies)

@@ -8,7 +8,7 @@ from forepool._backtest.rolling import roll
 from forepool._combine.registry import METHODS
 from forepool._compiled.cache import cache_root
 from forepool._hashing import stable_hash
-from forepool._models.registry import MODELS
+from forepool._models.base import build
 from forepool._workflow.job import job
 
 snakemake: Any
@@ -18,8 +18,10 @@ with job(snakemake) as out:
     if not done.exists():
         generator = np.random.default_rng(0)
         y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * generator.normal(size=60).cumsum()
-        for name, options in snakemake.params.models.items():
-            roll(MODELS[name].load()(season_length=4, seed=0, **options), y, np.array([len(y)]), 1)
+        for spec in snakemake.params.models:
+            model = build(spec, season_length=4, seed=0)
+            if model.compiled:
+                roll(model, y, np.array([len(y)]), 1)
         for name in snakemake.params.methods:
             if kernel := METHODS[name].load()().kernel():
                 kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forepool._backtest.origins import Case, last_cutoffs
+from forepool._backtest.schemes import Scheme
 from forepool._backtest.table import assemble
 from forepool._data.competitions import load_competition
 from forepool._data.series import Panel, Series
@@ -31,7 +32,9 @@ def r_cases():
 
 def case_of(y, origins, horizon=1, name="a", domain="all", role="evaluation"):
     series = Series(name, np.arange(1, len(y) + 1), y, domain, role)
-    return Case.of(series, Panel([series], 1), horizon, last_cutoffs(len(y), origins, horizon))
+    return Case.of(
+        series, Panel([series], 1), Scheme("expanding").at(last_cutoffs(len(y), origins, horizon), len(y), horizon)
+    )
 
 
 def random_backtest(name="a", role="evaluation", domain="all", origins=16, models=4, horizon=1):

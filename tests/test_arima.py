@@ -32,7 +32,9 @@ def simulated(ar, ma, length=300, seed=0):
 )
 def test_likelihood_and_forecasts_match_statsmodels(ar, ma, approximate):
     w, estimates = simulated(ar, ma), blank_estimates(seasonal=True)
-    order, aicc, forecasts = search_orders(w, 4, np.array([3, 3, 2, 2, 1]), approximate, estimates, 20)
+    order, aicc, forecasts = search_orders(
+        w, np.empty((0, 0)), 4, np.array([3, 3, 2, 2, 1]), approximate, estimates, 20
+    )
     p, q, seasonal_p, seasonal_q, mean = order
     assert mean
     *partials, (level, *_) = np.split(estimates[_row(order)], np.cumsum(order[:4]))
@@ -56,7 +58,9 @@ def test_likelihood_and_forecasts_match_statsmodels(ar, ma, approximate):
 
 def test_a_unit_root_in_the_moving_average_is_refused():
     overdifferenced = np.diff(np.random.default_rng(1).normal(size=200))
-    order, _, _ = search_orders(overdifferenced, 1, np.array([0, 1, 0, 0, 0]), False, blank_estimates(False), 1)
+    order, _, _ = search_orders(
+        overdifferenced, np.empty((0, 0)), 1, np.array([0, 1, 0, 0, 0]), False, blank_estimates(False), 1
+    )
     assert order.tolist() == [0, 0, 0, 0, 0]
 
 

@@ -13,7 +13,8 @@ from scipy.signal import lfilter
 from forepool._compiled.lanes import numbers, total, zeros
 from forepool._models.clustering import kmeans, silhouette
 from forepool._models.network import train
-from forepool._models.prophet import design, posterior_mode
+from forepool._models.prophet import Prophet
+from forepool._models.prophet_mode import posterior_mode
 from forepool._models.psf import Psf
 from forepool._models.tbats import Tbats
 from forepool._models.tbats_form import Form, layout, state_space
@@ -93,8 +94,8 @@ def test_the_best_tbats_fit_is_nearly_always_stable():
 def test_prophet_reaches_the_posterior_mode():
     y = seasonal_series(80, period=7) + 3 * np.maximum(np.arange(80) - 40, 0)
     y /= y.max()
-    features, priors, changes = design(80, 0, 7)
-    free = len(priors)
+    features, priors, _ = Prophet(season_length=7, seed=0).design(80, 0)
+    free, changes = len(priors), 25
 
     def cost(x):  # the changes are split into their positive and negative parts, and the last value is log sigma
         coefficients = np.append(x[:free], x[free : free + changes] - x[free + changes : -1])

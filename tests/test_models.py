@@ -21,6 +21,8 @@ DISTANCE_LIMITS = {
     "THETA": 0.01,
     "TSLM": 1e-6,
 }
+# test_backtests.py has those that come from other libraries, or hold other models.
+COMPILED_OR_SIMPLE = [*STUDY_MODELS, "NAIVE", "SNAIVE", "DRIFT", "CROSTON", "LINEAR", "HARMONIC"]
 
 
 def fits(name, y, cutoffs, horizon=1, period=12):
@@ -34,7 +36,7 @@ def test_forecasts_are_close_to_those_of_r(name):
     assert np.median(np.abs(ours - cases[name]) / cases["scale"]) <= DISTANCE_LIMITS[name]
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", COMPILED_OR_SIMPLE)
 def test_later_values_change_no_earlier_forecast(name):
     y = seasonal_series()
     changed = np.append(y[:60], -50 * y[60:])
@@ -44,7 +46,7 @@ def test_later_values_change_no_earlier_forecast(name):
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", COMPILED_OR_SIMPLE)
 def test_units_do_not_matter(name, unit):
     y = seasonal_series(seed=2)
     expected, found = (fits(name, series, range(66, 73), horizon=3) for series in (y, y * unit))
@@ -62,7 +64,7 @@ def test_any_season_and_horizon(name, period, length):
     assert np.abs(result.values[0] - truth[length:]).mean() < (25 if name == "SES" else 3)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", COMPILED_OR_SIMPLE)
 @pytest.mark.parametrize("period", [1, 4])
 def test_awkward_histories_get_sane_forecasts(name, period):
     generator = np.random.default_rng(1)

@@ -1,6 +1,7 @@
 """What every section of the settings is built from."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any
 
@@ -9,23 +10,30 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from forepool._errors import match_name
 
 Count = Annotated[int, Field(ge=1, strict=True)]
+_PERCENT = re.compile(r"100%|\d?\d(\.\d+)?%")
+
+
+def _size(value: Any) -> int | str:
+    if (type(value) is int and value >= 0) or (isinstance(value, str) and _PERCENT.fullmatch(value)):
+        return value
+    raise ValueError(f"should be a count, or a percentage such as 80%, but is {value!r}")
+
+
+Size = Annotated[int | str, BeforeValidator(_size)]
 LOWER_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 
 
-def known_names(
-    valid: Iterable[str], kind: str, others: Callable[[str], list[str]] = lambda name: []
-) -> Callable[[list[str]], list[str]]:
-    """`others` gives what a name stands for, if it is not among `valid`."""
+def known_names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[str]]:
+    return lambda names: each_once([match_name(name, valid, kind) for name in names], kind)
 
-    def check(names: list[str]) -> list[str]:
-        matched = [one for name in names for one in others(name) or [match_name(name, valid, kind)]]
-        if repeated := [name for name in matched if matched.count(name) > 1]:
-            raise ValueError(f"'{repeated[0]}' is listed twice")
-        if not matched:
-            raise ValueError(f"name at least one {kind}")
-        return matched
 
-    return check
+def each_once(names: list[str], kind: str) -> list[str]:
+    folded = [name.casefold() for name in names]
+    if repeated := [name for name in names if folded.count(name.casefold()) > 1]:
+        raise ValueError(f"'{repeated[0]}' is listed twice")
+    if not names:
+        raise ValueError(f"name at least one {kind}")
+    return names
 
 
 AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)

@@ -6,17 +6,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
+from forepool._backtest.schemes import Scheme
 from forepool._backtest.windows import Spans
 from forepool._combine.base_rate_file import read_tables
 from forepool._data.options import ReadOptions
-from forepool._sections import AS_LIST, LOWER_CASE, Count, Section
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Section, Size
 
 
 class Data(ReadOptions):
     file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
     forecasts: Path | None = Field(None, description="Your own forecasts, as `--forecasts` sets it.")
-    competition: Annotated[Literal["m1", "m3"], LOWER_CASE] = Field(
-        "m3", description="The data set, where there is no file."
+    competition: Annotated[Literal["m1", "m3", "airline", "none"], LOWER_CASE] = Field(
+        "m3", description="Without a file: `m1`, `m3`, `airline`, or `none` to ask for one."
     )
     frequency: Annotated[Literal["yearly", "quarterly", "monthly", "other"], LOWER_CASE] = Field(
         "monthly", description="Which series of the competition."
@@ -40,6 +41,26 @@ class Windows(Section):
 
     def spans(self) -> Spans:
         return Spans(self.train, self.select, self.test)
+
+
+class Backtest(Section):
+    schemes: Annotated[list[Annotated[Literal["simple", "expanding", "rolling", "fixed"], LOWER_CASE]], AS_LIST] = (
+        Field(
+            ["expanding"],
+            min_length=1,
+            description="`simple`, `expanding`, `rolling` or `fixed`; several in a comparison.",
+        )
+    )
+    train: Size | None = Field(None, description="The first training window: a count, or a percentage such as `80%`.")
+    test: Size | None = Field(None, description="In a comparison, the observations that are forecast.")
+    gap: Size | None = Field(None, description="Observations between training and test, except under `simple`.")
+    step: Count | None = Field(None, description="Observations from one origin to the next.")
+
+    def each(self) -> list[Scheme]:
+        return [Scheme(name, self.train, self.test, self.gap, self.step) for name in dict.fromkeys(self.schemes)]
+
+    def single(self) -> Scheme:
+        return self.each()[0]
 
 
 class Mcs(Section):

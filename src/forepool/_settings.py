@@ -1,44 +1,48 @@
 """The settings: their defaults, checks and descriptions, from which the reference is generated."""
 
-import dataclasses
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, field_validator, model_validator
+import numpy as np
+from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
-from forepool._errors import InputError, match_name, suggestion
-from forepool._models.forms import check_one_family, fixed_forms
+from forepool._errors import InputError, match_name
+from forepool._models.base import Spec
+from forepool._models.forms import check_one_family
+from forepool._models.locate import anchored, is_import_path, split_path
 from forepool._models.registry import MODELS, STUDY_MODELS
-from forepool._sections import LOWER_CASE, Count, Names, Section, describe, explain, known_names
+from forepool._models.specs import model_names, own_names, resolve
+from forepool._sections import LOWER_CASE, Count, Names, Section, describe, each_once, explain, known_names
 from forepool._select.registry import STRATEGIES
-from forepool._setting_sections import BaseRates, Data, Forecast, Mcs, Pooling, Windows
+from forepool._setting_sections import Backtest, BaseRates, Data, Forecast, Mcs, Pooling, Windows
 
 
 class Settings(Section):
-    study: Annotated[Literal["subsets", "forecast", "pooling", "base-rates"], LOWER_CASE] = Field(
-        "subsets", description="What to run: `subsets`, `forecast`, `pooling` or `base-rates`."
+    study: Annotated[Literal["subsets", "forecast", "pooling", "base-rates", "backtest"], LOWER_CASE] = Field(
+        "subsets", description="What to run: `subsets`, `forecast`, `pooling`, `base-rates` or `backtest`."
     )
     data: Data = Data()
-    models: Annotated[Names, AfterValidator(known_names(MODELS, "model", fixed_forms))] = Field(
-        STUDY_MODELS, description="The base models: two or more of those in `forepool list`."
-    )
     options: dict[str, dict[str, Any]] = Field(
-        {}, description="Options by model or method, such as `options.ETS.forms` or `options.trimmed_mean.criterion`."
+        {}, description="Options by model or method, such as `options.ETS.forms`. The option `model` makes a new name."
     )
+    models: Names = Field(STUDY_MODELS, description="Names from `forepool list` or from `options`, or import paths.")
     methods: Annotated[Names, AfterValidator(known_names(METHODS, "method"))] = Field(
         ["mean", "otm", "msew", "cls"], description="The combination methods."
     )
     strategies: Annotated[Names, AfterValidator(known_names(STRATEGIES, "strategy"))] = Field(
         ["S1", "S2", "S3", "S4", "S5", "S6"], description="The selection strategies."
     )
-    season_length: Count | None = Field(None, description="Observations in a cycle. Empty: from the data.")
+    season_length: Count | Annotated[list[Annotated[float, Field(ge=1)]], Field(min_length=1)] | None = Field(
+        None, description="Observations in a cycle, or several as in `[24, 168]`. Empty: from the data."
+    )
     horizon: Count = Field(1, le=10_000, description="Steps forecast from each origin. Their errors are pooled.")
     windows: Windows = Windows()
     reference_share: float = Field(
         0.2, ge=0, lt=1, description="The chance that a series with no given role becomes a reference series."
     )
+    backtest: Backtest = Backtest()
     mcs: Mcs = Mcs()
     forecast: Forecast = Forecast()
     pooling: Pooling = Pooling()
@@ -58,6 +62,15 @@ class Settings(Section):
 
     def check_study(self) -> None:
         """Refuse what this kind of study cannot do."""
+        backtest = self.backtest
+        if self.study != "backtest" and (len(backtest.schemes) > 1 or backtest.test is not None):
+            raise InputError("setting backtest: only study=backtest takes several schemes, or backtest.test")
+        if self.study in ("pooling", "base-rates") and backtest.step:
+            raise InputError(f"setting backtest.step: the origins of study={self.study} are fixed by its design")
+        if backtest != Backtest() and (
+            self.data.forecasts or (self.study, self.base_rates.design) == ("base-rates", "rolling")
+        ):
+            raise InputError("setting backtest: has no effect on a table of forecasts, or on base_rates.design=rolling")
         if self.study == "pooling":
             check_one_family(self.models, "the pooling study's AICc")
             if min(self.pooling.validation, self.pooling.test) < self.horizon:
@@ -70,7 +83,7 @@ class Settings(Section):
         elif self.study == "forecast" and len(self.methods) + len(self.strategies) > 2:
             raise InputError("settings methods and strategies: a forecast takes one name in each")
         for name in self.methods if self.study in ("forecast", "subsets") else []:
-            method = build_method(name, self.options.get(name, {}))
+            method = build_method(name, self.method_options(name))
             if self.study == "forecast":
                 method.check_members(name, min(self.forecast.members, len(self.models)))
                 if method.information:
@@ -78,28 +91,67 @@ class Settings(Section):
             elif method.information or method.needs_references:
                 raise InputError(f"in the subset study {name} has only the errors to go by, or a saved table")
 
-    def model_options(self, name: str) -> dict[str, Any]:
-        return {"form": name} if fixed_forms(name) else self.options.get(name, {})
+    def model_spec(self, name: str) -> Spec:
+        return resolve(name, self.options)
+
+    def method_options(self, name: str) -> dict[str, Any]:
+        return {} if name in own_names(self.options) else self.options.get(name, {})
 
     def recipe(self) -> dict[str, Any]:
         """The fields of a forecast's `Recipe`, as plain values."""
         method = self.methods[0]
-        chosen = {"strategy": self.strategies[0], "method": method, "options": self.options.get(method, {})}
-        shared = self.model_dump(include={"models", "season_length", "seed"})
+        chosen = {"strategy": self.strategies[0], "method": method, "options": self.method_options(method)}
+        shared = self.model_dump(include={"models", "seed"}) | {"season_length": round(np.min(self.season_length or 1))}
         return chosen | shared | self.forecast.model_dump(exclude={"levels"}) | {"spans": list(self.windows.spans())}
 
-    @field_validator("models")
+    @model_validator(mode="before")
     @classmethod
-    def _enough_models(cls, models: list[str]) -> list[str]:
-        if len(models) < 2:
-            raise ValueError(f"a study of combinations takes at least 2 models, not {len(models)}")
-        return models
+    def _name_outside_models(cls, given: Any) -> Any:
+        """An import path among the models is short for a name with that path as its option `model`."""
+        keys = {str(key).lower(): key for key in given} if isinstance(given, dict) else {}
+        models, options = (given.get(keys[key]) if key in keys else None for key in ("models", "options"))
+        if not isinstance(models, list) or not isinstance(options or {}, dict):
+            return given
+        options = dict(options or {})
+        names = [split_path(name)[1] if is_import_path(str(name)) else name for name in models]
+        for name, path in zip(names, models, strict=True):
+            if name != path:
+                options[name] = {"model": path} | options.get(name, {})
+        return given | {keys["models"]: names, keys.get("options", "options"): options}
 
     @field_validator("options")
     @classmethod
-    def _valid_options(cls, options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-        named = {match_name(name, [*MODELS, *METHODS], "model or method"): given for name, given in options.items()}
-        return {name: _checked_options(name, given) for name, given in named.items()}
+    def _valid_options(cls, given: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        options = {}
+        for name, own in given.items():
+            if "model" in own:
+                options[name] = own | {
+                    "model": anchored(str(own["model"])) if is_import_path(str(own["model"])) else own["model"]
+                }
+            elif (name := match_name(name, [*MODELS, *METHODS], "model or method")) in METHODS:
+                method = build_method(name, own)
+                options[name] = {key.lower(): getattr(method, key.lower()) for key in own}
+            else:
+                options[name] = {key.lower(): value for key, value in own.items()}
+        for name in options.keys() & {*MODELS, *own_names(options)}:
+            resolve(name, options)
+        return options
+
+    @field_validator("models")
+    @classmethod
+    def _known_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if "options" not in info.data:  # they were refused, and may have held these names
+            return names
+        models = each_once([one for name in names for one in model_names(name, info.data["options"])], "model")
+        if len(models) < 2 and info.data.get("study") != "backtest":
+            raise ValueError(f"a study of combinations takes at least 2 models, not {len(models)}")
+        if taken := [
+            name for name in models if name.lower() in ("unique_id", "ds", "cutoff", "y", "combination", "intercept")
+        ]:
+            raise ValueError(f"'{taken[0]}' is the name of a column or row in the results")
+        for name in models:
+            resolve(name, info.data["options"])
+        return models
 
 
 def validate(values: dict[str, Any]) -> Settings:
@@ -107,23 +159,6 @@ def validate(values: dict[str, Any]) -> Settings:
         return Settings.model_validate(values)
     except ValidationError as error:
         raise InputError(explain(error, "setting")) from None
-
-
-def _checked_options(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    if name in METHODS:
-        method = build_method(name, given)
-        return {key.lower(): getattr(method, key.lower()) for key in given}
-    model = MODELS[name].load()
-    fixed = {"season_length": 1, "seed": 0}
-    known = [field.name for field in dataclasses.fields(model) if field.name not in fixed]
-    if unknown := [key for key in given if key.lower() not in known]:
-        raise ValueError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
-    options = {key.lower(): value for key, value in given.items()}
-    try:
-        built = TypeAdapter(model).validate_python(fixed | options)
-    except ValidationError as error:
-        raise ValueError(explain(error, f"{name} option")) from None
-    return {key: getattr(built, key) for key in options}
 
 
 def reference_table() -> str:

@@ -23,6 +23,7 @@ rule apply_strategies:
     """Let each strategy choose for one shard's evaluation series."""
     input:
         backtests="work/backtests/{shard}.npz",
+        absent="work/absent.json",
         summary="work/expost/{method}/summary.npz",
     output:
         outcomes="work/outcomes/{method}/{shard}.npz",
@@ -36,7 +37,7 @@ rule apply_strategies:
         strategies=settings.strategies,
         seed=settings.seed,
         spans=SPANS,
-        options=lambda w: settings.options.get(w.method, {}),
+        options=lambda w: settings.method_options(w.method),
         code=code("apply_strategies", *(STRATEGIES[name] for name in settings.strategies)),
     script:
         "../../scripts/apply_strategies.py"

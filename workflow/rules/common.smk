@@ -4,7 +4,8 @@ from pathlib import Path
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError
 from forepool._hashing import code_hash, module_path
-from forepool._models.registry import MODELS
+from forepool._models.locate import source_file
+from forepool._models.specs import parts
 from forepool._report.catalogue import FIGURES, PAGES
 from forepool._select.registry import STRATEGIES
 from forepool._settings import validate
@@ -26,6 +27,7 @@ SPANS = list(settings.windows.spans())
 MCS = settings.mcs.model_dump() | {"seed": settings.seed}
 SWEPT = settings.methods if settings.study in ("subsets", "forecast") else []
 FITTED = [] if settings.data.forecasts else settings.models
+SPECS = {name: settings.model_spec(name) for name in FITTED}
 # A forecast adds its notes to the list of series later on.
 PREPARED_SERIES = "work/series.csv" if settings.study == "forecast" else "series.csv"
 # Without the folder, so that moving it redoes nothing.
@@ -46,6 +48,13 @@ def code(script, *entries):
     """A hash of the library code that a script runs, with that of the registry entries that it loads."""
     modules = [module_path(entry.module) for entry in entries]
     return code_hash(Path(workflow.basedir, "scripts", f"{script}.py"), *modules)
+
+
+def model_code(*specs):
+    """A hash of the code of these models, those that they hold, and the user's own files."""
+    found = [part for spec in specs for part in parts(spec)]
+    own = [source_file(part["options"]["path"]) for part in found if part["attribute"] == "Outside"]
+    return code_hash(*(module_path(part["module"]) for part in found), *own)
 
 
 def for_each_shard(pattern):

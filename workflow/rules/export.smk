@@ -9,7 +9,7 @@ rule base_forecasts:
         forecasts="base_forecasts.parquet",
         forms="forms.parquet",
         failures="failures.csv",
-        **({"coverage": "tables/coverage.csv"} if settings.study == "subsets" else {}),
+        **({"coverage": "tables/coverage.csv", "absent": "work/absent.json"} if settings.study == "subsets" else {}),
     log:
         "logs/base_forecasts.log",
     conda:

@@ -15,10 +15,9 @@ rule forecast:
         ENVIRONMENT
     params:
         content=lambda w: plan.shards[w.shard],
-        model=lambda w: [MODELS[w.model].module, MODELS[w.model].attribute],
-        options=lambda w: settings.model_options(w.model),
+        spec=lambda w: SPECS[w.model],
         seed=settings.seed,
-        code=lambda w: code("forecast_shard", MODELS[w.model]),
+        code=lambda w: [code("forecast_shard"), model_code(SPECS[w.model])],
     script:
         "../../scripts/forecast_shard.py"
 

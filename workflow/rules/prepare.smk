@@ -24,11 +24,11 @@ rule compile:
     conda:
         ENVIRONMENT
     params:
-        models={name: settings.model_options(name) for name in FITTED},
+        models=[part for spec in SPECS.values() for part in parts(spec)],
+        model_code=model_code(*SPECS.values()),
         methods=SWEPT,
         code=code(
             "compile_kernels",
-            *(MODELS[name] for name in FITTED),
             *(METHODS[name] for name in SWEPT),
         ),
     script:

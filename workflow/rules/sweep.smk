@@ -2,6 +2,7 @@ rule sweep:
     """Combine every subset for one shard, and keep the sums of the losses."""
     input:
         backtests="work/backtests/{shard}.npz",
+        absent="work/absent.json",
         compiled=ancient("work/compiled"),
     output:
         summary="work/sweep/{method}/{shard}.npz",
@@ -13,7 +14,7 @@ rule sweep:
         models=settings.models,
         seed=settings.seed,
         spans=SPANS,
-        options=lambda w: settings.options.get(w.method, {}),
+        options=lambda w: settings.method_options(w.method),
         code=lambda w: code("sweep_shard", METHODS[w.method]),
     script:
         "../../scripts/sweep_shard.py"
@@ -34,7 +35,7 @@ rule store_combinations:
         models=settings.models,
         seed=settings.seed,
         spans=SPANS,
-        options=lambda w: settings.options.get(w.method, {}),
+        options=lambda w: settings.method_options(w.method),
         code=lambda w: code("store_combinations", METHODS[w.method]),
     script:
         "../../scripts/store_combinations.py"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from forepool._backtest.intake import forecast_intake
 from forepool._backtest.origins import Case
-from forepool._backtest.rolling import roll
+from forepool._backtest.rolling import roll_case
 from forepool._backtest.table import Backtest, Likelihoods, assemble
 from forepool._data.panel import narrowed
 from forepool._data.read import series_from_frame
@@ -19,7 +19,6 @@ from forepool._forecast.outlook import look_ahead
 from forepool._forecast.recipe import Recipe
 from forepool._forecast.references import merge
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
-from forepool._models.registry import MODELS
 from forepool._settings import Settings
 from forepool._workflow.configure import configure
 
@@ -57,7 +56,7 @@ def forecast(
     given.check_study()
     panel = narrowed(series_from_frame(frame, given.data), given)
     intake = forecast_intake(panel, given)
-    resolved = given.model_copy(update={"season_length": panel.season_length})
+    resolved = given.model_copy(update={"season_length": given.season_length or panel.season_length})
     recipe = Recipe(**resolved.recipe())
 
     backtests = [_backtest(case, resolved) for case in intake.records if isinstance(case, Case)]
@@ -85,7 +84,5 @@ def forecast(
 
 
 def _backtest(case: Case, settings: Settings) -> tuple[Case, Backtest, Likelihoods]:
-    shared = {"season_length": case.period, "seed": settings.seed}
-    models = (MODELS[name].load()(**shared, **settings.model_options(name)) for name in settings.models)
-    fits = [roll(model, case.y, case.cutoffs, case.horizon) for model in models]
+    fits = [roll_case(settings.model_spec(name), case, settings.seed) for name in settings.models]
     return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)

@@ -65,7 +65,7 @@ def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:
     groups: dict[tuple[str, str], Counter[str]] = {}
     for series in panel:
         window, scored = (series.last_rows(spans.scored(series.role)), series.scored_rows(spans.scored(series.role)))
-        failed = int(np.isnan(series.forecasts[window]).any(axis=1).sum())
+        failed = int(np.isnan(series.present_forecasts[window]).any(axis=1).sum())
         groups.setdefault((series.domain, series.role), Counter()).update(
             series=1,
             series_scored=int(len(scored) > 0),

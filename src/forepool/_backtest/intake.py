@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from forepool._backtest.origins import MIN_HISTORY, Case, forecast_cutoffs, last_cutoffs, shown_history
-from forepool._backtest.paper_intakes import base_rate_cases, pooling_cases
+from forepool._backtest.paper_intakes import PAPER_STUDIES
 from forepool._backtest.table import Backtest, mean_changes
 from forepool._backtest.windows import Spans
 from forepool._data.panel import filtered, load_panel, split
@@ -26,7 +26,7 @@ class Intake:
     records: list[Case] | list[Backtest]  # those that take part
     models: list[str]
     spans: Spans
-    season_length: int
+    season_length: int | list[float]
     reading: list[str]  # how the file was read
     notices: list[str] = field(default_factory=list)
 
@@ -36,17 +36,18 @@ def load_intake(settings: Settings) -> Intake:
         from forepool._data.read_forecasts import read_forecasts  # pandas takes a while to import
 
         return table_intake(read_forecasts(settings.data.forecasts, settings.data), settings)
-    if settings.study in ("pooling", "base-rates"):
-        series, cases, panel = (pooling_cases if settings.study == "pooling" else base_rate_cases)(settings)
-        return Intake(series, cases, settings.models, settings.windows.spans(), panel.season_length, panel.notes)
+    if settings.study in PAPER_STUDIES:
+        series, cases, panel = PAPER_STUDIES[settings.study](settings)
+        return Intake(series, cases, settings.models, settings.windows.spans(), panel.seasons, panel.notes)
     return (forecast_intake if settings.study == "forecast" else study_intake)(load_panel(settings), settings)
 
 
 def study_intake(panel: Panel, settings: Settings) -> Intake:
-    spans, horizon = settings.windows.spans(), settings.horizon
+    spans, horizon, scheme = settings.windows.spans(), settings.horizon, settings.backtest.single()
+    step = scheme.step or 1
 
     def objection(one: Series) -> str:
-        needed = MIN_HISTORY + spans.origins(one.role) + horizon - 1
+        needed = MIN_HISTORY + step * (spans.origins(one.role) - 1) + horizon
         if len(one.y) >= needed:
             return ""
         short = f"too short: it has {len(one.y)} observations, and the settings under windows need {needed}"
@@ -54,28 +55,32 @@ def study_intake(panel: Panel, settings: Settings) -> Intake:
 
     series = split(panel.series, settings, objection)
     cases = [
-        Case.of(one, panel, horizon, last_cutoffs(len(one.y), spans.origins(one.role), horizon))
+        Case.of(
+            one, panel, scheme.at(last_cutoffs(len(one.y), spans.origins(one.role), horizon, step), len(one.y), horizon)
+        )
         for one in series
         if one.role != EXCLUDED
     ]
-    return Intake(series, cases, settings.models, spans, panel.season_length, panel.notes)
+    return Intake(series, cases, settings.models, spans, panel.seasons, panel.notes)
 
 
 def forecast_intake(panel: Panel, settings: Settings) -> Intake:
     spans, horizon, period = settings.windows.spans(), settings.horizon, panel.season_length
-    series, cases = [], []
+    scheme, series, cases = settings.backtest.single(), [], []
     for one in panel.series:
         if not len(one.y):
             series.append(replace(one, role=EXCLUDED, note=_NO_VALUE))
             continue
         series.append(replace(one, role=one.role or EVALUATION))
         ds = np.concatenate([one.ds, panel.calendar.following(one.ds, horizon)])
-        cutoffs = forecast_cutoffs(len(one.y), period, horizon, spans.train, spans.test)
+        cutoffs = forecast_cutoffs(len(one.y), period, horizon, spans.train, spans.test, scheme.step)
         labels = np.array(panel.calendar.text(ds[-shown_history(len(one.y), period, horizon) - horizon :]))
-        cases.append(replace(Case.of(series[-1], panel, horizon, cutoffs), ds=ds, labels=labels))
+        cases.append(
+            replace(Case.of(replace(series[-1], ds=ds), panel, scheme.at(cutoffs, len(one.y), horizon)), labels=labels)
+        )
     if not cases:
         raise InputError("no series has any value")
-    return Intake(series, cases, settings.models, spans, period, panel.notes)
+    return Intake(series, cases, settings.models, spans, panel.seasons, panel.notes)
 
 
 def table_intake(table: "ForecastTable", settings: Settings) -> Intake:

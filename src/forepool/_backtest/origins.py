@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, field
 from math import ceil
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forepool._backtest.regressors import aligned_regressors
+from forepool._backtest.schemes import Origins
+from forepool._data.series import Panel, Series
 from forepool._types import Floats, Ints
-
-if TYPE_CHECKING:
-    from forepool._data.series import Panel, Series
 
 MIN_HISTORY = 8  # observations before the first origin
 
@@ -26,18 +26,20 @@ class Case:
     y: Floats
     frequency: str  # empty without dates
     period: int
+    longer_seasons: Floats
+    regressors: Floats  # a row for each of `ds`
     horizon: int
-    starts: Ints  # at each origin, the models see y[start:cutoff]
+    starts: Ints  # at each origin, the models see y[start:end] and forecast from the cutoff on
+    ends: Ints
     cutoffs: Ints
+    scheme: str = ""  # in a comparison of schemes, where a series has a case for each
     labels: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # the last of `ds`, as text
 
     @classmethod
-    def of(cls, series: "Series", panel: "Panel", horizon: int, cutoffs: Ints, starts: Ints | None = None) -> "Case":
-        """Without `starts`, the window expands."""
-        own = (series.id, series.domain, series.role, series.ds, series.y)
-        return cls(
-            *own, panel.frequency, panel.season_length, horizon, 0 * cutoffs if starts is None else starts, cutoffs
-        )
+    def of(cls, series: Series, panel: Panel, origins: Origins) -> "Case":
+        own = (series.id, series.domain, series.role, series.ds, series.y, panel.frequency, panel.season_length)
+        longer = np.array(panel.longer_seasons, float)
+        return cls(*own, longer, aligned_regressors(series, panel), origins.horizon, *origins[:3])
 
 
 class Fold(NamedTuple):
@@ -48,11 +50,11 @@ class Fold(NamedTuple):
     target: int
 
 
-def rolling_origins(window: int, evaluate: int, outer: int) -> tuple[Ints, Ints]:
-    """The starts and cutoffs of a double rolling window, in order of time, so that no warm start looks ahead."""
+def rolling_origins(window: int, evaluate: int, outer: int) -> Origins:
+    """Those of a double rolling window, in order of time, so that no warm start looks ahead."""
     inner = [(start + window, start) for start in range(outer + evaluate - 1)]
     cutoffs, starts = np.array(sorted(inner + [(start + window + evaluate, start) for start in range(outer)])).T
-    return starts, cutoffs
+    return Origins(starts, cutoffs, cutoffs, 1)
 
 
 def folds(case: Case, evaluate: int) -> list[Fold]:
@@ -64,12 +66,12 @@ def folds(case: Case, evaluate: int) -> list[Fold]:
     return [Fold([], inner[i : i + evaluate], target) for i, target in enumerate(outer)]
 
 
-def last_cutoffs(length: int, origins: int, horizon: int) -> Ints:
+def last_cutoffs(length: int, origins: int, horizon: int, step: int = 1) -> Ints:
     """The last origins whose forecasts all have actuals."""
-    return np.arange(length - horizon - origins, length - horizon) + 1
+    return length - horizon - step * np.arange(origins)[::-1]
 
 
-def forecast_cutoffs(length: int, period: int, horizon: int, train: int, test: int) -> Ints:
+def forecast_cutoffs(length: int, period: int, horizon: int, train: int, test: int, step: int | None = None) -> Ints:
     """The origins of a backtest, then the end of the series.
 
     They are spaced so that the `test` origins span the horizon. For a short series they move closer together, and
@@ -77,7 +79,7 @@ def forecast_cutoffs(length: int, period: int, horizon: int, train: int, test: i
     """
     first = max(MIN_HISTORY, length // 3, 2 * period + 1 if length > 3 * period else 0)
     room = max(length - first, 0)
-    step = max(min(ceil(horizon / test), 2 * room // (train + test)), 1)
+    step = step or max(min(ceil(horizon / test), 2 * room // (train + test)), 1)
     return length - step * np.arange(min(train + test, room // step), -1, -1)
 
 

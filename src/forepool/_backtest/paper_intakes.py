@@ -1,4 +1,4 @@
-"""The series and origins of the pooling and base-rate studies."""
+"""The series and origins of the pooling, base-rate and backtest studies."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from forepool._backtest.origins import MIN_HISTORY, Case, last_cutoffs, rolling_origins
+from forepool._backtest.schemes import Scheme
 from forepool._data.base_rate_sets import competition_panels, simulated_panel, transformed
 from forepool._data.panel import load_panel, narrowed
 from forepool._data.series import EVALUATION, EXCLUDED, Panel, Series
@@ -28,7 +29,7 @@ def pooling_cases(settings: Settings) -> Prepared:
         if n < needed:
             return f"too short: it has {n} observations, and the settings under pooling need {needed}"
         parts = [last_cutoffs(end, span - horizon + 1, horizon) for end, span in ((n - test, validation), (n, test))]
-        return Case.of(one, panel, horizon, np.concatenate(parts))
+        return Case.of(one, panel, settings.backtest.single().at(np.concatenate(parts), n, horizon))
 
     return (*_cases(panel.series, make), panel)
 
@@ -57,6 +58,29 @@ def base_rate_cases(settings: Settings) -> Prepared:
     return sorted(everything, key=lambda one: one.id), cases, panels[-1]
 
 
+def backtest_cases(settings: Settings) -> Prepared:
+    """A case for each series and scheme."""
+    panel, schemes = load_panel(settings), settings.backtest.each()
+
+    def case(one: Series, scheme: Scheme) -> Case:
+        return replace(Case.of(one, panel, scheme.origins(len(one.y), settings.horizon)), scheme=scheme.name)
+
+    def first_case(one: Series) -> Case | str:
+        try:
+            for scheme in schemes:
+                scheme.origins(len(one.y), settings.horizon)
+        except InputError as error:
+            return str(error)
+        return case(one, schemes[0])
+
+    series, cases = _cases(panel.series, first_case)
+    return (
+        series,
+        cases + [case(one, scheme) for one in series if one.role != EXCLUDED for scheme in schemes[1:]],
+        panel,
+    )
+
+
 def _holdout(panel: Panel, settings: Settings) -> Callable[[Series], Case | str]:
     """Section 5.2: the last h observations are the test, and the two stretches of h before it fill the tables."""
     horizon = settings.horizon if settings.horizon > 1 else _HORIZONS.get(panel.season_length, panel.season_length)
@@ -64,7 +88,8 @@ def _holdout(panel: Panel, settings: Settings) -> Callable[[Series], Case | str]
     def make(one: Series) -> Case | str:
         if len(one.y) < horizon + _MIN_TO_FIT:
             return f"too short: it has {len(one.y)} observations, and needs {horizon + _MIN_TO_FIT}"
-        return Case.of(one, panel, horizon, np.maximum(len(one.y) - horizon * np.array([3, 2, 1]), [1, 2, 3]))
+        cutoffs = np.maximum(len(one.y) - horizon * np.array([3, 2, 1]), [1, 2, 3])
+        return Case.of(one, panel, settings.backtest.single().at(cutoffs, len(one.y), horizon))
 
     return make
 
@@ -72,7 +97,7 @@ def _holdout(panel: Panel, settings: Settings) -> Callable[[Series], Case | str]
 def _rolling(panel: Panel, settings: Settings) -> Callable[[Series], Case | str]:
     """Section 3.4: the double rolling window, on the same periods of every series."""
     rates = settings.base_rates
-    starts, cutoffs = rolling_origins(rates.window, rates.evaluate, rates.outer)
+    origins = rolling_origins(rates.window, rates.evaluate, rates.outer)
     dates = np.unique(np.concatenate([one.ds for one in panel.series]))
     if rates.start and dates.dtype.kind != "M":
         raise InputError("setting base_rates.start: the series have no dates; set it to null")
@@ -82,7 +107,7 @@ def _rolling(panel: Panel, settings: Settings) -> Callable[[Series], Case | str]
         inside = np.isin(one.ds, span if dates.dtype.kind == "M" else one.ds[-rates.length :])
         if np.isfinite(one.y[inside]).sum() < rates.length:
             return f"incomplete: it has {np.isfinite(one.y[inside]).sum()} of the {rates.length} periods of the study"
-        return Case.of(replace(one, ds=one.ds[inside], y=one.y[inside]), panel, 1, cutoffs, starts)
+        return Case.of(replace(one, ds=one.ds[inside], y=one.y[inside]), panel, origins)
 
     return make
 
@@ -97,3 +122,6 @@ def _cases(series: list[Series], make: Callable[[Series], Case | str]) -> tuple[
         replace(one, role=EXCLUDED, note=case) if isinstance(case, str) else replace(one, role=EVALUATION)
         for one, case in zip(series, made, strict=True)
     ], cases
+
+
+PAPER_STUDIES = {"pooling": pooling_cases, "base-rates": base_rate_cases, "backtest": backtest_cases}

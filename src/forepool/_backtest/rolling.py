@@ -1,12 +1,14 @@
 """Runs one model over the origins of an expanding window."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.gaps import fill_gaps
-from forepool._models.base import FitError, Forecast, Model
+from forepool._backtest.origins import Case
+from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
 from forepool._types import Floats, Ints
 
 _OVERFLOW = 1e60  # times the series' scale; beyond it, squared errors are no longer safe to add up
@@ -23,31 +25,53 @@ class Fits:
     deviations: Floats
 
 
-def roll(model: Model, y: Floats, cutoffs: Ints, horizon: int, starts: Ints | None = None) -> Fits:
-    """Fit at each cutoff in turn. The model is handed nothing later than the cutoff, not even in a scale."""
+def roll_case(spec: Spec, case: Case, seed: int) -> Fits:
+    seasons = {"season_length": case.period, "longer_seasons": tuple(case.longer_seasons.tolist())}
+    model = build(spec, **seasons, seed=seed, series_id=case.id)
+    return roll(model, case.y, case.cutoffs, case.horizon, case.starts, case.ends, Extras(case.ds, case.regressors))
+
+
+def roll(
+    model: Model,
+    y: Floats,
+    cutoffs: Ints,
+    horizon: int,
+    starts: Ints | None = None,
+    ends: Ints | None = None,
+    extras: Extras | None = None,
+) -> Fits:
+    """Forecast the `horizon` values from each cutoff on, by a fit to y[start:end]: by default all before the cutoff.
+
+    The model is handed nothing later, not even in a scale. Origins with the same window share one fit.
+    """
     forecasts, deviations = np.full((2, len(cutoffs), horizon), np.nan)
     criteria, forms, failures = np.full((len(cutoffs), 3), np.nan), [], []
     gaps = np.isnan(y)
     latest = y[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(y))))]
     changes, has_gaps, unit = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any(), 0.0
-    windows = zip([0] * len(cutoffs) if starts is None else starts.tolist(), cutoffs.tolist(), strict=True)
+    windows = np.column_stack([0 * cutoffs if starts is None else starts, cutoffs if ends is None else ends]).tolist()
+    firsts = cutoffs.tolist()
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
-        for row, (start, cutoff) in enumerate(windows):
-            form = failure = ""
-            if changes[start] == changes[cutoff - 1]:
-                forecasts[row], form = latest[start], "constant"
+        for (start, end), group in groupby(range(len(cutoffs)), windows.__getitem__):
+            rows, form, failure = list(group), "", ""
+            reach = firsts[rows[-1]] + horizon - end
+            if changes[start] == changes[end - 1]:
+                forecasts[rows], form = latest[start], "constant"
             else:
-                history = fill_gaps(y[start:cutoff], model.season_length) if has_gaps else y[start:cutoff]
-                unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
+                history = fill_gaps(y[start:end], model.season_length) if has_gaps else y[start:end]
+                model.unit = unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
+                model.extras = extras.between(start, end + reach) if extras else Extras()
                 try:
-                    values, form, likelihood, spread = _checked(model.forecast(history / unit, horizon))
-                    forecasts[row] = values * unit
-                    if likelihood and spread is not None:
-                        criteria[row], deviations[row] = likelihood.criteria(unit), spread * unit
+                    values, form, likelihood, spread = _checked(model.forecast(history / unit, reach))
+                    for row in rows:
+                        steps = slice(firsts[row] - end, firsts[row] - end + horizon)
+                        forecasts[row] = values[steps] * unit
+                        if likelihood and spread is not None:
+                            criteria[row], deviations[row] = likelihood.criteria(unit), spread[steps] * unit
                 except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
-                    failure = str(error)
-            forms.append(form)
-            failures.append(failure)
+                    failure = str(error) or type(error).__name__
+            forms += [form] * len(rows)
+            failures += [failure] * len(rows)
     return Fits(forecasts, np.array(forms), np.array(failures), criteria, deviations)
 
 

@@ -40,11 +40,16 @@ class Backtest:
     y: Floats
     scale: Floats  # of MASE, from the observations up to the cutoff
     forecasts: Floats  # a column a model; NaN where a fit failed
+    absent: tuple[int, ...] = ()  # the models that have no forecast for any series
 
     @property
     def origin(self) -> Ints:
         """Each row's origin, numbered from 0."""
         return np.unique(self.cutoff, return_inverse=True)[1]
+
+    @property
+    def present_forecasts(self) -> Floats:
+        return np.delete(self.forecasts, list(self.absent), axis=1)
 
     def take(self, rows: Ints) -> "Backtest":
         arrays: dict[str, Any] = {name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)}
@@ -56,7 +61,7 @@ class Backtest:
     def scored_rows(self, origins: int) -> Ints:
         """The rows of the last origins on which every candidate can be compared."""
         rows = self.last_rows(origins)
-        return rows[np.isfinite(self.scaled(self.y[:, None] - self.forecasts)[rows]).all(axis=1)]
+        return rows[np.isfinite(self.scaled(self.y[:, None] - self.present_forecasts)[rows]).all(axis=1)]
 
     def known(self, rows: Ints, origins: int) -> Bools:
         """For each of `rows`, the rows of the `origins` origins before it whose outcome is known by then."""
@@ -76,6 +81,8 @@ def assemble(case: Case, values: list[Floats]) -> Backtest:
     target = seen + np.tile(np.arange(horizon), origins)
     y = np.append(case.y, np.full(horizon, np.nan))[target]
     forecasts = np.column_stack([model.ravel() for model in values])
+    if case.scheme:  # elsewhere the cutoff names the origin, even if the scheme's fit ends earlier
+        seen = np.repeat(case.ends, horizon)
     scale = mean_changes(case.y)[seen - 1]
     return Backtest(case.id, case.domain, case.role, case.ds[seen - 1], case.ds[target], y, scale, forecasts)
 

@@ -7,6 +7,8 @@ _FIXED_FORMS = {
 _METRICS = {
     "mase": "mean absolute error over the mean absolute change before the forecast",
     "smape": "mean absolute error in percent of the mean of actual and forecast",
+    "mae, mse, rmse": "mean absolute error, mean squared error and its root",
+    "mape": "mean absolute error in percent of the actual, without zero actuals",
     "msis": "the scaled score of 95% intervals: their width plus a penalty for each miss",
     "avg_rel_mae": "the geometric mean of MAE over a benchmark's; avg_rel_rmse likewise",
 }

@@ -32,6 +32,7 @@ class Observations:
     place: Callable[[int], str]
     domains: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
+    regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
 
 
 def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> tuple[list[Series], Calendar]:

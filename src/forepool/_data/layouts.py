@@ -33,21 +33,28 @@ _NUMBERED_PERIOD = re.compile(r"(?i)(v|t|d|w|m|q|p|day|week|month|period|time|st
 
 def collect(table: Table, options: ReadOptions) -> Observations:
     values, ids = named_columns(table, options.value, "value"), named_columns(table, options.id, "id")
-    parts = find_date_columns(table, free_columns(table, *values, *ids), options)
-    if options.layout == "rows" or (not options.layout and not values and _has_a_row_a_series(table, parts)):
+    regressors = named_columns(table, options.regressors, "regressors")
+    parts = find_date_columns(table, free_columns(table, *values, *ids, *regressors), options)
+    if options.layout == "rows" and regressors:
+        raise table.error("data.regressors needs a row for each date, not for each series.")
+    if options.layout == "rows" or (
+        not options.layout and not values + regressors and _has_a_row_a_series(table, parts)
+    ):
         return _from_rows(table, options)
     if parts:
         drop_remarks(table, next(iter(parts.values())))
     if not values and list(parts) == ["date"] and len(months := _month_columns(table)) == 12:
         return _from_year_rows(table, parts["date"], months, options)
     dates = table_dates(table, parts, options) if parts else None
-    free = free_columns(table, *values, *parts.values())
+    free = free_columns(table, *values, *regressors, *parts.values())
     ids = find_id_columns(table, free, dates, options)
     if options.layout == "long" and not ids and len(values or value_columns(table, free)) > 1:
         raise table.error("no column tells the series apart. Name it with --set data.id=NAME.")
     values = values or _find_values(table, [column for column in free if column not in ids], bool(ids), parts, options)
-    note_ignored(table, [*parts.values(), *ids, *values])
-    return _from_columns(table, ids, values, dates, options)
+    note_ignored(table, [*parts.values(), *ids, *values, *regressors])
+    # Read first, since collecting the values frees the table. Series that share the rows share the regressors.
+    explaining = {table.names[j]: np.tile(read_numbers(table, [j], options).ravel(), len(values)) for j in regressors}
+    return replace(_from_columns(table, ids, values, dates, options), regressors=explaining)
 
 
 def take_transforms(table: Table) -> dict[str, int]:
@@ -127,7 +134,7 @@ def _from_columns(
     table.columns = []  # frees the text, which is most of the memory
     return Observations(
         all_ids, series, dates, y, lambda cause, at: table.error(cause, at % rows), lambda at: table.place(at % rows),
-        *attributes,
+        attributes[0], attributes[1],
     )  # fmt: skip
 
 

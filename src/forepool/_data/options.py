@@ -52,6 +52,7 @@ class ReadOptions(Section):
         default=None, description="The column of dates, or `none` to take the rows in their order."
     )
     value: Columns | None = Field(default=None, description="The column or columns of values.")
+    regressors: Columns | None = Field(None, description="Columns that explain the series, such as a price.")
     actual: Name | None = Field(default=None, description="In a table of forecasts, the column of actual values.")
     forecaster: Name | None = Field(
         default=None, description="In a table of forecasts, the column that names the forecaster."

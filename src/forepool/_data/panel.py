@@ -4,11 +4,16 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from forepool._data.competitions import load_competition
+import numpy as np
+
+from forepool._data.competitions import load_airline, load_competition
 from forepool._data.series import EVALUATION, EXCLUDED, REFERENCE, Panel, Series
 from forepool._errors import InputError
 from forepool._hashing import stable_hash, stable_uniform
 from forepool._settings import Settings
+
+# Without dates, a season of 24 is taken for hours.
+_LONGER_SEASONS: dict[tuple[str, int], list[float]] = {("hourly", 24): [168], ("", 24): [168], ("daily", 7): [365.25]}
 
 
 def load_panel(settings: Settings) -> Panel:
@@ -18,6 +23,10 @@ def load_panel(settings: Settings) -> Panel:
         from forepool._data.read import read_series  # pandas takes a while to import
 
         panel = read_series(data.file, data)
+    elif data.competition == "none":
+        raise InputError("this study has no data of its own; give a file with --series")
+    elif data.competition == "airline":
+        panel = load_airline()
     else:
         panel = load_competition(data.competition, data.frequency)
     return narrowed(panel, settings)
@@ -25,8 +34,12 @@ def load_panel(settings: Settings) -> Panel:
 
 def narrowed(panel: Panel, settings: Settings) -> Panel:
     """With the settings' filters and season."""
-    season_length = settings.season_length or panel.season_length
-    return replace(panel, series=filtered(panel.series, settings), season_length=season_length)
+    if settings.season_length:
+        shortest, *longer = sorted(np.atleast_1d(settings.season_length).tolist())
+    else:
+        shortest, longer = panel.season_length, _LONGER_SEASONS.get((panel.frequency, panel.season_length), [])
+    series = filtered(panel.series, settings)
+    return replace(panel, series=series, season_length=round(shortest), longer_seasons=tuple(longer))
 
 
 def filtered(series: list[Series], settings: Settings) -> list[Series]:

@@ -16,6 +16,7 @@ from forepool._data.sources import check_file, table_from_file, table_from_frame
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Table
 from forepool._data.tsf import read_tsf
+from forepool._errors import InputError
 
 
 def read_series(path: Path, options: ReadOptions) -> Panel:
@@ -40,7 +41,15 @@ def _from_table(table: Table, options: ReadOptions) -> Panel:
 
 
 def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None = None) -> Panel:
+    regressors = {
+        name: {one.id: one for one in lay_out(replace(found, y=values), options, [])[0]}
+        for name, values in found.regressors.items()
+    }
+    if options.regressors and not regressors:
+        raise InputError("data.regressors needs a table with a row for each date")
     series, calendar = lay_out(found, options, notes)
+    if regressors:
+        notes.append(f"The regressors are {', '.join(regressors)}.")
     if calendar.frequency:
         season_length = calendar.season_length
         notes.append(f"The frequency is {calendar.frequency}, so the season length is {season_length}.")
@@ -54,4 +63,6 @@ def _panel(found: Observations, options: ReadOptions, notes: list[str], season_l
         notes.append(f"Values missing inside a series: {sum(gaps):,}, in {len(gaps):,} series.")
     if empty := sum(not len(one.y) for one in series):
         notes.append(f"Series with no value at all: {empty:,}.")
-    return Panel(series, season_length, [printable(note) for note in notes], calendar.frequency, calendar)
+    return Panel(
+        series, season_length, [printable(note) for note in notes], calendar.frequency, calendar, regressors=regressors
+    )

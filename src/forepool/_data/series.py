@@ -30,3 +30,10 @@ class Panel:
     frequency: str = ""  # such as "monthly"; empty without dates
     calendar: Calendar = field(default_factory=Calendar)
     transforms: dict[str, int] = field(default_factory=dict)  # by id, from a row labelled "Transform:"
+    longer_seasons: tuple[float, ...] = ()
+    regressors: dict[str, dict[str, Series]] = field(default_factory=dict)  # by name, then by the series' id
+
+    @property
+    def seasons(self) -> int | list[float]:
+        """As the setting `season_length` has them."""
+        return [self.season_length, *self.longer_seasons] if self.longer_seasons else self.season_length

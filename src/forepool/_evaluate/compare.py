@@ -12,6 +12,10 @@ Row = dict[str, Any]
 
 def compare(losses: Floats, names: list[str], column: str, **mcs: int) -> list[Row]:
     """A row a candidate, named in `column`. Candidates with the same losses share the mean of their ranks."""
+    if not (present := np.isfinite(losses.sum(axis=0))).all():  # a model that never gave a forecast
+        rows = iter(compare(losses[:, present], np.array(names)[present].tolist(), column, **mcs))
+        empty = dict.fromkeys(("mase", "rank", "p_mcs"), np.nan)
+        return [next(rows) if has else {column: name} | empty for name, has in zip(names, present, strict=True)]
     mase = losses.mean(axis=0)[first_identical(losses)]
     ranks = (mase[:, None] > mase).sum(axis=1) + ((mase[:, None] == mase).sum(axis=1) + 1) / 2
     p_values = mcs_p_values(losses, **mcs) if len(losses) >= MIN_ROWS else np.full(len(names), np.nan)

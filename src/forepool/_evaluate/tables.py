@@ -23,7 +23,7 @@ def finalists(sizes: list[Row], models: list[str]) -> list[Row]:
     """Each method at its best and on all the models, and last the best single model."""
 
     def best(rows: Iterable[Row]) -> Row:
-        return min(rows, key=lambda row: round(float(row["mase"]), 10))
+        return min(rows, key=lambda row: round(float(row["mase"] or "inf"), 10))
 
     found = {}
     for method in dict.fromkeys(row["method"] for row in sizes):

@@ -28,7 +28,7 @@ def chart(outlook: Outlook, results: Results) -> dict[str, Any]:
         return round(number, digits) if digits > 0 else int(round(number, digits))
 
     scored = list(results.accuracy_rows(outlook.scores))
-    best = min(scored[1:-1], key=lambda row: row["mase"], default=None)
+    best = min((row for row in scored[1:-1] if np.isfinite(row["mase"])), key=lambda row: row["mase"], default=None)
     by_weight = np.argsort(-np.nan_to_num(outlook.weights[members]), kind="stable")
     weights = [None if np.isnan(weight) else round(weight, 3) for weight in outlook.weights[members].tolist()]
     return {

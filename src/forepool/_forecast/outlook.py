@@ -80,7 +80,8 @@ def look_ahead(
 def _scores(actual: Floats, forecasts: Floats, scale: Floats) -> Floats:
     """Sums over the origins, of the observations that every forecaster has."""
     errors, sizes = np.abs(actual - forecasts), np.abs(actual) + np.abs(forecasts)
-    usable = np.isfinite(errors).all(axis=2, keepdims=True) & (scale > 0)
+    present = np.isfinite(forecasts).any(axis=(0, 1))  # one that always failed must not take the others with it
+    usable = np.isfinite(errors[:, :, present]).all(axis=2, keepdims=True) & (scale > 0) & present
     parts = (np.ones_like(errors), errors / np.where(usable, scale, 1), 200 * errors / np.where(sizes > 0, sizes, 1))
     return np.stack([np.where(usable, part, 0).sum(axis=0) for part in parts], axis=1)
 

@@ -60,7 +60,7 @@ class Results:
         """From sums by step. Each step weighs the same, even where it has fewer errors."""
         scores = scores[scores[:, 0, 0] > 0]
         if len(scores):
-            mase, smape = (scores[:, 1:] / scores[:, :1]).mean(axis=0).tolist()
+            mase, smape = (scores[:, 1:] / np.where(scores[:, :1] > 0, scores[:, :1], np.nan)).mean(axis=0).tolist()
             for row in zip([COMBINATION, *self.models, BENCHMARK], mase, smape, strict=True):
                 yield dict(zip(ACCURACY_COLUMNS, (*row, int(scores[:, 0, 0].sum())), strict=True))
 

@@ -16,29 +16,37 @@ _EXACT_LENGTH, _EXACT_PERIOD = 150, 12
 @dataclass(kw_only=True)
 class AutoArima(Model):
     def __post_init__(self) -> None:
-        self._warm: dict[tuple[int, int], tuple[float, Floats]] = {}  # a unit and estimates, by differences
+        self._warm: dict[tuple[int, int, int], tuple[float, Floats]] = {}  # a unit and estimates, by differences
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         period = self.season_length
-        seasonal_d = seasonal_differences(y, period)
-        d = differences(y[period:] - y[:-period] if seasonal_d else y)
+        regressors = self.varying_regressors(len(y), horizon)
+        rest = y  # what the regressors leave decides the differences
+        if regressors.size:
+            rest = y - regressors[: len(y)] @ np.linalg.lstsq(regressors[: len(y)], y - y.mean())[0]
+        seasonal_d = seasonal_differences(rest, period)
+        d = differences(rest[period:] - rest[:-period] if seasonal_d else rest)
         lags = [period] * seasonal_d + [1] * d
         *stages, w = difference(y, lags)
+        regressors = np.ascontiguousarray(difference(regressors, lags)[-1].T)
 
         if is_constant(w):
             order, values = [0, 0, 0, 0, len(lags) < 2], np.full(horizon, w.mean())
         else:
-            if (d, seasonal_d) not in self._warm:
-                self._warm[d, seasonal_d] = float(w.std()), blank_estimates(seasonal=True)
-            unit, estimates = self._warm[d, seasonal_d]
+            if (key := (d, seasonal_d, len(regressors))) not in self._warm:
+                self._warm[key] = float(w.std()), blank_estimates(True, len(regressors))
+            unit, estimates = self._warm[key]
             largest = largest_orders(len(y), period, mean=len(lags) < 2)
             approximate = len(y) > _EXACT_LENGTH or period > _EXACT_PERIOD
-            found, aicc, values = search_orders(w / unit, period, largest, approximate, estimates, horizon)
+            found, aicc, values = search_orders(w / unit, regressors, period, largest, approximate, estimates, horizon)
             if aicc == np.inf:
                 raise FitError("no ARIMA order has a finite likelihood")
             order, values = found.tolist(), values * unit
 
-        return Forecast(integrate(values, lags, stages), arima_name(order, d, seasonal_d, period))
+        return Forecast(
+            integrate(values, lags, stages),
+            arima_name(order, d, seasonal_d, period) + " + regressors" * bool(len(regressors)),
+        )
 
 
 def difference(y: Floats, lags: list[int]) -> list[Floats]:

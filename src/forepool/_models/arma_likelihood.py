@@ -1,7 +1,8 @@
 """The Gaussian likelihood of a seasonal ARMA(p, q)(P, Q) process, as residuals for the optimiser.
 
 The parameter vector holds the partial autocorrelations of the AR, MA, seasonal AR and seasonal MA
-polynomials, then the mean if there is one. All four polynomials are written 1 - c[0] B - c[1] B^2 - ...
+polynomials, then the mean if there is one, then a slope for each regressor.
+All four polynomials are written 1 - c[0] B - c[1] B^2 - ...
 """
 
 import math
@@ -19,6 +20,7 @@ MAX_PARAMETERS = 32
 
 class Arma(NamedTuple):
     w: Floats  # the differenced series
+    regressors: Floats  # a row each, differenced alike; it may reach beyond `w`
     period: int
     order: Ints  # p, q, P, Q, and 1 if there is a mean
     exact: bool  # if not, the likelihood is conditional on the first observations
@@ -39,7 +41,7 @@ def _degree(period: int, order: Ints) -> int:
 
 @helper
 def residuals(model: Arma, x: LanesArray, out: LanesArray) -> None:
-    w, period, order, exact, coefficients, work = model
+    w, regressors, period, order, exact, coefficients, work = model
     at = 0
     for i in range(4):
         from_partials(x[at : at + order[i]], coefficients[at:])
@@ -47,6 +49,9 @@ def residuals(model: Arma, x: LanesArray, out: LanesArray) -> None:
     mean = x[at] if order[4] else spread(0.0)
     for t in range(len(w)):
         out[t] = w[t] - mean
+    for j in range(len(regressors)):
+        for t in range(len(w)):
+            out[t] -= x[at + order[4] + j] * regressors[j, t]
     p, q, seasonal_p, seasonal_q = order[0], order[1], order[2], order[3]
     ar, ma = coefficients[:p], coefficients[p : p + q]
     seasonal_ar, seasonal_ma = coefficients[p + q : at - seasonal_q], coefficients[at - seasonal_q : at]

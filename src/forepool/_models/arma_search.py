@@ -29,16 +29,16 @@ def largest_orders(n: int, period: int, mean: bool) -> Ints:
     return np.array([plain, plain, seasonal, seasonal, mean])
 
 
-def blank_estimates(seasonal: bool) -> Floats:
+def blank_estimates(seasonal: bool, regressors: int = 0) -> Floats:
     """A row for each order, to keep estimates from one search to the next. NaN marks an unfitted order."""
     seasonal_orders = MAX_SEASONAL_ORDER * seasonal
     rows = 2 * (MAX_ORDER + 1) ** 2 * (seasonal_orders + 1) ** 2
-    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 1), np.nan)
+    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 1 + regressors), np.nan)
 
 
 @kernel
 def search_orders(
-    w: Floats, period: int, largest: Ints, approximate: bool, estimates: Floats, horizon: int
+    w: Floats, regressors: Floats, period: int, largest: Ints, approximate: bool, estimates: Floats, horizon: int
 ) -> tuple[Ints, float, Floats]:
     """The best order, n log(sum of squares) plus the AICc penalty, and forecasts of `w`.
 
@@ -46,7 +46,7 @@ def search_orders(
     """
     coefficients, work = workspace(period, largest)
     order, centre = np.zeros(5, np.int64), np.zeros(5, np.int64)
-    model = Arma(w, period, order, not approximate, coefficients, work)
+    model = Arma(w, regressors, period, order, not approximate, coefficients, work)
     tried, scores = np.zeros((_MAX_FITS, 5), np.int64), np.full(_MAX_FITS, math.inf)
     seen = np.zeros(len(estimates), np.bool_)
     count, move, best = 0, -len(_STARTS), math.inf
@@ -71,7 +71,7 @@ def search_orders(
             move = min(move, 0)
         count += 1
 
-    model = Arma(w, period, order, len(w) > 0, coefficients, work)
+    model = Arma(w, regressors, period, order, len(w) > 0, coefficients, work)
     x = estimates[0]
     for _ in range(count):
         winner = scores.argmin()
@@ -93,7 +93,7 @@ def fit_order(
 ) -> tuple[float, float, Floats, Floats]:
     """One order: the likelihood's sum of squares, that of the innovations, forecasts, and the impulse response."""
     coefficients, work = workspace(period, order)
-    model = Arma(w, period, order, len(w) > 0, coefficients, work)
+    model = Arma(w, np.empty((0, 0)), period, order, len(w) > 0, coefficients, work)
     cost = _estimate(model, estimates)
     values = _forecast(model, estimates, horizon)
     impulse, factor = impulse_response(model, horizon)
@@ -107,6 +107,9 @@ def _forecast(model: Arma, x: Floats, horizon: int) -> Floats:
     values = predict(model, horizon)
     for h in range(horizon * model.order[4]):
         values[h] += x[model.order.sum() - 1]
+    for j in range(len(model.regressors)):
+        for h in range(horizon):
+            values[h] += x[model.order.sum() + j] * model.regressors[j, len(model.w) + h]
     return values
 
 
@@ -126,18 +129,18 @@ def _row(order: Ints) -> int:
 @helper
 def _estimate(model: Arma, estimates: Floats) -> float:
     """Fit `model.order` from its earlier estimates, if any, and return the sum of squares."""
-    w, period, order, exact, coefficients, work = model
-    n, size = len(w), order.sum()
+    w, regressors, period, order, exact, coefficients, work = model
+    n, size, partials = len(w), order.sum() + len(regressors), order.sum() - order[4]
     x, lower, upper = estimates[:size], np.full(size, -MAX_PARTIAL), np.full(size, MAX_PARTIAL)
-    if order[4]:
-        lower[-1], upper[-1] = -math.inf, math.inf
+    for i in range(partials, size):
+        lower[i], upper[i] = -math.inf, math.inf
     fresh = math.isnan(estimates[0])
     for i in range(size if fresh else 0):
-        x[i] = w.sum() / n if i == size - order[4] else 0.0
+        x[i] = w.sum() / n if order[4] and i == partials else 0.0
     cost = math.inf
     for last in (False, True):
         if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
-            stage = Arma(w, period, order, exact and last, coefficients, work)
+            stage = Arma(w, regressors, period, order, exact and last, coefficients, work)
             cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE)
     return cost
 
@@ -145,12 +148,12 @@ def _estimate(model: Arma, estimates: Floats) -> float:
 @helper
 def _fit(model: Arma, estimates: Floats) -> float:
     """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
-    w, period, order, _, coefficients, work = model
-    n, size = len(w), order.sum()
+    w, regressors, period, order, _, coefficients, work = model
+    n, size = len(w), order.sum() + len(regressors)
     if size > order[4] and n - size - 2 <= 0:
         return math.inf
     cost = _estimate(model, estimates)
-    residuals(Arma(w[:1], period, order, size < 0, coefficients, work), broadcast(estimates[:size]), work)
+    residuals(Arma(w[:1], regressors, period, order, size < 0, coefficients, work), broadcast(estimates[:size]), work)
     at, polynomial = 0, np.empty(size)
     for i in range(4):
         for j in range(order[i]):

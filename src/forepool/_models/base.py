@@ -2,10 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from forepool._types import Floats
+
+Spec = dict[str, Any]  # a model's module, attribute and options, and perhaps other specs `by_series`
+
+
+class Extras(NamedTuple):
+    """What is known ahead, for the history and the horizon."""
+
+    ds: NDArray[Any] = np.empty(0, np.int64)
+    regressors: Floats = np.empty((0, 0))
+
+    def between(self, start: int, stop: int) -> "Extras":
+        return Extras(self.ds[start:stop], self.regressors[start:stop])
 
 
 class Likelihood(NamedTuple):
@@ -45,6 +61,36 @@ class Model(ABC):
 
     season_length: int
     seed: int
+    longer_seasons: tuple[float, ...] = ()
+    series_id: str = ""
+
+    compiled = True  # whether it may have kernels to compile before the jobs start
+    # Set for each origin.
+    extras = Extras()
+    unit = 1.0  # what the history was divided by
+
+    def check(self) -> None:  # noqa: B027
+        """Raise an `InputError` if the options cannot work. Called once, before any job."""
+
+    def build(self, spec: Spec, **changes: Any) -> "Model":
+        """Another model for the same series."""
+        return build(spec, **{field.name: getattr(self, field.name) for field in fields(Model)} | changes)
+
+    def seasons(self, length: int) -> list[float]:
+        """The season lengths of which a history has more than two cycles."""
+        return [period for period in (self.season_length, *self.longer_seasons) if 1 < round(period) < length / 2]
+
+    def regressors(self, rows: int) -> Floats:
+        """For the history and the horizon. It has no columns unless the user named some."""
+        return self.extras.regressors if self.extras.regressors.size else np.empty((rows, 0))
+
+    def varying_regressors(self, length: int, horizon: int) -> Floats:
+        """Those that vary within a history of `length`, standardised on it."""
+        columns = self.regressors(length + horizon)
+        if not columns.size:
+            return columns
+        columns = columns[:, np.ptp(columns[:length], axis=0) > 0]
+        return (columns - columns[:length].mean(axis=0)) / columns[:length].std(axis=0)
 
     @abstractmethod
     def forecast(self, y: Floats, horizon: int) -> Forecast:
@@ -52,3 +98,9 @@ class Model(ABC):
 
         `y` is finite, not constant, and scaled so that its values are of order 1.
         """
+
+
+def build(spec: Spec, **context: Any) -> Model:
+    """Not through the registry: a new line there should rerun no fit."""
+    spec = spec.get("by_series", {}).get(context.get("series_id"), spec)
+    return getattr(import_module(spec["module"]), spec["attribute"])(**context, **spec["options"])

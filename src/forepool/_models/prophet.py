@@ -1,133 +1,136 @@
 """PROPHET: the posterior mode of the model of Taylor and Letham (2018), with its default priors."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from functools import lru_cache
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
-from forepool._compiled.kernel import helper, kernel
-from forepool._compiled.linalg import solve_positive
-from forepool._models.base import Forecast, Model
+from forepool._errors import InputError
+from forepool._models.base import FitError, Forecast, Model
+from forepool._models.curves import fourier
+from forepool._models.prophet_mode import posterior_mode
 from forepool._types import Floats
 
-CHANGEPOINTS, CHANGEPOINT_RANGE = 25, 0.8
 HARMONICS = 10
+LINE_PRIOR, EFFECT_PRIOR = 5.0, 10.0  # standard deviations: of the first line; of seasons, holidays and regressors
 _FIRST_MONTH = np.datetime64("1980-01")
-# Standard deviations of the normal priors, and the scale of the Laplace prior on the trend's changes.
-LINE_PRIOR, SEASON_PRIOR, NOISE_PRIOR, CHANGE_PRIOR = 5.0, 10.0, 0.5, 0.05
+_MAX_STEPS = 50
+
+Days = list[date] | list[int]  # dates, or positions for a series without them
 
 
 @dataclass(kw_only=True)
 class Prophet(Model):
+    growth: Literal["linear", "logistic"] = "linear"
+    cap: float | None = None  # what logistic growth tends to
+    seasonality: Literal["additive", "multiplicative"] = "additive"
+    holidays: dict[str, Days] = field(default_factory=dict)  # past and future, by name
+    changepoints: Days | None = None
+    n_changepoints: Annotated[int, Field(ge=0)] = 25
+    changepoint_range: Annotated[float, Field(gt=0, le=1)] = 0.8
+    changepoint_prior_scale: Annotated[float, Field(gt=0)] = 0.05
+
+    def check(self) -> None:
+        if (self.growth == "logistic") != (self.cap is not None and self.cap > 0):
+            raise InputError("PROPHET's growth=logistic and a positive cap go together")
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, unit = len(y), np.abs(y).max()
-        features, priors, changepoints = design(n, horizon, self.season_length)
-        past, scaled = features[:n], y / unit
-        laplace = np.full(changepoints, 1 / CHANGE_PRIOR)
-        mode = posterior_mode(past.T @ past, past.T @ scaled, scaled @ scaled, n, priors**-2.0, laplace)
-        changes = np.count_nonzero(mode[len(priors) :])
-        form = f"Prophet({changes} changes, {len(priors) // 2 - 1} harmonics)"
-        return Forecast(features[n:] @ mode * unit, form)
+        features, priors, harmonics = self.design(n, horizon)
+        laplace = np.full(features.shape[1] - len(priors), 1 / self.changepoint_prior_scale)
+        cap = self.cap / self.unit / unit if self.cap else None
+        curve = _Curve(features, len(priors), cap, self.seasonality == "multiplicative")
+        mode = curve.fit(y / unit, priors**-2.0, laplace)
+        form = f"Prophet({np.count_nonzero(mode[len(priors) :])} changes, {harmonics} harmonics)"
+        return Forecast(curve.at(mode)[0][n:] * unit, form)
+
+    def design(self, n: int, horizon: int) -> tuple[Floats, Floats, int]:
+        """The features (line, effects, changes of slope), the normal priors, and the number of harmonics."""
+        cycles, waves = _calendar(n + horizon, self.season_length, tuple(self.seasons(n)))
+        time = cycles / cycles[n - 1]
+        holidays = [np.isin(np.arange(n + horizon), self._positions(days)) for days in self.holidays.values()]
+        effects = np.column_stack([waves, *holidays, self.varying_regressors(n, horizon)])
+        if self.changepoints is None:
+            early = max(int(n * self.changepoint_range), 1)
+            changes = np.linspace(0, early - 1, min(self.n_changepoints + 1, early)).round().astype(int)[1:]
+        else:
+            changes = np.array([at for at in self._positions(self.changepoints) if at < n], int)
+        features = np.column_stack([np.ones(n + horizon), time, effects, np.maximum(time[:, None] - time[changes], 0)])
+        return features, np.array([LINE_PRIOR] * 2 + [EFFECT_PRIOR] * effects.shape[1]), waves.shape[1] // 2
+
+    def _positions(self, days: Days) -> list[int]:
+        """The observations on these days or, if they are further apart than days, whose period holds one."""
+        ds = self.extras.ds
+        if days and (ds.dtype.kind == "M") == isinstance(days[0], int):
+            raise FitError("holidays and changepoints are dates for a series with dates, and else positions")
+        if ds.dtype.kind != "M":
+            return np.flatnonzero(np.isin(ds, np.array(days))).tolist()
+        starts, wanted = ds.astype("M8[D]"), np.array(days, "M8[D]")
+        wanted = wanted[
+            (wanted >= starts[0]) & (wanted < starts[-1] + max(starts[-1] - starts[-2], np.timedelta64(1, "D")))
+        ]
+        return np.flatnonzero(np.isin(starts, starts[np.searchsorted(starts, wanted, side="right") - 1])).tolist()
 
 
-def design(n: int, horizon: int, period: int) -> tuple[Floats, Floats, int]:
-    """The features (line, Fourier terms, changes of slope), the normal priors, and the number of changes."""
-    cycles, fourier = _calendar(n + horizon, period)
-    fourier = fourier[:, : None if n > 2 * period else 0]
-    time = cycles / cycles[n - 1]
-    early = int(n * CHANGEPOINT_RANGE)
-    changes = time[np.linspace(0, early - 1, min(CHANGEPOINTS + 1, early)).round().astype(int)[1:]]
-    hinges = np.maximum(time[:, None] - changes, 0)
-    features = np.column_stack([np.ones(n + horizon), time, fourier, hinges])
-    return features, np.array([LINE_PRIOR] * 2 + [SEASON_PRIOR] * fourier.shape[1]), len(changes)
+@dataclass(frozen=True)
+class _Curve:
+    features: Floats
+    normal: int  # the features before the changes
+    cap: float | None
+    multiplicative: bool
+
+    def at(self, x: Floats) -> tuple[Floats, Floats]:
+        """The values, and their derivatives by each coefficient."""
+        is_effect = np.isin(np.arange(len(x)), range(2, self.normal))
+        trend, effect, growth = (
+            self.features @ (x * ~is_effect),
+            self.features @ (x * is_effect),
+            np.ones(len(self.features)),
+        )
+        if self.cap:
+            share = 0.5 + 0.5 * np.tanh(trend / 2)
+            trend, growth = self.cap * share, self.cap * share * (1 - share)
+        if self.multiplicative:
+            return trend * (1 + effect), self.features * np.where(
+                is_effect, trend[:, None], (growth * (1 + effect))[:, None]
+            )
+        return trend + effect, self.features * np.where(is_effect, 1, growth[:, None])
+
+    def fit(self, y: Floats, precisions: Floats, laplace: Floats) -> Floats:
+        """Gauss-Newton: each step is the mode of the linearised model. The default model is linear already."""
+        n, x = len(y), np.zeros(self.features.shape[1])
+
+        def mode(slopes: Floats, target: Floats) -> Floats:
+            return posterior_mode(slopes.T @ slopes, slopes.T @ target, float(target @ target), n, precisions, laplace)
+
+        def cost(x: Floats) -> float:
+            penalty = precisions @ x[: self.normal] ** 2 / 2 + laplace @ np.abs(x[self.normal :])
+            return n / 2 * np.log(((y - self.at(x)[0][:n]) ** 2).sum() + 1e-12) + penalty
+
+        if not (self.cap or self.multiplicative):
+            return mode(self.features[:n], y)
+        x[0] = 0 if self.cap else y.mean()
+        for _ in range(_MAX_STEPS):
+            values, slopes = self.at(x)
+            step, before = mode(slopes[:n], y - values[:n] + slopes[:n] @ x) - x, cost(x)
+            x = next((trial for halvings in range(12) if cost(trial := x + step / 2**halvings) < before), x)
+            if before - cost(x) < 1e-6:
+                break
+        return x
 
 
 @lru_cache(maxsize=128)
-def _calendar(length: int, period: int) -> tuple[Floats, Floats]:
-    """Time in cycles, and the Fourier terms of it.
+def _calendar(length: int, period: int, seasons: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """Time, and the Fourier terms of the seasons.
 
     Prophet works on dates, where months differ in length, so they get a calendar's days here.
     """
-    steps, harmonics = np.arange(length), min(HARMONICS, period // 2)
-    cycles = steps / period
-    if period == 12:
-        days = (_FIRST_MONTH + steps).astype("datetime64[D]")
-        cycles, harmonics = (days - days[0]).astype(float) / 365.25, HARMONICS
-    angles = np.outer(cycles, 2 * np.pi * np.arange(1, harmonics + 1))
-    return cycles, np.concatenate([np.cos(angles), np.sin(angles)], axis=1)
-
-
-@kernel
-def posterior_mode(gram: Floats, moments: Floats, squares: float, n: int, normal: Floats, laplace: Floats) -> Floats:
-    """The coefficients, from X'X, X'y and y'y. The first have the precisions `normal`, the rest the rates `laplace`.
-
-    Given the noise variance the problem is a lasso, and given the coefficients the variance has a formula.
-    """
-    size = len(moments)
-    x, ridge, lasso = np.zeros(size), np.zeros(size), np.zeros(size)
-    variance = 1.0
-    for _ in range(200):
-        for i in range(size):
-            if i < len(normal):
-                ridge[i] = variance * normal[i]
-            else:
-                lasso[i] = variance * laplace[i - len(normal)]
-        _solve_lasso(gram, moments, ridge, lasso, x)
-        error = squares
-        for i in range(size):
-            error -= x[i] * (moments[i] + _pull(gram, moments, x, i))
-        error, before = max(error, 1e-12 * n), variance
-        variance = 2 * error / (n + math.sqrt(n * n + 4 * error / NOISE_PRIOR**2))
-        if abs(variance - before) < 1e-6 * before:
-            break
-    return x
-
-
-@helper
-def _pull(gram: Floats, moments: Floats, x: Floats, i: int) -> float:
-    """The product of feature `i` with the residuals."""
-    value = moments[i]
-    for j in range(len(x)):
-        value -= gram[i, j] * x[j]
-    return value
-
-
-@helper
-def _solve_lasso(gram: Floats, moments: Floats, ridge: Floats, lasso: Floats, x: Floats) -> None:
-    """An active-set method. Neighbouring changes are so collinear that coordinate descent would crawl."""
-    size = len(x)
-    signs, active = np.empty(size), np.empty(size, np.int64)
-    matrix, target = np.empty((size, size)), np.empty(size)
-    for i in range(size):
-        signs[i] = np.sign(x[i])
-    for _ in range(20 * size):
-        count = 0
-        for i in range(size):
-            if signs[i] != 0 or lasso[i] == 0:
-                active[count], target[count] = i, moments[i] - lasso[i] * signs[i]
-                for b in range(count + 1):
-                    matrix[count, b] = gram[i, active[b]]
-                matrix[count, count] += ridge[i] + 1e-13 * gram[i, i]
-                count += 1
-        if not solve_positive(matrix, target, count):
-            return
-        reach, leaving = 1.0, -1  # go as far as the first coefficient that would change its sign
-        for a in range(count):
-            i = active[a]
-            if target[a] * signs[i] < 0 and x[i] / (x[i] - target[a]) < reach:
-                reach, leaving = x[i] / (x[i] - target[a]), i
-        for a in range(count):
-            x[active[a]] += reach * (target[a] - x[active[a]])
-        if leaving >= 0:
-            x[leaving] = signs[leaving] = 0.0
-            continue
-        strongest, entering = 1 + 1e-7, -1
-        for i in range(size):
-            if lasso[i] > 0 and signs[i] == 0:
-                pull = abs(_pull(gram, moments, x, i)) / lasso[i]
-                if pull > strongest:
-                    strongest, entering = pull, i
-        if entering < 0:
-            return
-        signs[entering] = np.sign(_pull(gram, moments, x, entering))
+    steps = np.arange(length, dtype=float)
+    if period != 12:
+        return steps, fourier(steps, list(seasons), HARMONICS)
+    days = (_FIRST_MONTH + np.arange(length)).astype("datetime64[D]")
+    time = (days - days[0]).astype(float)
+    return time, fourier(time, [season * 365.25 / 12 for season in seasons], HARMONICS)

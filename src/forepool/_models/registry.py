@@ -30,6 +30,15 @@ MODELS = _Registry(
             ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
             ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
             ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
+            ("LINEAR", "curves", "Linear", "a straight line in time"),
+            ("QUADRATIC", "curves", "Quadratic", "a parabola in time"),
+            ("HARMONIC", "curves", "Harmonic", "regression on a trend and Fourier terms"),
+            ("ARIMA", "classical", "Arima", "ARIMA with given orders and trend"),
+            ("SARIMA", "classical", "Sarima", "seasonal ARIMA with given orders and trend"),
+            ("HOLTWINTERS", "classical", "HoltWinters", "exponential smoothing with a given trend and season"),
+            ("STLF", "stlf", "Stlf", "any model on the series without its STL seasons"),
+            ("LSTM", "lstm", "Lstm", "a recurrent network; needs torch"),
+            ("ENSEMBLE", "ensemble", "Ensemble", "several models combined, with weights from an inner backtest"),
         ]
     }
 )

@@ -19,7 +19,8 @@ class Naive(Model):
 @dataclass(kw_only=True)
 class SeasonalNaive(Model):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        lag = self.season_length if len(y) >= self.season_length else 1
+        whole = [int(period) for period in (self.season_length, *self.longer_seasons) if period % 1 == 0]
+        lag = max((period for period in whole if period <= len(y)), default=1)
         return Forecast(np.resize(y[-lag:], horizon), f"lag {lag}")
 
 

@@ -15,9 +15,11 @@ class Tslm(Model):
         period = self.season_length if n > self.season_length + 1 else 1
         time = np.arange(n + horizon)
         season = time % period
-        # Regressing on dummies is subtracting each season's mean, from y and from time alike.
-        counts = np.bincount(season[:n])
+        # Regressing on dummies is subtracting each season's mean, from y and from the other columns alike.
+        columns, counts = np.column_stack([time / n, self.varying_regressors(n, horizon)]), np.bincount(season[:n])
         means = (np.bincount(season[:n], y) / counts)[season]
-        centred = time - (np.bincount(season[:n], time[:n]) / counts)[season]
-        slope = centred[:n] @ (y - means[:n]) / (centred[:n] @ centred[:n])
-        return Forecast(means[n:] + slope * centred[n:], "trend + season" if period > 1 else "trend")
+        for column in columns.T:
+            column -= (np.bincount(season[:n], column[:n]) / counts)[season]
+        slopes = np.linalg.lstsq(columns[:n], y - means[:n], rcond=1e-9)[0]
+        form = "trend" + " + season" * (period > 1) + " + regressors" * (len(slopes) > 1)
+        return Forecast(means[n:] + columns[n:] @ slopes, form)

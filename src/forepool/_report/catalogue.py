@@ -62,10 +62,12 @@ FIGURES = {
     "forecast": _FORECAST_FIGURES,
     "pooling": _POOLING_FIGURES,
     "base-rates": _BASE_RATE_FIGURES,
+    "backtest": _figures("backtest_figures", {"errors": "Each metric of each candidate, for the first backtests."}),
 }
 PAGES = {
     "subsets": Entry("forepool._report.study", "study_page", "which forecasts to combine"),
     "forecast": Entry("forepool._report.forecast", "forecast_page", "the forecasts and what they rest on"),
     "pooling": Entry("forepool._report.comparisons", "pooling_page", "select, pool or combine all"),
     "base-rates": Entry("forepool._report.comparisons", "base_rate_page", "whether base rates improve selection"),
+    "backtest": Entry("forepool._report.backtests", "backtest_page", "single models against ensembles"),
 }

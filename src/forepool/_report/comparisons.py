@@ -1,12 +1,11 @@
 """The reports of the pooling and base-rate studies, with the published figures beside ours."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from forepool._evaluate.compare import mark
-from forepool._report.page import Cell, Run, Table, left_out, listed, relative, render
+from forepool._report.page import Cell, Run, Table, left_out, listed, published, relative, render
 
 _WEIGHTS = {"equal": "equal", "aicc": "AICc", "cv": "CV"}
 _PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Table 6"}
@@ -15,7 +14,7 @@ _PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Tab
 def pooling_page(tables: dict[str, Any], run: Run) -> str:
     pools, counts, data = tables["pooling"], tables["coverage"].iloc[0], run.settings["data"]
     is_m3 = not run.file and (data["competition"], data["frequency"]) == ("m3", "monthly")
-    paper = _published("kourentzes_2019.csv", 2) if is_m3 else {}
+    paper = published("kourentzes_2019.csv", 2) if is_m3 else {}
     mae, best = pools.set_index(["pool", "weights"])["avg_rel_mae"], pools.loc[pools["avg_rel_mae"].idxmin()]
     ranks = tables["ranks"][tables["ranks"]["weights"] == "cv"]
     answers = []
@@ -63,7 +62,7 @@ def pooling_page(tables: dict[str, Any], run: Run) -> str:
 def base_rate_page(tables: dict[str, Any], run: Run) -> str:
     rates, results, coverage = run.settings["base_rates"], tables["base_rates"], tables["coverage"]
     comparable = rates["transform"] if run.file else True
-    paper = _published("petropoulos_2023.csv", 4) if comparable else {}
+    paper = published("petropoulos_2023.csv", 4) if comparable else {}
     groups = list(results.groupby(["frequency", "criterion"], sort=False))
     answers, wins = [], {"mase": 0, "msis": 0}
     for (frequency, criterion), rows in groups:
@@ -105,11 +104,6 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
         tables=[_scheme_table(key, rows, tables["ranks"], paper, rates["source"]) for key, rows in groups],
         appendix=[_domain_table(tables["domains"]), *left_out(tables)],
     )
-
-
-def _published(name: str, keys: int) -> dict[tuple[str, ...], list[str]]:
-    rows = pd.read_csv(Path(__file__).with_name(name), dtype=str, keep_default_na=False).to_numpy().tolist()
-    return {tuple(row[:keys]): row[keys:] for row in rows}
 
 
 def _label(frequency: Any, criterion: Any) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from forepool._combine.registry import METHODS
@@ -24,13 +25,14 @@ def forecast_page(tables: dict[str, Any], run: Run) -> str:
     shares = tables["weights"].groupby("model")["weight"].sum().drop("intercept", errors="ignore") / count
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
     levels = listed(f"{level:g}%" for level in charts["levels"])
+    seasons = listed(f"{length:g}" for length in np.atleast_1d(settings["season_length"]))
     selects = METHODS[method].load().selects
     chosen = f"those that {method} picks" if selects else f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
     answers = [
         ("Members", f"Of {len(settings['models'])} models, {chosen}."),
         ("Weights", f"{method.upper()}: {METHODS[method].summary}. {f'Most went to {leading}.' * bool(leading)}"),
         ("Intervals", f"{levels}, from the size of the backtest's errors at each step ahead."),
-        ("Season", f"{settings['season_length']} observations." if settings["season_length"] > 1 else "None."),
+        ("Season", f"{seasons} observations." if seasons != "1" else "None."),
     ]
     shown = len(charts["series"])
     beyond = [f"The page has charts for the first {shown:,} series. forecasts.csv has them all."] * (shown < count)
@@ -67,7 +69,7 @@ def _headline(accuracy: pd.DataFrame, count: int, horizon: int) -> str:
 def _accuracy_table(accuracy: pd.DataFrame) -> Table | None:
     if accuracy.empty:
         return None
-    ranked = accuracy.sort_values("mase", kind="stable")[["candidate", "mase", "smape"]].to_numpy()
+    ranked = accuracy.dropna().sort_values("mase", kind="stable")[["candidate", "mase", "smape"]].to_numpy()
     note = (
         f"On {accuracy['forecasts'].iloc[0]:,} forecasts from the latest origins. The members and weights for each "
         "were chosen before its outcome was known. MASE is the mean absolute error in units of the series' mean "

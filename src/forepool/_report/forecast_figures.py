@@ -62,6 +62,6 @@ def _draw(axes: Axes, chart: dict[str, Any], levels: list[float]) -> None:
         style: dict[str, Any] = {"color": COLOURS[0], "alpha": 0.25 / (i + 1), "linewidth": 0}
         axes.fill_between(span, values[:, 1 + 2 * i], values[:, 2 + 2 * i], label=f"{level:g}% interval", **style)
     ticks = np.unique([0, past // 2, past - 1, future[-1]])
-    ticks = ticks[np.append(np.diff(ticks) > future[-1] / 6, True)]
+    ticks = ticks[np.append(np.diff(ticks) > future[-1] / 4.5, True)]
     axes.set_xticks(ticks, [chart["dates"][tick][:16] for tick in ticks])
     axes.set_title(printable(chart["id"])[:60], loc="left")

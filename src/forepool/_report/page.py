@@ -4,6 +4,7 @@ Templates escape every value, so users' text stays text.
 """
 
 import base64
+import csv
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ class Run:
     def source(self) -> str:
         data, rates = self.settings["data"], self.settings["base_rates"]
         if self.file or self.settings["study"] != "base-rates":
-            return self.file or f"{data['competition'].upper()}, {data['frequency']}"
+            name = data["competition"]
+            return self.file or ("airline passengers" if name == "airline" else f"{name.upper()}, {data['frequency']}")
         competitions = [*map(str.upper, rates["competitions"]), *["M4"] * bool(rates["m4"])]
         return "simulated series" if rates["source"] == "simulated" else listed(competitions)
 
@@ -75,6 +77,12 @@ def left_out(tables: dict[str, Any]) -> list[Table]:
         ]
         if len(rows)
     ]
+
+
+def published(name: str, keys: int) -> dict[tuple[str, ...], list[str]]:
+    """A paper's figures, from a file beside this one, by the file's first `keys` columns."""
+    rows = Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()[1:]
+    return {tuple(row[:keys]): row[keys:] for row in csv.reader(rows)}
 
 
 def listed(words: Any) -> str:

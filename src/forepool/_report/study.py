@@ -6,18 +6,18 @@ from forepool._combine.registry import METHODS
 from forepool._models.registry import MODELS
 from forepool._report import study_tables
 from forepool._report.findings import findings
-from forepool._report.page import Run, left_out, render
+from forepool._report.page import Run, left_out, published, render
 from forepool._select.registry import STRATEGIES
 
 
 def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
     data, models, methods = run.settings["data"], run.settings["models"], run.settings["methods"]
     is_m3 = not run.file and (data["competition"], data["frequency"], run.settings["horizon"]) == ("m3", "monthly", 1)
-    paper = study_tables.published() if is_m3 else {}
+    paper = published("svensson_2019.csv", 4) if is_m3 else {}
     strategies = list(tables["strategies"]["strategy"].unique())
     in_paper_order = sorted(methods, key=lambda method: study_tables.STRATEGY_TABLES.get(method, "5"))
     sized = [name for name in study_tables.SIZE_TABLES if name in strategies] or strategies[:1]
-    glossary = [(name, MODELS[name].summary) for name in models if not data["forecasts"]]
+    glossary = [(name, MODELS[name].summary) for name in models if name in MODELS and not data["forecasts"]]
     glossary += [(name.upper(), METHODS[name].summary) for name in methods]
     glossary += [(name, STRATEGIES[name].summary) for name in strategies]
     return render(

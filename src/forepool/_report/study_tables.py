@@ -1,6 +1,5 @@
 """Tables 3.2 and 4.1 to 4.6 of Svensson (2019), with the published figures beside ours."""
 
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from forepool._evaluate.tables import size_tests, strategy_tests
 from forepool._report.page import Cell, Table
 
 # Published MASE and p-value by table, method, strategy and candidate.
-Paper = dict[tuple[str, ...], tuple[str, str]]
+Paper = dict[tuple[str, ...], list[str]]
 STRATEGY_TABLES = {"cls": "4.1", "msew": "4.2", "otm": "4.3", "mean": "4.4"}
 SIZE_TABLES = {"S5": "4.5", "S3": "4.6"}
 _PAPER_SERIES = {  # reference and evaluation series, after the paper lost eleven
@@ -22,11 +21,6 @@ _PAPER_SERIES = {  # reference and evaluation series, after the paper lost eleve
     "Micro": (34, 163),
     "Total": (203, 815),
 }
-
-
-def published() -> Paper:
-    rows = pd.read_csv(Path(__file__).with_name("svensson_2019.csv"), dtype=str).to_numpy().tolist()
-    return {tuple(row[:4]): (row[4], row[5]) for row in rows}
 
 
 def series_table(coverage: pd.DataFrame, paper: Paper) -> Table:
@@ -105,6 +99,8 @@ def _p(value: float) -> str:
     return "untested" if pd.isna(value) else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
-def _result(row: Any, theirs: tuple[str, str] | None) -> Cell:
+def _result(row: Any, theirs: list[str] | None) -> Cell:
+    if pd.isna(row["mase"]):
+        return Cell("no forecast")
     paper = f"{float(theirs[0]):.4f}, p\N{NO-BREAK SPACE}{theirs[1]}" if theirs else ""
     return Cell(f"{row['mase']:.4f}{row['mark']}", f"rank {row['rank']:g}, p {_p(row['p_mcs'])}", paper, row["mark"])

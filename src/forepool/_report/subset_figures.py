@@ -20,7 +20,7 @@ _RED = "#b2182b"
 
 
 def subset_spread(tables: Tables) -> Figure:
-    methods, singles = _methods(tables), tables["expost_models"]
+    methods, singles = _methods(tables), tables["expost_models"].dropna()
     figure, grid = _grid(3, len(methods), singles=True, sharey="row")
     for scenario, (left, *row) in zip(_SCENARIOS, grid, strict=True):
         mase = singles.loc[singles["scenario"] == scenario, "mase"]
@@ -34,7 +34,7 @@ def subset_spread(tables: Tables) -> Figure:
 def subset_statistics(tables: Tables) -> Figure:
     statistics: dict[str, Any] = {"Worst": np.max, "Best": np.min, "Mean": np.mean, "Standard deviation": np.std}
     figure, grid = _grid(3, len(statistics))
-    expost, singles = tables["expost"], tables["expost_models"]
+    expost, singles = tables["expost"].dropna(), tables["expost_models"].dropna()
     for scenario, row in zip(_SCENARIOS, grid, strict=True):
         row[0].set_ylabel(f"MASE, {scenario}")
         for statistic, axes in zip(statistics.values(), row, strict=True):
@@ -52,7 +52,7 @@ def strategies(tables: Tables) -> Figure:
 
 
 def strategies_all_models(tables: Tables) -> Figure:
-    return _strategy_figure(tables, tables["models"])
+    return _strategy_figure(tables, tables["models"].dropna())
 
 
 def strategies_among_subsets(tables: Tables) -> Figure:
@@ -116,7 +116,7 @@ def _grid(rows: int, columns: int, singles: bool = False, sharey: Any = False) -
 
 
 def _bands(axes: Axes, tables: Tables, method: str, scenario: str) -> None:
-    expost = tables["expost"]
+    expost = tables["expost"].dropna()
     by_k = expost[(expost["method"] == method.lower()) & (expost["scenario"] == scenario)].groupby("k")["mase"]
     ks = np.array(list(by_k.groups))
     deciles = np.array([np.quantile(mase, np.linspace(0, 1, 11)) for _, mase in by_k]).T

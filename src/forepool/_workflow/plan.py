@@ -20,7 +20,7 @@ from forepool._setting_sections import Windows
 from forepool._settings import Settings
 from forepool._workflow.store import replacing
 
-_DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards"}
+_DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards", "backtest"}
 _STUDY_KEYS = {"pooling": {"pooling"}, "base-rates": {"base_rates"}}
 
 
@@ -31,7 +31,7 @@ class Plan:
     shards: dict[str, str]  # a hash of each shard's content: its jobs rerun when this changes, not its file
     members: list[str]  # of a table of forecasts
     windows: dict[str, int]
-    season_length: int
+    season_length: int | list[float]
     roles: dict[str, int]  # how many series have each
     reading: list[str]
     data_notices: list[str]
@@ -44,7 +44,9 @@ class Plan:
             wanted = ", ".join(settings.strategies)
             raise InputError(f"setting strategies: {wanted} need reference series, and there are none")
         found = {"models": self.members or settings.models, "windows": Windows(**self.windows)}
-        return settings.model_copy(update=found | {"strategies": strategies, "season_length": self.season_length})
+        return settings.model_copy(
+            update=found | {"strategies": strategies, "season_length": settings.season_length or self.season_length}
+        )
 
     def notices(self, settings: Settings) -> list[str]:
         """What the user should know before the run, and again in the report."""
@@ -58,7 +60,13 @@ class Plan:
         return [
             *self.data_notices,
             *[f"There are no reference series, so {', '.join(skipped)} are skipped."] * bool(skipped),
-            *sweep_notices(len(resolved.models), settings.methods, rows, train * settings.horizon, settings.options),
+            *sweep_notices(
+                len(resolved.models),
+                settings.methods,
+                rows,
+                train * settings.horizon,
+                {name: settings.method_options(name) for name in settings.methods},
+            ),
         ]
 
 

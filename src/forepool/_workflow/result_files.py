@@ -22,6 +22,21 @@ _TEXT = (
     "mark",
     "cause",
 )
+_NUMBERS = (
+    "p_mcs",
+    "rank",
+    "weight",
+    "msis",
+    "mae",
+    "mape",
+    "mase",
+    "mse",
+    "rmse",
+    "smape",
+    "single",
+    "ensemble",
+    "ratio",
+)
 
 
 def read_tables(inputs: Any) -> dict[str, Any]:
@@ -35,6 +50,6 @@ def read_tables(inputs: Any) -> dict[str, Any]:
 
 def _read_csv(path: Path) -> pd.DataFrame:
     """Text stays text, even where it looks like a number or a missing value."""
-    gaps = {"p_mcs": [""], "weight": [""], "msis": [""]}
+    gaps = {name: [""] for name in _NUMBERS}
     table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=gaps)
     return table.assign(**{name: table[name].map(original_text).astype(str) for name in _TEXT if name in table})

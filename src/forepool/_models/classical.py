@@ -1,0 +1,97 @@
+"""The models that statsmodels has: ARIMA and SARIMA with given orders, and Holt-Winters."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from forepool._models.base import FitError, Forecast, Model
+from forepool._types import Floats
+
+_Order = Annotated[int, Field(ge=0)]
+
+
+@dataclass(kw_only=True)
+class Sarima(Model):
+    compiled = False
+
+    order: tuple[_Order, _Order, _Order] = (0, 1, 1)
+    seasonal_order: tuple[_Order, _Order, _Order] = (0, 1, 1)
+    trend: Literal["n", "c", "t", "ct"] = "n"  # of the differenced series: none, a constant, a slope, or both
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        unit = np.diff(y).std() or 1.0  # statsmodels' optimisers work best with errors of order 1
+        fit = self.fit(_rounded(y / unit))
+        return Forecast(
+            fit.forecast(horizon) * unit, f"SARIMA{fit.model.order}{fit.model.seasonal_order}".replace(" ", "")
+        )
+
+    def fit(self, y: Floats) -> Any:
+        """The default fit often stops at a poor optimum, so Powell's method goes on from there."""
+        from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+        seasonal = (
+            (*self.seasonal_order, self.season_length)
+            if self.season_length > 1 and any(self.seasonal_order)
+            else (0, 0, 0, 0)
+        )
+        with _as_fit_errors():
+            model = SARIMAX(y, order=tuple(self.order), seasonal_order=seasonal, trend=self.trend)
+            if len(y) <= model.loglikelihood_burn + model.k_params:
+                raise FitError("too short for these orders")
+            options = {"disp": False, "return_params": True}
+            first = model.fit(**options)
+            second = model.fit(first, method="powell", maxiter=20, **options)
+            return model.filter(max(first, second, key=model.loglike), cov_type="none")
+
+
+@dataclass(kw_only=True)
+class Arima(Sarima):
+    order: tuple[_Order, _Order, _Order] = (1, 1, 1)
+    seasonal_order: tuple[Literal[0], Literal[0], Literal[0]] = (0, 0, 0)
+
+
+@dataclass(kw_only=True)
+class HoltWinters(Model):
+    compiled = False
+
+    trend: Literal["none", "additive", "multiplicative"] = "additive"
+    seasonal: Literal["none", "additive", "multiplicative"] = "additive"
+    damped: bool = False
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        from statsmodels.tsa.holtwinters import ExponentialSmoothing
+
+        trend = None if self.trend == "none" else self.trend
+        seasonal = self.seasonal if self.seasonal != "none" and 1 < self.season_length <= len(y) / 2 else None
+        unit, damped = np.diff(y).std() or 1.0, self.damped and bool(trend)
+        with _as_fit_errors():
+            model = ExponentialSmoothing(
+                _rounded(y / unit),
+                trend=trend,
+                damped_trend=damped,
+                seasonal=seasonal,
+                seasonal_periods=self.season_length if seasonal else None,
+            )
+            values = model.fit().forecast(horizon)
+        return Forecast(
+            values * unit, f"Holt-Winters({'damped ' * damped}{trend or 'no'} trend, {seasonal or 'no'} season)"
+        )
+
+
+def _rounded(y: Floats) -> Floats:
+    """These optimisers amplify rounding errors, so units must leave none."""
+    return y.round(8)
+
+
+@contextmanager
+def _as_fit_errors() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (ValueError, IndexError) as error:
+        raise FitError(f"statsmodels: {error}") from None

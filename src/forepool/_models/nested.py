@@ -1,0 +1,30 @@
+"""What the models that hold other models share."""
+
+import numpy as np
+
+from forepool._backtest.rolling import roll
+from forepool._backtest.schemes import Origins, Scheme
+from forepool._errors import InputError
+from forepool._models.base import FitError, Forecast, Model, Spec
+from forepool._types import Floats
+
+
+def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int) -> Forecast:
+    """Through `roll`, so that the inner model gets a history that is scaled and not constant, as it expects."""
+    fits = roll(inner, y * outer.unit, np.array([len(y)]), horizon, extras=outer.extras)
+    if fits.failures[0]:
+        raise FitError(str(fits.failures[0]))
+    return Forecast(fits.values[0] / outer.unit, str(fits.forms[0]))
+
+
+def inner_backtest(outer: Model, specs: list[Spec], y: Floats, scheme: Scheme, horizon: int) -> tuple[Floats, Floats]:
+    """The actuals of a backtest within the history, and a column of forecasts for each model; NaN where it failed."""
+    try:
+        origins: Origins = scheme.origins(len(y), horizon)
+    except InputError as error:
+        raise FitError(str(error)) from None
+    starts, ends, cutoffs, steps = origins
+    fits = [roll(outer.build(spec), y * outer.unit, cutoffs, steps, starts, ends, outer.extras) for spec in specs]
+    return y[(cutoffs[:, None] + np.arange(steps)).ravel()], np.column_stack(
+        [one.values.ravel() for one in fits]
+    ) / outer.unit

@@ -1,0 +1,110 @@
+"""From a model's name and options in the settings to a `Spec`, the plain data that a job builds it from."""
+
+import dataclasses
+import re
+from itertools import product
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from forepool._errors import InputError, match_name, suggestion
+from forepool._models.base import Model, Spec
+from forepool._models.forms import fixed_forms
+from forepool._models.locate import is_import_path
+from forepool._models.registry import MODELS
+from forepool._registry import Entry
+from forepool._sections import explain
+
+Options = dict[str, dict[str, Any]]
+_OUTSIDE = Entry("forepool._models.outside", "Outside", "")
+_TUNED = Entry("forepool._models.tuned", "Tuned", "")
+_MAX_GRID = 1000
+
+
+def own_names(options: Options) -> list[str]:
+    """The names that the user gave to models."""
+    return [name for name, given in options.items() if "model" in given]
+
+
+def model_names(name: str, options: Options) -> list[str]:
+    """What `name` stands for. The user's own names come first."""
+    own = [one for one in own_names(options) if one.casefold() == name.casefold()]
+    return own or fixed_forms(name) or [match_name(name, [*own_names(options), *MODELS], "model")]
+
+
+def resolve(name: str, options: Options, within: tuple[str, ...] = ()) -> Spec:
+    """Checks the options on the way."""
+    if name in within:
+        raise InputError(f"the model {name} contains itself")
+    if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name in own_names(options):
+        raise InputError(f"the model name {name!r} should have letters, digits and _ alone, and start with a letter")
+    given = dict(options.get(name, {}))
+    by_series = given.pop("by_series", {})
+    if not isinstance(by_series, dict) or not all(isinstance(own, dict) for own in by_series.values()):
+        raise InputError(f"{name} option by_series: should have options under each series' id")
+    special = {str(series): _spec(name, given | own, options, within) for series, own in by_series.items()}
+    return _spec(name, given, options, within) | {"by_series": special}
+
+
+def parts(spec: Any) -> list[Spec]:
+    """The spec and all that it holds."""
+    inner = spec.values() if isinstance(spec, dict) else spec if isinstance(spec, list) else ()
+    own = [spec] if isinstance(spec, dict) and "attribute" in spec else []
+    return own + [part for value in inner for part in parts(value)]
+
+
+def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str, ...]) -> Spec:
+    given = dict(given)
+    if "grid" in given:
+        grid, shared = given.pop("grid"), {key: given.pop(key) for key in ("validation", "metric") if key in given}
+        if not isinstance(grid, dict) or not all(isinstance(values, list) and values for values in grid.values()):
+            raise InputError(f"{name} option grid: should have a list of values under each option")
+        points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+        if len(points) > _MAX_GRID:
+            raise InputError(f"{name} option grid: has {len(points):,} points, and the limit is {_MAX_GRID:,}")
+        candidates = {
+            " ".join(f"{k}={v}" for k, v in point.items()): _spec(name, given | point, options, within)
+            for point in points
+        }
+        return _checked(name, _TUNED, shared | {"candidates": candidates})
+
+    kind = str(given.pop("model", name))
+    if is_import_path(kind):
+        limit = {"time_limit": given.pop("time_limit")} if "time_limit" in given else {}
+        return _checked(name, _OUTSIDE, {"path": kind, "arguments": given} | limit)
+    kind, *others = model_names(kind, {})
+    if others:
+        raise InputError(f"{name} option model: should name one model")
+    if fixed_forms(kind):
+        if given:
+            raise InputError(f"{kind} is a fixed form, and has no options")
+        return {"module": MODELS[kind].module, "attribute": MODELS[kind].attribute, "options": {"form": kind}}
+
+    def nested(names: Any) -> dict[str, Spec]:
+        listed = names if isinstance(names, list) else [names]
+        return {
+            one: resolve(one, options, (*within, name)) for text in listed for one in model_names(str(text), options)
+        }
+
+    given = {key.lower(): value for key, value in given.items()}
+    if kind == "STLF":
+        given["inner"] = next(iter(nested(given.get("inner", "ETS")).values()))
+    elif kind == "ENSEMBLE":
+        given["members"] = nested(given.get("members", []))
+    return _checked(name, MODELS[kind], given, validate=bool(given) or kind == "LSTM")
+
+
+def _checked(name: str, entry: Entry, given: dict[str, Any], validate: bool = True) -> Spec:
+    if validate:  # which imports the model, and perhaps the compiler
+        model, shared = entry.load(), [field.name for field in dataclasses.fields(Model)]
+        known = [field.name for field in dataclasses.fields(model) if field.name not in shared]
+        if unknown := [key for key in given if key not in known]:
+            raise InputError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
+        adapter = TypeAdapter(model)
+        try:
+            built = adapter.validate_python({"season_length": 1, "seed": 0} | given)
+        except ValidationError as error:
+            raise InputError(explain(error, f"{name} option")) from None
+        built.check()
+        given = adapter.dump_python(built, mode="json", include=set(given))
+    return {"module": entry.module, "attribute": entry.attribute, "options": given}

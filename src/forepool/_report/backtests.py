@@ -1,0 +1,83 @@
+"""The report of a backtest comparison: Tables 5.3 to 5.5 of Tobar (2023)."""
+
+from typing import Any
+
+import pandas as pd
+
+from forepool._evaluate.backtests import METRICS
+from forepool._report.page import Cell, Run, Table, left_out, published, relative, render, text_rows
+
+MAX_SHOWN = 12  # pairs of series and scheme
+
+
+def backtest_page(tables: dict[str, Any], run: Run) -> str:
+    results, variances = tables["backtest"], tables["variance"]
+    groups, paper = list(results.groupby(["unique_id", "scheme"], sort=False)), published("tobar_2023.csv", 4)
+    answers, shown, beside = [], [], False
+    for (series, scheme), rows in groups[:MAX_SHOWN]:
+        title = f"{series}, {scheme} scheme"
+        answers.append((title, _verdict(rows)))
+        table = Table(title, ["Candidate", *map(_name, METRICS)], note=_basis(rows.iloc[0]))
+        for _, row in rows.iterrows():
+            # The number of test observations tells the paper's series from another of the same name.
+            theirs = paper.get((str(series), str(scheme), str(row["observations"]), row["candidate"]), ["", ""])
+            published_figures, beside = dict(zip(("mae", "rmse"), theirs, strict=True)), beside or any(theirs)
+            cells = [
+                Cell(_number(row[m]), "", published_figures.get(m, ""), "**" if row[m] == rows[m].min() else "")
+                for m in METRICS
+            ]
+            table.rows.append([Cell(row["candidate"], "ensemble" if row["ensemble"] else ""), *cells])
+        shown.append(table)
+    ratios = variances[variances["metric"] == "mae"]["ratio"].dropna()
+    ranks = results.groupby(["unique_id", "scheme"])["mae"].rank().groupby(results["candidate"]).mean().dropna()
+    headline = (
+        f"By MAE, {ranks.idxmin()} ranks best over {len(groups):,} backtest{'s' * (len(groups) > 1)}."
+        if len(ranks)
+        else "No candidate could be scored."
+    )
+    if len(ratios):
+        typical = _number(ratios.median())
+        headline += f" The variance of MAE among single models is typically {typical} times that among ensembles."
+    leading = variances.dropna().head(MAX_SHOWN * len(METRICS)).to_numpy()
+    spread = text_rows(
+        [series, scheme, _name(metric), *map(_number, values)] for series, scheme, metric, *values in leading
+    )
+    header = ["Series", "Scheme", "Metric", "Among single models", "Among ensembles", "Ratio"]
+    return render(
+        "comparison.html",
+        run,
+        question="Single models or ensembles?",
+        headline=headline,
+        answers=answers,
+        notices=run.notices
+        + [f"The first {MAX_SHOWN} backtests are shown; tables/backtest.csv has all."] * (len(groups) > MAX_SHOWN),
+        paper="C. Tobar Fernández, “Forecast combinations” (2023)",
+        beside="Its MAE and RMSE stand under ours." * beside,
+        tables=shown + [Table("The variance of each metric", header, spread)] * bool(spread),
+        appendix=left_out(tables),
+    )
+
+
+def _verdict(rows: pd.DataFrame) -> str:
+    best = rows.dropna(subset="mae").sort_values("mae", kind="stable").groupby("ensemble").first()
+    if len(best) < 2:
+        return f"{best['candidate'].iloc[0]} has the lowest MAE." if len(best) else "No candidate has a forecast."
+    (single, single_mae), (ensemble, ensemble_mae) = best[["candidate", "mae"]].to_numpy()
+    change = relative(ensemble_mae, single_mae)
+    return f"The MAE of the best ensemble, {ensemble}, is {change} that of the best single model, {single}."
+
+
+def _basis(row: Any) -> str:
+    text = (
+        f"On {row['observations']:,} forecasts. MAPE and sMAPE are in percent, and the best of each column is shaded."
+    )
+    text += f" Left out for a missing actual or forecast: {row['left_out']:,}." * bool(row["left_out"])
+    return text + f" Zero actuals, which MAPE leaves out: {row['zero_actuals']:,}." * bool(row["zero_actuals"])
+
+
+def _name(metric: str) -> str:
+    return "sMAPE" if metric == "smape" else metric.upper()
+
+
+def _number(value: float) -> str:
+    return "none" if pd.isna(value) else f"{value:,.2f}" if 0.1 <= value < 1e9 else f"{value:.3g}"

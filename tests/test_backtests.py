@@ -1,0 +1,281 @@
+"""Backtest schemes, the models of the comparison, tuning and ensembles."""
+
+import warnings
+from importlib.util import find_spec
+
+import numpy as np
+import pandas as pd
+import pytest
+from examples import seasonal_series
+from statsmodels.tsa.holtwinters import ExponentialSmoothing
+from statsmodels.tsa.seasonal import STL
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import forepool as library
+from forepool._api.forecast import _backtest
+from forepool._backtest.intake import load_intake
+from forepool._backtest.origins import Case
+from forepool._backtest.rolling import roll_case
+from forepool._backtest.schemes import Scheme
+from forepool._data.competitions import load_airline
+from forepool._data.series import Panel, Series
+from forepool._evaluate.backtests import accuracy_rows
+from forepool._models.base import build
+from forepool._models.registry import MODELS
+from forepool._models.specs import resolve
+from forepool._workflow.configure import configure
+
+OPTIONS = {
+    "ENSEMBLE": {"members": ["LINEAR", "NAIVE"], "method": "msew", "scheme": "rolling"},
+    "LSTM": {"epochs": 3},
+    "SARIMA": {"order": [1, 0, 0], "seasonal_order": [0, 1, 0]},
+    "ARIMA": {"order": [1, 1, 0]},
+    "tuned": {"model": "HARMONIC", "grid": {"harmonics": [1, 2]}},
+}
+needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the torch extra is not installed")
+EVERY_MODEL = [pytest.param(name, marks=[needs_torch] * (name == "LSTM")) for name in [*MODELS, "tuned", "ETS-AAA"]]
+
+
+def run(name, y, scheme, horizon=1, period=4, options=OPTIONS, longer=(), ds=None):
+    series = Series("a", np.arange(1, len(y) + 1) if ds is None else ds, y)
+    case = Case.of(series, Panel([series], period, longer_seasons=longer), scheme.origins(len(y), horizon))
+    return roll_case(resolve(name, options), case, seed=1)
+
+
+def holdout(name, y, test, **arguments):
+    fits = run(name, y, Scheme("simple", test=test), **arguments)
+    assert not fits.failures[0]
+    return fits.values[0], fits.forms[0]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "length", "horizon", "windows"),  # each is the training, then the test, as first and last positions
+    [
+        (Scheme("simple"), 144, 1, [(1, 115, 116, 143)]),
+        (Scheme("simple", test=5), 20, 1, [(1, 15, 16, 20)]),
+        (Scheme("simple", "50%"), 21, 1, [(1, 10, 11, 21)]),
+        (Scheme("fixed"), 144, 1, [(1, 108, 123, 143)]),
+        (Scheme("fixed", 10, 4, 3), 20, 1, [(1, 10, 14, 17)]),
+        (Scheme("expanding"), 15, 1, [(1, 12, 13, 13), (1, 13, 14, 14), (1, 14, 15, 15)]),
+        (Scheme("expanding", 10, step=3), 20, 4, [(1, 10, 11, 14), (1, 13, 14, 17), (1, 16, 17, 20)]),
+        (Scheme("rolling", "50%", "25%", step=2), 20, 2, [(1, 10, 11, 12), (3, 12, 13, 14)]),
+        (Scheme("rolling", 6, gap=2), 11, 2, [(1, 6, 9, 10), (2, 7, 10, 11)]),
+    ],
+)
+def test_each_schemes_windows(scheme, length, horizon, windows):
+    *origins, steps = scheme.origins(length, horizon)
+    assert [
+        (start + 1, end, cutoff + 1, cutoff + steps) for start, end, cutoff in zip(*origins, strict=True)
+    ] == windows
+
+
+@pytest.mark.parametrize(
+    ("scheme", "seen"),
+    [
+        (Scheme("expanding"), [(0, 7), (0, 8), (0, 10)]),
+        (Scheme("rolling", 5), [(2, 7), (3, 8), (5, 10)]),
+        (Scheme("simple"), [(0, 7), (0, 7), (0, 10)]),
+        (Scheme("fixed", gap=2), [(0, 5), (0, 5), (0, 10)]),
+    ],
+)
+def test_a_scheme_within_another_study(scheme, seen):
+    origins = scheme.at(np.array([7, 8, 10]), 10, 1)  # the last origin is a forecast beyond the data
+    assert list(zip(origins.starts, origins.ends, strict=True)) == seen
+
+
+def test_the_subset_study_takes_a_scheme():
+    changes = ["data.sample=1", "models=[NAIVE,DRIFT]", "backtest={schemes: fixed, gap: 3, step: 2}", "windows.train=4"]
+    settings = configure("quick", None, changes, None)
+    case, series, _ = _backtest(load_intake(settings).records[0], settings)
+    assert np.diff(series.ds).tolist() == [2] * 23
+    np.testing.assert_allclose(series.forecasts[:, 0], case.y[series.ds[0] - 5])
+
+
+@pytest.mark.parametrize("scheme", ["simple", "expanding", "rolling", "fixed"])
+@pytest.mark.parametrize("name", EVERY_MODEL)
+def test_no_scheme_or_model_looks_ahead(name, scheme):
+    y, scheme = seasonal_series(44, period=4), Scheme(scheme, 36, 6, 2, step=4)
+    ours, later, last = (
+        run(name, z, scheme, 2).values
+        for z in (y, np.append(y[:36], -9 * y[36:]), y * (1 + 0.3 * (np.arange(44) > 26)))
+    )
+    assert np.isfinite(ours).all()
+    np.testing.assert_array_equal(ours[0], later[0])
+    assert not np.allclose(ours[0], last[0])
+
+
+def test_a_rolling_window_forgets():
+    y = seasonal_series(44, period=4)
+    ours, theirs = (run("LINEAR", z, Scheme("rolling", 36, step=4)).values for z in (y, np.append(y[:4] + 50, y[4:])))
+    assert ours[0] != pytest.approx(theirs[0])
+    assert ours[1] == pytest.approx(theirs[1])
+
+
+def test_sarima_fits_the_airline_series_better_than_statsmodels_default():
+    settings, y = configure("backtest-airline", None, [], None), load_airline().series[0].y
+    theirs = SARIMAX(y[:115], order=(2, 1, 1), seasonal_order=(1, 0, 1, 12), trend="ct")
+    with warnings.catch_warnings(action="ignore"):
+        default = theirs.fit(disp=False).llf
+    unit = np.diff(y[:115]).std()
+    ours = build(settings.model_spec("sarima"), season_length=12, seed=0).fit(y[:115] / unit)
+    assert theirs.loglike(ours.params * unit ** np.array([1, 1, 0, 0, 0, 0, 0, 2])) >= default
+    forecasts, _ = holdout("sarima", y[:143], 28, period=12, options=settings.options)
+    assert np.abs(y[115:143] - forecasts).mean() < 24
+
+
+def test_linear_and_quadratic_give_the_papers_errors(sample):
+    settings = configure("backtest-website", sample("daily-website-visitors.csv"), ["models=[linear,quadratic]"], None)
+    case = next(case for case in load_intake(settings).records if case.id == "Page.Loads")
+    linear, quadratic = accuracy_rows(*_backtest(case, settings)[:2], settings.models)
+    assert [round(row[name], 2) for row in (linear, quadratic) for name in ("mae", "rmse")] == [
+        1023.99,
+        1252.75,
+        1307.68,
+        1571.07,
+    ]
+    orders = [
+        build(settings.model_spec("sarima"), season_length=7, seed=0, series_id=name).order
+        for name in (case.id, "other")
+    ]
+    assert orders == [[2, 1, 2], [1, 1, 1]]
+
+
+def test_holt_winters_is_that_of_statsmodels():
+    y = seasonal_series(60, period=4)
+    options = {"HOLTWINTERS": {"seasonal": "multiplicative"}}
+    theirs = ExponentialSmoothing(y[:52], trend="add", seasonal="mul", seasonal_periods=4).fit().forecast(8)
+    np.testing.assert_allclose(holdout("HOLTWINTERS", y, 8, options=options)[0], theirs, rtol=0.01)
+
+
+def test_stlf_wraps_any_model_and_can_test_for_a_season():
+    y, options = seasonal_series(60, period=4), {"STLF": {"inner": "LINEAR", "test": True}}
+    season = STL(y[:52], 4, 11, 7, 5, seasonal_deg=0, seasonal_jump=2).fit(inner_iter=2).seasonal
+    line = np.polyval(np.polyfit(np.arange(52), y[:52] - season, 1), np.arange(52, 60))
+    np.testing.assert_allclose(holdout("STLF", y, 8, options=options)[0], line + np.tile(season[-4:], 2))
+    assert holdout("STLF", np.random.default_rng(0).normal(size=60), 8, options=options)[1] == "polynomial of degree 1"
+
+
+@pytest.mark.parametrize("name", ["TBATS", "STLF", "HARMONIC", "PROPHET"])
+@pytest.mark.parametrize(("short", "long"), [(24, 168), (7, 365.25)])
+def test_several_seasons(name, short, long):
+    time = np.arange(round(5 * long))
+    truth = 50 + 5 * np.sin(2 * np.pi * time / short) + 9 * np.sin(2 * np.pi * time / long)
+    y = truth + np.random.default_rng(0).normal(0, 0.5, len(time))
+    assert np.abs(holdout(name, y, 100, period=short, longer=(long,))[0] - truth[-100:]).mean() < 0.6
+
+
+@pytest.mark.parametrize(("frequency", "seasons"), [("h", [24, 168]), ("D", [7, 365.25]), ("MS", 12)])
+def test_hourly_and_daily_files_get_two_seasons(tmp_path, frequency, seasons):
+    pd.DataFrame({"ds": pd.date_range("2020", periods=60, freq=frequency), "y": seasonal_series(60)}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    assert load_intake(configure("forecast", tmp_path / "a.csv", [], None)).season_length == seasons
+
+
+def test_prophets_options_recover_what_they_model():
+    time, ds = np.arange(240), np.arange("2020-01-01", 240, dtype="M8[D]").astype("M8[s]")
+    wave, feast = np.sin(2 * np.pi * time / 7), time % 45 == 40
+    truths = [
+        (500 / (1 + np.exp(-(time - 150) / 25)), {"growth": "logistic", "cap": 500}),
+        ((20 + time) * (1 + 0.3 * wave), {"seasonality": "multiplicative"}),
+        (100 + 60.0 * feast, {"holidays": {"feast": [str(day)[:10] for day in ds[feast]]}}),
+        (100 + 3.0 * np.maximum(time - 185, 0), {"changepoints": ["2020-07-04"]}),
+        (
+            100 + 3.0 * np.maximum(time - 185, 0),
+            {"changepoint_range": 0.95, "n_changepoints": 189, "changepoint_prior_scale": 0.5},
+        ),
+    ]
+    for truth, options in truths:
+        y = truth + np.random.default_rng(0).normal(0, 0.3, 240)
+        errors = [
+            np.abs(holdout("PROPHET", y, 40, period=7, ds=ds, options={"PROPHET": given})[0] - truth[200:]).max()
+            for given in (options, {})
+        ]
+        assert errors[0] < 3 < errors[1], options
+
+
+@needs_torch
+def test_the_lstm_learns_a_season():
+    truth = 50 + 0.2 * np.arange(132) + 8 * np.sin(np.arange(132) * np.pi / 6)
+    y = truth + np.random.default_rng(0).normal(0, 0.2, 132)
+    assert np.abs(holdout("LSTM", y, 12, period=12, options={})[0] - truth[-12:]).mean() < 1
+
+
+def test_tuning_uses_the_validation_window_and_not_the_test():
+    y = np.append(np.arange(40.0), np.full(10, 19.5))  # a trend in validation, and none in the test
+    options = {"HARMONIC": {"grid": {"trend": [False, True]}, "validation": 8}}
+    values, form = holdout("HARMONIC", y, 10, options=options)
+    assert form.endswith("[trend=True]")
+    np.testing.assert_allclose(values, np.arange(40, 50))
+
+
+@pytest.mark.parametrize(("scheme", "train", "test"), [("simple", 40, range(40, 50)), ("fixed", 37, range(42, 49))])
+def test_an_ensembles_weights_come_from_its_inner_backtest(scheme, train, test):
+    y = seasonal_series(55, period=1)
+
+    def members(length, times):
+        return np.array([np.polyval(np.polyfit(np.arange(length), y[:length], degree), times) for degree in (1, 2)])
+
+    errors = y[test] - members(train, test)
+    for method, losses in {
+        "bates_granger": (errors**2).mean(axis=1),
+        "inverse_error": np.abs(errors).mean(axis=1),
+    }.items():
+        options = {"ENSEMBLE": {"members": ["LINEAR", "QUADRATIC"], "method": method, "scheme": scheme}}
+        expected = (1 / losses) @ members(50, range(50, 55)) / (1 / losses).sum()
+        np.testing.assert_allclose(holdout("ENSEMBLE", y, 5, options=options)[0], expected)
+
+
+@pytest.mark.parametrize("name", ["AUTOARIMA", "TSLM", "PROPHET"])
+def test_regressors_reach_the_model(name):
+    generator = np.random.default_rng(0)
+    table = pd.DataFrame({"date": pd.date_range("2015", periods=104, freq="MS"), "price": generator.normal(9, 1, 104)})
+    table["promotion"] = (generator.random(104) < 0.3).astype(int)
+    truth = 200 + 0.3 * np.arange(104) - 10 * table["price"] + 25 * table["promotion"]
+    table["sales"] = (truth + generator.normal(0, 0.3, 104)).where(np.arange(104) < 100)
+    settings = {
+        "models": [name, "NAIVE"],
+        "data.regressors": ["price", "promotion"],
+        "windows.train": 2,
+        "windows.test": 2,
+    }
+    forecasts = library.forecast(table, horizon=4, settings=settings).model_forecasts.query("model == @name")
+    np.testing.assert_allclose(forecasts["forecast"], truth[100:], atol=1)
+    with pytest.raises(library.InputError, match=r"'price' has no value for the series 'sales' at 2023-09-01"):
+        library.forecast(table, horizon=5, settings=settings)
+
+
+def test_the_comparison_runs_on_any_file(forepool, tmp_path):
+    y = seasonal_series(50, period=4)
+    pd.DataFrame({"a": y, "short": np.where(np.arange(50) > 46, y, np.nan)}).to_csv(tmp_path / "a.csv", index=False)
+    changes = ["models=[linear,quadratic,median,mean]", "backtest.schemes=[simple,rolling]", "season_length=4"]
+    changes += [f"options.{name}.members=[linear,quadratic,NAIVE]" for name in ("median", "mean")]
+    forepool(
+        "run",
+        "--config",
+        "backtest-website",
+        "--series",
+        "a.csv",
+        *(part for one in changes for part in ("--set", one)),
+        cwd=tmp_path,
+    )
+    table = pd.read_csv(
+        tmp_path / "results" / "tables" / "backtest.csv", index_col=["unique_id", "scheme", "candidate"]
+    )
+    errors = y[40:] - np.polyval(np.polyfit(np.arange(40), y[:40], 1), np.arange(40, 50))
+    absolute, forecasts = np.abs(errors), y[40:] - errors
+    expected = [
+        absolute,
+        100 * absolute / y[40:],
+        absolute / np.abs(np.diff(y[:40])).mean(),
+        errors**2,
+        200 * absolute / (y[40:] + forecasts),
+    ]
+    found = table.loc["a", "simple", "linear"]
+    assert found[["mae", "mape", "mase", "mse", "smape"]].tolist() == pytest.approx(np.mean(expected, axis=1))
+    mae = table["mae"]["a", "rolling"]
+    ratios = pd.read_csv(tmp_path / "results" / "tables" / "backtest_variance.csv", index_col=["scheme", "metric"])[
+        "ratio"
+    ]
+    assert ratios["rolling", "mae"] == pytest.approx(mae[["linear", "quadratic"]].var() / mae[["median", "mean"]].var())
+    assert "too short" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
