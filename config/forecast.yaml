@@ -1,5 +1,5 @@
 # What `forepool forecast` runs: backtest, choose members and weights, and forecast with intervals.
-# FFNN, PROPHET and PSF are left out: in backtests on M1 they added time, and next to no accuracy.
+# Left out: FFNN and PROPHET, which added time and next to no accuracy on M1, and PSF, which ignores trends.
 study: forecast
 models: [AUTOARIMA, ETS, MAPA, SES, STLF, TBATS, THETA, THIEF, TSLM, NAIVE, SNAIVE, DRIFT, CROSTON]
 methods: [msew]

@@ -273,7 +273,7 @@ def test_the_comparison_runs_on_any_file(forepool, tmp_path):
     ]
     found = table.loc["a", "simple", "linear"]
     assert found[["mae", "mape", "mase", "mse", "smape"]].tolist() == pytest.approx(np.mean(expected, axis=1))
-    mae = table["mae"]["a", "rolling"]
+    mae = table["mae"].sort_index()["a", "rolling"]
     ratios = pd.read_csv(tmp_path / "results" / "tables" / "backtest_variance.csv", index_col=["scheme", "metric"])[
         "ratio"
     ]

@@ -95,6 +95,23 @@ def test_a_second_run_does_nothing(study, forepool):
     assert "Nothing to be done" in forepool(*study[1], "--set", "store_combinations=true").stdout
 
 
+def test_changed_data_and_models_rerun_what_they_touch_and_match_a_fresh_run(forepool, tmp_path):
+    table = long_table(count=3).assign(role="evaluation")
+    table.to_csv(tmp_path / "series.csv", index=False)
+    arguments = ["run", "--series", "series.csv", *SMALL, "--set", "shards=per-series", "--set", "methods=mean"]
+    target = ["--", "base_forecasts.parquet", "tables/models.csv"]
+    forepool(*arguments, "--set", "models=[SES,THETA]", *target, cwd=tmp_path)
+
+    table.loc[5, "y"] += 1
+    table.to_csv(tmp_path / "series.csv", index=False)
+    # Two models on the changed series, and the new model on all three.
+    assert planned_jobs(forepool(*arguments, *target, "--dry-run", cwd=tmp_path).stdout)["forecast"] == 2 + 3
+    for out in ("results", "fresh"):
+        forepool(*arguments, "--out", out, *target, cwd=tmp_path)
+    for name in target[1:]:
+        assert (tmp_path / "results" / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes()
+
+
 def test_row_order_file_type_and_shard_count_change_no_result(study, forepool, tmp_path):
     long_table().sample(frac=1, random_state=0).to_parquet(tmp_path / "shuffled.parquet")
     targets = ["tables/models.csv", "tables/finalists.csv"]

@@ -10,6 +10,9 @@ from forepool._report.catalogue import FIGURES, PAGES
 from forepool._select.registry import STRATEGIES
 from forepool._settings import validate
 from forepool._workflow.plan import data_settings, make_plan
+from forepool._workflow.reruns import check_jobs_past_ancient_inputs
+
+check_jobs_past_ancient_inputs()
 
 try:
     given = validate(config)
