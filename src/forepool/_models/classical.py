@@ -31,7 +31,10 @@ class Sarima(Model):
         )
 
     def fit(self, y: Floats) -> Any:
-        """The default fit often stops at a poor optimum, so Powell's method goes on from there."""
+        """The default fit often stops at a poor optimum, and which one depends on the units.
+
+        So it is made in two units, and Powell's method goes on from each.
+        """
         from statsmodels.tsa.statespace.sarimax import SARIMAX
 
         seasonal = (
@@ -44,9 +47,13 @@ class Sarima(Model):
             if len(y) <= model.loglikelihood_burn + model.k_params:
                 raise FitError("too short for these orders")
             options = {"disp": False, "return_params": True}
-            first = model.fit(**options)
-            second = model.fit(first, method="powell", maxiter=20, **options)
-            return model.filter(max(first, second, key=model.loglike), cov_type="none")
+            candidates = []
+            for scale in (1, 1000):
+                start = model.clone(y * scale).fit(**options)
+                start[: model.k_trend] /= scale
+                start[-1] /= scale**2
+                candidates += [start, model.fit(start, method="powell", maxiter=20, **options)]
+            return model.filter(max(candidates, key=model.loglike), cov_type="none")
 
 
 @dataclass(kw_only=True)
