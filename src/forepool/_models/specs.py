@@ -87,11 +87,12 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
         }
 
     given = {key.lower(): value for key, value in given.items()}
+    validate = bool(given) or kind in ("LSTM", "ENSEMBLE")
     if kind == "STLF":
         given["inner"] = next(iter(nested(given.get("inner", "ETS")).values()))
     elif kind == "ENSEMBLE":
         given["members"] = nested(given.get("members", []))
-    return _checked(name, MODELS[kind], given, validate=bool(given) or kind == "LSTM")
+    return _checked(name, MODELS[kind], given, validate)
 
 
 def _checked(name: str, entry: Entry, given: dict[str, Any], validate: bool = True) -> Spec:
