@@ -9,6 +9,7 @@ import pandas as pd
 from forepool._backtest.origins import Case, last_cutoffs
 from forepool._backtest.schemes import Scheme
 from forepool._backtest.table import assemble
+from forepool._combine.fit import Combination, Recipe
 from forepool._data.competitions import load_competition
 from forepool._data.series import Panel, Series
 
@@ -65,3 +66,7 @@ def long_table(count=8, length=44, period=4):
         for i in range(count)
     ]
     return pd.concat(frames, ignore_index=True)
+
+
+def fit_combination(method, y, forecasts, members, *, seed=1, **options):
+    return Combination(Recipe.named(method, options), y, forecasts, members, seed)

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from examples import fit_combination
 from scipy import optimize, stats
 
 from forepool import InputError
-from forepool._combine.fit import fit_combination
 
 
 def example(seed=0, rows=40, members=4):

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from examples import fit_combination
 from scipy.interpolate import make_smoothing_spline
 from test_combine_methods import example, fit
 
 from forepool import InputError
 from forepool._combine import impute, registry
-from forepool._combine.fit import Recipe, fit_combination
+from forepool._combine.fit import Recipe
 from forepool._combine.schedule import combine_table
 from forepool._data.forecast_table import ForecastTable
 

@@ -2,12 +2,12 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
-from forepool._errors import match_name
+from forepool._errors import InputError, match_name, suggestion
 
 Count = Annotated[int, Field(ge=1, strict=True)]
 _PERCENT = re.compile(r"100%|\d?\d(\.\d+)?%")
@@ -49,6 +49,16 @@ class Section(BaseModel):
         if not isinstance(given, dict):
             return given
         return {match_name(str(key), cls.model_fields, "key"): value for key, value in given.items()}
+
+
+def built_from_options(kind: Any, name: str, given: Mapping[str, Any], known: list[str], **fixed: Any) -> Any:
+    """The dataclass `kind` with a user's options, whose keys match in any letter case."""
+    if unknown := [key for key in given if key.lower() not in known]:
+        raise InputError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
+    try:
+        return TypeAdapter(kind).validate_python(fixed | {key.lower(): value for key, value in given.items()})
+    except ValidationError as error:
+        raise InputError(explain(error, f"{name} option")) from None
 
 
 def explain(error: ValidationError, subject: str) -> str:

@@ -29,19 +29,15 @@ class Scheme(NamedTuple):
 
     def origins(self, length: int, horizon: int) -> Origins:
         """`simple` and `fixed` forecast the whole test from one fit. The others fit again every `step`."""
-        is_fixed = self.name == "fixed"
-        gap = (
-            0 if self.name == "simple" else _count(self.gap if self.gap is not None else "10%" * is_fixed or 0, length)
-        )
+        usual_train, usual_gap, usual_test = ("75%", "10%", "15%") if self.name == "fixed" else ("80%", 0, "20%")
+        gap = 0 if self.name == "simple" else _count(usual_gap if self.gap is None else self.gap, length)
         if self.train is None and self.test is not None:
             test = _count(self.test, length)
             train = length - gap - test
         else:
-            train = _count(self.train or ("75%" if is_fixed else "80%"), length)
+            train = _count(self.train or usual_train, length)
             rest = length - gap - train
-            test = _count(
-                self.test or (rest if self.train else min(rest, _count("15%" if is_fixed else "20%", length))), length
-            )
+            test = _count(self.test or (rest if self.train else min(rest, _count(usual_test, length))), length)
         horizon = test if self.name in ("simple", "fixed") else horizon
         if train < 2 or not 1 <= horizon <= test or train + gap + test > length:
             raise InputError(

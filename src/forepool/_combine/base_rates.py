@@ -90,36 +90,29 @@ class BaseRates(Ranked):
         return errors / (training.scale or changes or errors.mean())
 
 
-@dataclass(frozen=True)
 class CriterionSelect(BaseRates):
     scheme = "criterion-select"
 
 
-@dataclass(frozen=True)
 class PrecisionSelect(BaseRates):
     scheme = "precision-select"
 
 
-@dataclass(frozen=True)
 class SensitivitySelect(BaseRates):
     scheme = "sensitivity-select"
 
 
-@dataclass(frozen=True)
 class AggregateSelect(BaseRates):
     scheme = "aggregate-select"
 
 
-@dataclass(frozen=True)
 class CriterionAverage(BaseRates):
     scheme = "criterion-average"
 
 
-@dataclass(frozen=True)
 class PrecisionAverage(BaseRates):
     scheme = "precision-average"
 
 
-@dataclass(frozen=True)
 class SensitivityAverage(BaseRates):
     scheme = "sensitivity-average"

@@ -35,13 +35,6 @@ class Recipe:
         return cls(name, method, match_name(str(missing), get_args(Missing), "way to treat missing forecasts"))
 
 
-def fit_combination(
-    method: str, y: Floats, forecasts: Floats, members: Sequence[str], *, seed: int = 1, **options: Any
-) -> "Combination":
-    """Fit the named method. Rows run from the oldest, and NaN marks a missing actual or forecast."""
-    return Combination(Recipe.named(method, options), y, forecasts, members, seed)
-
-
 class Combination:
     """A fitted method. Where a row lacks some members, it is fitted again to the others, unless it imputes."""
 

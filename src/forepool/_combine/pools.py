@@ -11,13 +11,13 @@ import numpy as np
 from forepool._combine.base import Rule, Training, Weighting, first_best, require
 from forepool._combine.enumeration import subsets_of_size
 from forepool._combine.losses import exponential_weights, inverse_weights, loss
-from forepool._types import Bools, Floats
+from forepool._types import Bools, Floats, Ints
 
 MAX_SUBSETS = 50_000  # of each size; beyond that, a seeded sample
 _CHUNK = 2048
 
 
-def top(scores: Floats, count: int) -> Bools:
+def top(scores: Floats, count: int | Ints) -> Bools:
     """The `count` lowest scores. The earlier column wins a tie."""
     return np.argsort(scores, kind="stable").argsort() < count
 

@@ -5,15 +5,15 @@ import re
 from itertools import product
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
-from forepool._errors import InputError, match_name, suggestion
+from forepool._errors import InputError, match_name
 from forepool._models.base import Model, Spec
 from forepool._models.forms import fixed_forms
 from forepool._models.locate import is_import_path
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
-from forepool._sections import explain
+from forepool._sections import built_from_options
 
 Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
@@ -99,13 +99,7 @@ def _checked(name: str, entry: Entry, given: dict[str, Any], validate: bool = Tr
     if validate:  # which imports the model, and perhaps the compiler
         model, shared = entry.load(), [field.name for field in dataclasses.fields(Model)]
         known = [field.name for field in dataclasses.fields(model) if field.name not in shared]
-        if unknown := [key for key in given if key not in known]:
-            raise InputError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
-        adapter = TypeAdapter(model)
-        try:
-            built = adapter.validate_python({"season_length": 1, "seed": 0} | given)
-        except ValidationError as error:
-            raise InputError(explain(error, f"{name} option")) from None
+        built = built_from_options(model, name, given, known, season_length=1, seed=0)
         built.check()
-        given = adapter.dump_python(built, mode="json", include=set(given))
+        given = TypeAdapter(model).dump_python(built, mode="json", include=set(given))
     return {"module": entry.module, "attribute": entry.attribute, "options": given}

@@ -10,6 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from forepool._combine.pools import island_gaps, islands
 from forepool._data.spreadsheet import printable
+from forepool._report.page import criterion_label
 from forepool._report.style import COLOURS, line_style
 
 Tables = dict[str, Any]
@@ -157,7 +158,7 @@ def _panels(table: pd.DataFrame, **size: float) -> tuple[Figure, list[tuple[Axes
     figure, grid = _grid(table["frequency"].nunique(), table["criterion"].nunique(), **size)
     panels = []
     for axes, (key, rows) in zip(grid.flat, table.groupby(["frequency", "criterion"], sort=False), strict=True):
-        axes.set_title(f"{str(key[0]).capitalize() or 'Series'}, by {'BIC' if key[1] == 'bic' else key[1]}")
+        axes.set_title(criterion_label(*key))
         panels.append((axes, key, rows))
     return figure, panels
 

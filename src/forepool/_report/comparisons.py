@@ -5,7 +5,18 @@ from typing import Any
 import pandas as pd
 
 from forepool._evaluate.compare import mark
-from forepool._report.page import Cell, Run, Table, left_out, listed, published, relative, render
+from forepool._report.page import (
+    Cell,
+    Run,
+    Table,
+    counted_notices,
+    criterion_label,
+    left_out,
+    listed,
+    published,
+    relative,
+    render,
+)
 
 _WEIGHTS = {"equal": "equal", "aicc": "AICc", "cv": "CV"}
 _PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Table 6"}
@@ -50,7 +61,7 @@ def pooling_page(tables: dict[str, Any], run: Run) -> str:
         headline=f"The best was the pool “{best['pool']}” with {_WEIGHTS[best['weights']]} weights. "
         f"Its error is {relative(best['avg_rel_mae'], 1)} that of selecting one model by AICc.",
         answers=answers,
-        notices=_notices(tables, run, notices),
+        notices=run.notices + counted_notices(tables, notices),
         paper="N. Kourentzes, D. Barrow and F. Petropoulos, "
         "“Another look at forecast selection and combination” (2019)",
         beside="Its figures for the 1,020 M3 series stand under ours." * bool(paper),
@@ -75,9 +86,9 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
             f"{scores['mase'].idxmin()} has the lowest MASE. Against criterion-select, precision-average is "
             f"{listed(changes)}. By MASE, {_rank_verdict(ranks, 'scheme')}"
         )
-        answers.append((_label(frequency, criterion), answer))
+        answers.append((criterion_label(frequency, criterion), answer))
     outside = [
-        f"{series - in_table:,} ({_label(frequency, criterion).replace(',', '')})"
+        f"{series - in_table:,} ({criterion_label(frequency, criterion).replace(',', '')})"
         for frequency, criterion, series, _, in_table in coverage.to_numpy()
         if in_table < series
     ]
@@ -97,17 +108,13 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
         headline=f"Averaging by revised base rates (precision-average) beat selecting by the criterion alone "
         f"in {wins['mase']} of {len(groups)} comparisons by MASE, and in {wins['msis']} by MSIS.",
         answers=answers,
-        notices=_notices(tables, run, notices) + extra,
+        notices=run.notices + counted_notices(tables, notices) + extra,
         paper="F. Petropoulos, E. Spiliotis and A. Panagiotelis, "
         "“Model combinations through revised base rates” (2023)",
         beside=f"The figures of its {_PAPER_TABLES[rates['source']]} stand under ours.{scale}" * bool(paper),
         tables=[_scheme_table(key, rows, tables["ranks"], paper, rates["source"]) for key, rows in groups],
         appendix=[_domain_table(tables["domains"]), *left_out(tables)],
     )
-
-
-def _label(frequency: Any, criterion: Any) -> str:
-    return f"{frequency.capitalize() or 'Series'}, by {'BIC' if criterion == 'bic' else criterion}"
 
 
 def _rank_verdict(ranks: pd.DataFrame, column: str) -> str:
@@ -118,15 +125,10 @@ def _rank_verdict(ranks: pd.DataFrame, column: str) -> str:
     return f"{best} ranks first{';' if close else ','} {others}."
 
 
-def _notices(tables: dict[str, Any], run: Run, counted: dict[str, int]) -> list[str]:
-    excluded = {"series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum()}
-    return run.notices + [f"{count:,} {what}." for what, count in (excluded | counted).items() if count]
-
-
 def _scheme_table(key: Any, rows: pd.DataFrame, ranks: pd.DataFrame, paper: dict[Any, list[str]], source: str) -> Table:
     tests = ranks.set_index(["frequency", "criterion", "measure", "scheme"]).to_dict("index")
     note = "Shaded cells are in the Model Confidence Set: dark at 75%, light at 95%. MSIS scores the 95% intervals."
-    table = Table(_label(*key), ["Scheme", "MASE", "MSIS"], note=note)
+    table = Table(criterion_label(*key), ["Scheme", "MASE", "MSIS"], note=note)
     for scheme, *values in rows[["scheme", "mase", "msis"]].to_numpy():
         cells = [Cell(scheme)]
         for measure, value, theirs in zip(
@@ -149,5 +151,5 @@ def _domain_table(domains: pd.DataFrame) -> Table:
     for (frequency, criterion, domain), rows in domains.groupby(["frequency", "criterion", "domain"], sort=False):
         mase = rows.set_index(["reference", "scheme"])["mase"]
         cells = [Cell(f"{mase['all', scheme]:.3f}", f"{mase['domain', scheme]:.3f}") for scheme in schemes]
-        table.rows.append([Cell(_label(frequency, criterion)), Cell(str(domain)), *cells])
+        table.rows.append([Cell(criterion_label(frequency, criterion)), Cell(str(domain)), *cells])
     return table

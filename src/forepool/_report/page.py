@@ -64,6 +64,16 @@ def text_rows(rows: Any) -> list[list[Cell]]:
     return [[Cell(str(value)) for value in row] for row in rows]
 
 
+def counted_notices(tables: dict[str, Any], counts: dict[str, int]) -> list[str]:
+    """A sentence for the excluded series, and for each of `counts` that is not zero."""
+    excluded = {"series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum()}
+    return [f"{count:,} {what}." for what, count in (excluded | counts).items() if count]
+
+
+def criterion_label(frequency: Any, criterion: Any) -> str:
+    return f"{frequency.capitalize() or 'Series'}, by {'BIC' if criterion == 'bic' else criterion}"
+
+
 def left_out(tables: dict[str, Any]) -> list[Table]:
     excluded = tables["series"][tables["series"]["role"] == "excluded"][["unique_id", "note"]]
     failures = (

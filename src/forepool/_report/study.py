@@ -6,7 +6,7 @@ from forepool._combine.registry import METHODS
 from forepool._models.registry import MODELS
 from forepool._report import study_tables
 from forepool._report.findings import findings
-from forepool._report.page import Run, left_out, published, render
+from forepool._report.page import Run, counted_notices, left_out, published, render
 from forepool._select.registry import STRATEGIES
 
 
@@ -40,9 +40,8 @@ def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
 def _counts(tables: dict[str, pd.DataFrame]) -> list[str]:
     scored = tables["coverage"][tables["coverage"]["role"] == "evaluation"]
     counted = {
-        "series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum(),
         "fits failed; failures.csv lists them": len(tables["failures"]),
         "observations are left out of every comparison, as a forecast is missing": scored["failed_fit"].sum(),
         "observations are left out, as they have no actual or follow a constant history": scored["no_scale"].sum(),
     }
-    return [f"{count:,} {what}." for what, count in counted.items() if count]
+    return counted_notices(tables, counted)

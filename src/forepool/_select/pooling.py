@@ -51,7 +51,7 @@ def score_pools(series: Backtest, likelihoods: Likelihoods, models: list[str], t
             members = pools[pool] if pool in pools else _ranked_pool(pool, by[weighting])
             weights[origin, i], sizes[origin, i] = _weights(weighting, by[weighting], members), members.sum()
         for i, weighting in enumerate(("aicc", "cv")):
-            leading = np.argsort(by[weighting], kind="stable").argsort() < np.arange(1, len(models) + 1)[:, None]
+            leading = top(by[weighting], np.arange(1, len(models) + 1)[:, None])
             top_k[origin, i] = _weights(weighting, by[weighting], leading)
 
     ahead, known = errors[-test:][:, :, forms], observed[-test:]
