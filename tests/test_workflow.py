@@ -48,7 +48,7 @@ def test_a_run_writes_the_contracts_files(study):
         table = pd.read_csv(out / "tables" / f"{name}.csv")
         assert table[columns].notna().all(axis=None)
     assert len(pd.read_csv(out / "tables" / "strategies.csv")) == 2 * 2 * 6
-    assert len(list((out / "figures").glob("*.svg"))) == len(list((out / "figures").glob("*.png"))) == 5
+    assert len(list((out / "figures").glob("*.svg"))) == len(list((out / "figures").glob("*.png"))) == 6
     manifest = json.loads((out / "manifest.json").read_text())
     assert (manifest["format_version"], manifest["settings"]["season_length"]) == (1, 4)
     assert list(manifest["input_hashes"]) == ["series.csv"]
@@ -87,7 +87,7 @@ def test_the_report_stands_alone_and_states_this_runs_findings(study):
     best = pd.read_csv(study[0] / "tables" / "strategies.csv")["mase"].min()
     assert f"Its MASE of {best:.3f}" in page
     assert "20 forecasts of 5 series" in page
-    assert page.count('src="data:image/svg+xml') == 5
+    assert page.count('src="data:image/svg+xml') == 6
     assert not re.search(r"https?://|<script|\dnan|paper \d", page)
 
 

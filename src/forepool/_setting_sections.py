@@ -4,13 +4,22 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from forepool._backtest.schemes import Scheme
 from forepool._backtest.windows import Spans
 from forepool._combine.base_rate_file import read_tables
 from forepool._data.options import ReadOptions
 from forepool._sections import AS_LIST, LOWER_CASE, Count, Section, Size
+
+
+def _in_percent(levels: list[float]) -> list[float]:
+    if levels and min(levels) < 1:
+        raise ValueError(f"levels are percentages; for {min(levels):g} you may mean {100 * min(levels):g}")
+    return sorted(set(levels))
+
+
+Levels = Annotated[list[Annotated[float, Field(gt=0, lt=100)]], AfterValidator(_in_percent)]
 
 
 class Data(ReadOptions):
@@ -70,17 +79,10 @@ class Mcs(Section):
 
 class Forecast(Section):
     members: int = Field(8, ge=2, strict=True, description="k: the most models in a series' combination.")
-    levels: list[Annotated[float, Field(gt=0, lt=100)]] = Field(
+    levels: Levels = Field(
         [80, 95], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
     )
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
-
-    @field_validator("levels")
-    @classmethod
-    def _in_percent(cls, levels: list[float]) -> list[float]:
-        if min(levels) < 1:
-            raise ValueError(f"levels are percentages; for {min(levels):g} you may mean {100 * min(levels):g}")
-        return sorted(set(levels))
 
 
 class Pooling(Section):

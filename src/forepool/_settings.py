@@ -15,8 +15,8 @@ from forepool._models.locate import anchored, is_import_path, split_path
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
 from forepool._sections import LOWER_CASE, Count, Names, Section, describe, each_once, explain, known_names
-from forepool._select.registry import STRATEGIES
-from forepool._setting_sections import Backtest, BaseRates, Data, Forecast, Mcs, Pooling, Windows
+from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES, STUDY_ONLY
+from forepool._setting_sections import Backtest, BaseRates, Data, Forecast, Levels, Mcs, Pooling, Windows
 
 
 class Settings(Section):
@@ -32,8 +32,12 @@ class Settings(Section):
         ["mean", "otm", "msew", "cls"], description="The combination methods."
     )
     strategies: Annotated[Names, AfterValidator(known_names(STRATEGIES, "strategy"))] = Field(
-        ["S1", "S2", "S3", "S4", "S5", "S6"], description="The selection strategies."
+        ["S1", "S2", "S3", "S4", "S5", "S6"], description=f"The selection strategies: {', '.join(STRATEGIES)}."
     )
+    auto_strategies: Names = Field(
+        [], description=f"Strategies that need no k, for `tables/auto.csv`: {', '.join(AUTO_STRATEGIES)}."
+    )
+    interval_levels: Levels = Field([], description="Levels in percent at which the subset study scores intervals.")
     season_length: Count | Annotated[list[Annotated[float, Field(ge=1)]], Field(min_length=1)] | None = Field(
         None, description="Observations in a cycle, or several as in `[24, 168]`. Empty: from the data."
     )
@@ -82,6 +86,10 @@ class Settings(Section):
                 raise InputError("base_rates.design=rolling goes with base_rates.criteria=bic and horizon=1")
         elif self.study == "forecast" and len(self.methods) + len(self.strategies) > 2:
             raise InputError("settings methods and strategies: a forecast takes one name in each")
+        elif self.study == "forecast" and self.strategies[0] in STUDY_ONLY:
+            raise InputError(f"setting strategies: {self.strategies[0]} is for the subset study, not for a forecast")
+        if self.study != "subsets" and (self.auto_strategies or self.interval_levels):
+            raise InputError("settings auto_strategies and interval_levels: only study=subsets takes them")
         for name in self.methods if self.study in ("forecast", "subsets") else []:
             method = build_method(name, self.method_options(name))
             if self.study == "forecast":
@@ -118,6 +126,11 @@ class Settings(Section):
             if name != path:
                 options[name] = {"model": path} | options.get(name, {})
         return given | {keys["models"]: names, keys.get("options", "options"): options}
+
+    @field_validator("auto_strategies")
+    @classmethod
+    def _known_auto_strategies(cls, names: list[str]) -> list[str]:
+        return names and known_names(AUTO_STRATEGIES, "strategy without a k")(names)
 
     @field_validator("options")
     @classmethod

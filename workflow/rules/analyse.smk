@@ -25,7 +25,9 @@ rule apply_strategies:
         backtests="work/backtests/{shard}.npz",
         absent="work/absent.json",
         summary="work/expost/{method}/summary.npz",
+        lessons=LESSONS,
     output:
+        intervals="work/intervals/{method}/{shard}.npy",
         outcomes="work/outcomes/{method}/{shard}.npz",
         members="work/members/{method}/{shard}.npz",
     log:
@@ -38,6 +40,7 @@ rule apply_strategies:
         seed=settings.seed,
         spans=SPANS,
         options=lambda w: settings.method_options(w.method),
+        levels=settings.interval_levels,
         code=code("apply_strategies", *(STRATEGIES[name] for name in settings.strategies)),
     script:
         "../../scripts/apply_strategies.py"

@@ -18,7 +18,7 @@ def list_choices() -> None:
     """List the models, methods, strategies, metrics and presets."""
     from forepool._combine.registry import METHODS
     from forepool._models.registry import MODELS
-    from forepool._select.registry import STRATEGIES
+    from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
     from forepool._select.summary import SCENARIOS
     from forepool._workflow.bundle import presets
 
@@ -27,6 +27,7 @@ def list_choices() -> None:
         "Models": {name: entry.summary for name, entry in MODELS.items()} | _FIXED_FORMS,
         "Methods": {name: entry.summary for name, entry in METHODS.items()},
         "Strategies": {name: entry.summary for name, entry in STRATEGIES.items()},
+        "Strategies that need no k": {name: entry.summary for name, entry in AUTO_STRATEGIES.items()},
         "Scenarios": SCENARIOS,
         "Metrics": _METRICS,
         "Presets": {name: line.removeprefix("# ") for name, line in first_lines.items()},

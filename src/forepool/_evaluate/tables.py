@@ -21,16 +21,28 @@ def with_marks(rows: Iterable[Row], tests: Callable[[Row], int]) -> Iterator[Row
 
 def finalists(sizes: list[Row], models: list[str]) -> list[Row]:
     """Each method at its best and on all the models, and last the best single model."""
-
-    def best(rows: Iterable[Row]) -> Row:
-        return min(rows, key=lambda row: round(float(row["mase"] or "inf"), 10))
-
     found = {}
     for method in dict.fromkeys(row["method"] for row in sizes):
         own = [row for row in sizes if row["method"] == method and row["k"] != "1"]
-        for row in (best(own), best(row for row in own if int(row["k"]) == len(models))):
+        for row in (_best(own), _best(row for row in own if int(row["k"]) == len(models))):
             k = int(row["k"])
             name = f"{method} of all {k}" if k == len(models) else f"{method} of {k} by {row['strategy']}"
             found[name] = {"candidate": name, "method": method, "strategy": row["strategy"], "k": k}
-    single = best(row for row in sizes if row["k"] == "1")["candidate"]
+    single = _best(row for row in sizes if row["k"] == "1")["candidate"]
     return [*found.values(), {"candidate": single, "method": "", "strategy": "", "k": 1}]
+
+
+def auto_benchmarks(sizes: list[Row], models: list[str]) -> list[Row]:
+    """What the strategies without a k are up against, in the form of `finalists`."""
+    *combinations, single = finalists(sizes, models)
+    theirs = [row for row in sizes if (row["method"], row["strategy"]) == ("msew", "S5") and row["k"] != "1"]
+    hindsight = [
+        {"candidate": f"msew of {k} by S5 (hindsight)", "method": "msew", "strategy": "S5", "k": k}
+        for k in ([int(_best(theirs)["k"])] if theirs else [])
+    ]
+    everything = [row for row in combinations if row["k"] == len(models)]
+    return [*hindsight, *everything, single]
+
+
+def _best(rows: Iterable[Row]) -> Row:
+    return min(rows, key=lambda row: round(float(row["mase"] or "inf"), 10))

@@ -58,7 +58,7 @@ class _EvidenceSoFar(Evidence):
         return self._without_ineligible(super().recent_subset_mase())
 
     @cached_property
-    def _recent_rows(self) -> Ints:
+    def recent_rows(self) -> Ints:
         return np.flatnonzero(np.isfinite(self.series.y))
 
     def _without_ineligible(self, scores: Floats) -> Floats:

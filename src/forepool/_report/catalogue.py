@@ -27,6 +27,10 @@ _SUBSET_FIGURES = _figures(
             "Figure 4.4. The strategies drawn over the bands of Figure 4.1, close up. A line below the bands "
             "beats every subset of that scenario."
         ),
+        "shared_members": (
+            "Which models the best subsets share: of the best twentieth of the subsets of each size, with hindsight, "
+            "the share that holds each model."
+        ),
         "strategies_all_models": "Figure A.1. Figure 4.3 with every single model.",
     },
 )

@@ -6,7 +6,7 @@ import pandas as pd
 
 from forepool._combine.registry import METHODS
 from forepool._report.page import listed, relative
-from forepool._select.registry import STRATEGIES
+from forepool._select.registry import AVERAGING, CLUSTERED_BY, STRATEGIES
 
 _LEVEL = 0.05
 
@@ -52,11 +52,14 @@ def _which_models(tables: dict[str, pd.DataFrame], best: Any) -> str:
     observations = coverage[coverage["role"] == "evaluation"].set_index("domain")["observations"]
     weighted = choices["share"] * choices["domain"].map(observations) / observations.sum()
     shares = weighted.groupby(choices["model"]).sum().sort_values(ascending=False, kind="stable")
+    if best["strategy"] in AVERAGING and best["k"] < len(tables["models"]):
+        return f"Many subsets were averaged. Their most frequent members were {listed(shares.index[: best['k']])}."
     if len(shares) == best["k"]:
         return f"{listed(sorted(shares.index))}, for every series."
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.head(best["k"] + 1).items())
     never = sorted(set(tables["models"]["model"]) - set(shares.index))
     varies = "by domain" if (choices["share"] == 1).all() else "by series and period"
+    varies = "by cluster" if best["strategy"] in CLUSTERED_BY else varies
     answer = f"The choice varies {varies}. The most frequent members were {leading}."
     return f"{answer} Never chosen: {listed(never)}." if never else answer
 

@@ -6,8 +6,9 @@ from forepool._combine.registry import METHODS
 from forepool._models.registry import MODELS
 from forepool._report import study_tables
 from forepool._report.findings import findings
+from forepool._report.interval_tables import interval_tables
 from forepool._report.page import Run, counted_notices, left_out, published, render
-from forepool._select.registry import STRATEGIES
+from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
 
 
 def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
@@ -16,10 +17,12 @@ def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
     paper = published("svensson_2019.csv", 4) if is_m3 else {}
     strategies = list(tables["strategies"]["strategy"].unique())
     in_paper_order = sorted(methods, key=lambda method: study_tables.STRATEGY_TABLES.get(method, "5"))
+    by_method = [study_tables.strategy_table(tables["strategies"], name, models, paper) for name in in_paper_order]
     sized = [name for name in study_tables.SIZE_TABLES if name in strategies] or strategies[:1]
     glossary = [(name, MODELS[name].summary) for name in models if name in MODELS and not data["forecasts"]]
     glossary += [(name.upper(), METHODS[name].summary) for name in methods]
     glossary += [(name, STRATEGIES[name].summary) for name in strategies]
+    glossary += [(name, AUTO_STRATEGIES[name].summary) for name in run.settings["auto_strategies"]]
     return render(
         "study.html",
         run,
@@ -29,10 +32,10 @@ def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
         finalists=study_tables.finalist_table(tables["finalists"]),
         series=study_tables.series_table(tables["coverage"], paper),
         left_out=left_out(tables),
-        strategy_tables=[
-            study_tables.strategy_table(tables["strategies"], method, models, paper) for method in in_paper_order
-        ],
+        strategy_tables=[part for table in by_method for part in study_tables.page_wide(table)],
         size_tables=[study_tables.size_table(tables["sizes"], name, methods, paper) for name in sized],
+        auto="auto" in tables and study_tables.auto_table(tables["auto"]),
+        interval_tables="intervals" in tables and interval_tables(tables["intervals"], tables["strategies"]),
         glossary=glossary,
     )
 

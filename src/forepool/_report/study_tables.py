@@ -13,6 +13,7 @@ from forepool._report.page import Cell, Table
 Paper = dict[tuple[str, ...], list[str]]
 STRATEGY_TABLES = {"cls": "4.1", "msew": "4.2", "otm": "4.3", "mean": "4.4"}
 SIZE_TABLES = {"S5": "4.5", "S3": "4.6"}
+_COLUMNS = 6
 _PAPER_SERIES = {  # reference and evaluation series, after the paper lost eleven
     "Demographic": (22, 68),
     "Finance": (29, 80),
@@ -38,12 +39,21 @@ def series_table(coverage: pd.DataFrame, paper: Paper) -> Table:
 
 
 def finalist_table(finalists: pd.DataFrame) -> Table:
+    note = "Each method at its best and on all the models, and the best single model, in one test."
+    return _one_test("The finalists", finalists, note)
+
+
+def auto_table(auto: pd.DataFrame) -> Table:
+    note = "One test, on the same forecasts as all other tables."
+    return _one_test("Strategies that need no k, all the models combined, and the best single model", auto, note)
+
+
+def _one_test(title: str, candidates: pd.DataFrame, note: str) -> Table:
     rows = [
         [Cell(row["candidate"]), Cell(f"{row['mase']:.4f}", shade=mark(row["p_mcs"], 1)), Cell(_p(row["p_mcs"]))]
-        for row in finalists.sort_values("mase", kind="stable").to_dict("records")
+        for row in candidates.sort_values("mase", kind="stable").to_dict("records")
     ]
-    note = "Each method at its best and on all the models, and the best single model, in one test."
-    return Table("The finalists", ["Candidate", "MASE", "MCS p-value"], rows, note)
+    return Table(title, ["Candidate", "MASE", "MCS p-value"], rows, note)
 
 
 def strategy_table(strategies: pd.DataFrame, method: str, models: list[str], paper: Paper) -> Table:
@@ -70,6 +80,17 @@ def strategy_table(strategies: pd.DataFrame, method: str, models: list[str], pap
     }.items():
         table.rows.append([Cell(label), *(Cell(f"{value:g}") for value in values)])
     return table
+
+
+def page_wide(table: Table) -> list[Table]:
+    """In parts that fit the page, each with the first column."""
+    parts = []
+    for start in range(1, len(table.header), _COLUMNS):
+        shown = slice(start, start + _COLUMNS)
+        title = table.title if start == 1 else f"{table.title}, continued"
+        rows = [[row[0], *row[shown]] for row in table.rows]
+        parts.append(Table(title, [table.header[0], *table.header[shown]], rows, table.note))
+    return parts
 
 
 def size_table(sizes: pd.DataFrame, strategy: str, methods: list[str], paper: Paper) -> Table:

@@ -1,4 +1,4 @@
-"""Figures 4.1 to 4.4 and A.1 of Svensson (2019)."""
+"""Figures 4.1 to 4.4 and A.1 of Svensson (2019), and the members that the best subsets share."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from forepool._report.style import line_style
 
@@ -68,6 +68,23 @@ def strategies_among_subsets(tables: Tables) -> Figure:
     for scenario, axes in zip(_SCENARIOS, grid[:, 0], strict=True):
         axes.set_ylabel(f"MASE, {scenario}")
     return _finish(figure, grid, methods, lines + _band_legend(grid[0, 0]))
+
+
+def shared_members(tables: Tables) -> Figure:
+    methods, shared = _methods(tables), tables["shared_members"]
+    order = shared.groupby("model")["share"].mean().sort_values(ascending=False, kind="stable").index
+    figure, grid = _grid(1, len(methods), sharey=True)
+    figure.set_size_inches(figure.get_figwidth() + 0.6, 1.4 + 0.22 * len(order))
+    for method, axes in zip(methods, grid[0], strict=True):
+        shares = shared[shared["method"] == method.lower()].pivot(index="model", columns="k", values="share")
+        ks, places = np.arange(1.5, len(order) + 1), np.arange(len(order) + 1) - 0.5
+        mesh = axes.pcolormesh(ks, places, shares.loc[order], cmap="Blues", vmin=0, vmax=1, edgecolor="white", lw=0.3)
+        axes.set_title(method)
+        axes.grid(False)
+    grid[0, 0].set_yticks(range(len(order)), [name[:24] for name in order])
+    grid[0, 0].invert_yaxis()
+    figure.colorbar(mesh, ax=grid, label="Share of the best subsets", format=PercentFormatter(1), pad=0.02)
+    return figure
 
 
 def _strategy_figure(tables: Tables, models: pd.DataFrame) -> Figure:
@@ -132,7 +149,7 @@ def _band_legend(axes: Axes) -> list[Any]:
 def _strategy_lines(axes: Axes, tables: Tables, method: str) -> list[Any]:
     rows = tables["strategies"][tables["strategies"]["method"] == method.lower()]
     return [
-        axes.plot(own["k"], own["mase"], label=strategy, **line_style(i))[0]
+        axes.plot(own["k"], own["mase"], "--" if "-" in str(strategy) else "-", label=strategy, **line_style(i))[0]
         for i, (strategy, own) in enumerate(rows.groupby("strategy", sort=False))
     ]
 
@@ -140,5 +157,5 @@ def _strategy_lines(axes: Axes, tables: Tables, method: str) -> list[Any]:
 def _finish(figure: Figure, grid: Any, titles: Iterable[str], legend: list[Any]) -> Figure:
     for title, axes in zip(titles, grid[0], strict=True):
         axes.set_title(title)
-    figure.legend(handles=legend, loc="outside lower center", ncols=min(len(legend), 8))
+    figure.legend(handles=legend, loc="outside lower center", ncols=len(legend) if len(legend) <= 8 else 6)
     return figure

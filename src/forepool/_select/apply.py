@@ -1,6 +1,6 @@
 """Lets each strategy choose for the evaluation series, and records how its choices did."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,12 @@ import numpy as np
 from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
 from forepool._data.series import EVALUATION
+from forepool._select.choice import Choice
 from forepool._select.evidence import Evidence
-from forepool._select.registry import STRATEGIES
+from forepool._select.intervals import MEASURES, interval_scores
+from forepool._select.lessons import Lessons
+from forepool._select.registry import SAME_IN_DOMAIN
+from forepool._select.summary import exact_sums
 from forepool._select.sweep import Sweep
 from forepool._types import Bools, Floats, Ints
 
@@ -21,12 +25,19 @@ class Outcomes(NamedTuple):
     domains: list[str]
     models: Floats  # the single models' losses, in the order of the base forecasts
     losses: Floats  # observation, strategy, k - 2
-    chosen: Ints  # the subset behind each loss; -1 if it is outside the sample of subsets
+    chosen: Ints  # the subset behind each loss, as in `Choice.places`
     members: Bools  # observation, strategy, k - 2, model of `Subsets.models`
+    intervals: Floats  # exact sums over the observations, flattened from strategy, k - 2, level and measure
 
 
 def apply_strategies(
-    panel: Iterable[Backtest], sweep: Sweep, spans: Spans, strategies: list[str], reference: dict[str, Floats]
+    panel: Iterable[Backtest],
+    sweep: Sweep,
+    spans: Spans,
+    strategies: list[str],
+    reference: dict[str, Floats],
+    lessons: Lessons | None = None,
+    levels: Sequence[float] = (),
 ) -> Outcomes:
     count = len(sweep.subsets.models)
     shape = (0, len(strategies), count - 1)
@@ -34,19 +45,33 @@ def apply_strategies(
     domains: list[str] = []
     models, losses, chosen = [np.empty((0, count))], [np.empty(shape)], [np.empty(shape, np.int64)]
     members = [np.empty((*shape, count), bool)]
+    intervals = exact_sums(np.zeros((*shape[1:], len(levels), len(MEASURES))), 0)
+    shared: dict[tuple[str, str], Choice] = {}
+    memory = spans.train if levels else 0
+
+    def choose(name: str, evidence: Evidence) -> Choice:
+        if name not in SAME_IN_DOMAIN:
+            return Choice.of(name, evidence)
+        if (key := (name, evidence.series.domain)) not in shared:
+            shared[key] = Choice.of(name, evidence)
+        return shared[key]
+
     for series in panel:
-        evidence = Evidence(series, sweep, spans, reference)
+        evidence = Evidence(series, sweep, spans, reference, lessons=lessons or Lessons(), memory=memory)
         if series.role != EVALUATION or not (periods := len(evidence.rows)):
             continue
-        choices = [STRATEGIES[name].load()(evidence) for name in strategies]
-        places = [np.broadcast_to(sweep.subsets.find(choice), (periods, count - 1)) for choice in choices]
-        choices = [np.broadcast_to(choice, (periods, count - 1, count)) for choice in choices]
+        choices, each = [choose(name, evidence) for name in strategies], (periods, count - 1)
+        whole = (len(evidence.recent_rows), *each)
+        tracks = np.concatenate([np.broadcast_to(choice.tracks(evidence), whole) for choice in choices], axis=2)
+        errors = tracks[np.searchsorted(evidence.recent_rows, evidence.rows), np.arange(periods)]
         ids += [series.id] * periods
         domains += [series.domain] * periods
         models.append(series.scaled(sweep.model_errors(series))[evidence.rows][:, np.argsort(sweep.subsets.columns)])
-        losses.append(np.stack(list(map(evidence.outcome, choices, places)), axis=1))
-        chosen.append(np.stack(places, axis=1))
-        members.append(np.stack(choices, axis=1))
-    return Outcomes(
-        ids, domains, np.concatenate(models), np.concatenate(losses), np.concatenate(chosen), np.concatenate(members)
-    )
+        losses.append(series.scaled(errors, evidence.rows).reshape(periods, *shape[1:]))
+        chosen.append(np.stack([np.broadcast_to(choice.places, each) for choice in choices], axis=1))
+        members.append(np.stack([np.broadcast_to(choice.members, (*each, count)) for choice in choices], axis=1))
+        if levels:
+            scores = interval_scores(evidence, tracks, list(levels))
+            intervals += exact_sums(scores.sum(axis=0), len(scores))
+    joined = np.concatenate(models), np.concatenate(losses), np.concatenate(chosen), np.concatenate(members)
+    return Outcomes(ids, domains, *joined, intervals)

@@ -1,12 +1,13 @@
 """What a strategy may look at when it chooses a subset for one series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
+from forepool._select.lessons import Lessons
 from forepool._select.summary import mean_losses
 from forepool._select.sweep import Sweep
 from forepool._types import Bools, Floats, Ints
@@ -18,11 +19,23 @@ class Evidence:
     sweep: Sweep
     spans: Spans
     reference: dict[str, Floats]  # the reference series' sums by domain, from a `Summary`
+    lessons: Lessons = field(default_factory=Lessons, kw_only=True)
+    memory: int = field(default=0, kw_only=True)  # origins of past errors to keep, if more than `spans.select`
 
     @cached_property
     def rows(self) -> Ints:
         """The periods to choose for."""
         return self.series.scored_rows(self.spans.test)
+
+    @cached_property
+    def recent_rows(self) -> Ints:
+        """Those periods, and the past that is kept."""
+        return self.series.last_rows(max(self.spans.select, self.memory) + self.spans.test)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Each subset's error at `recent_rows`. A strategy may use only the rows that are known by then."""
+        return self.sweep.errors(self.series, self.recent_rows)
 
     def reference_mase(self, domain: str | None = None) -> Floats:
         """Each subset's MASE on the reference series of `domain`, or on all if it has none. One row."""
@@ -32,31 +45,28 @@ class Evidence:
     def recent_model_mase(self) -> Floats:
         """For each period, each model's MASE over the training window before it."""
         losses = self.series.scaled(self.sweep.model_errors(self.series))
-        return _window_means(losses, self.series.known(self.rows, self.spans.train))
+        return masked_means(self.series.known(self.rows, self.spans.train), losses)
 
     def recent_subset_mase(self) -> Floats:
         """For each period, each subset's MASE over the selection window before it."""
-        window = self.series.known(self.rows, self.spans.select)
-        return _window_means(self._losses, window[:, self._recent_rows])
+        return self._recent_subset_mase
 
-    def outcome(self, members: Bools, chosen: Ints) -> Floats:
-        """The losses that a strategy's choices then had. Not for strategies: it knows the future."""
-        losses = np.take_along_axis(self._losses[np.searchsorted(self._recent_rows, self.rows)], chosen, axis=1)
-        for period in np.flatnonzero((chosen < 0).any(axis=1)):
-            outside = chosen[period] < 0
-            losses[period, outside] = self.sweep.losses(self.series, self.rows[[period]], members[period, outside])[0]
-        return losses
+    def forecasts(self, members: Bools) -> Floats:
+        """For each period, the mean of these subsets' combined forecasts."""
+        errors = self.sweep.errors(self.series, self.rows, members)
+        return self.series.y[self.rows] - np.nanmean(errors, axis=1)
 
     @cached_property
-    def _recent_rows(self) -> Ints:
-        return self.series.last_rows(self.spans.select + self.spans.test)
-
-    @cached_property
-    def _losses(self) -> Floats:
-        return self.sweep.losses(self.series, self._recent_rows)
+    def _recent_subset_mase(self) -> Floats:
+        windows = self.series.known(self.rows, self.spans.select)[:, self.recent_rows]
+        used = windows.any(axis=0)
+        return masked_means(windows[:, used], self.series.scaled(self.errors[used], self.recent_rows[used]))
 
 
-def _window_means(losses: Floats, windows: Bools) -> Floats:
-    present = np.isfinite(losses)
-    with np.errstate(invalid="ignore"):  # NaN for a candidate with no loss in the window, which ranks last
-        return windows @ np.where(present, losses, 0) / (windows.astype(float) @ present)
+def masked_means(masks: Bools, values: Floats) -> Floats:
+    """For each mask, the column means of the rows that it marks. Gaps are left out, and only gaps give NaN."""
+    present, weights = np.isfinite(values), masks.astype(float)
+    with np.errstate(invalid="ignore"):
+        if present.all():
+            return weights @ values / weights.sum(axis=1, keepdims=True)
+        return weights @ np.where(present, values, 0) / (weights @ present)

@@ -1,7 +1,7 @@
 """The strategies S1 to S6 of Svensson (2019), section 2.5."""
 
 from forepool._select.evidence import Evidence
-from forepool._types import Bools, Floats
+from forepool._types import Bools
 
 
 def top_models_overall(evidence: Evidence) -> Bools:
@@ -19,17 +19,12 @@ def top_models_lately(evidence: Evidence) -> Bools:
 
 
 def best_subset_overall(evidence: Evidence) -> Bools:
-    return _best_subsets(evidence, evidence.reference_mase(), context="")
+    return evidence.sweep.subsets.best_members(evidence.reference_mase(), context="")
 
 
 def best_subset_in_domain(evidence: Evidence) -> Bools:
-    return _best_subsets(evidence, evidence.reference_mase(evidence.series.domain), context="")
+    return evidence.sweep.subsets.best_members(evidence.reference_mase(evidence.series.domain), context="")
 
 
 def best_subset_lately(evidence: Evidence) -> Bools:
-    return _best_subsets(evidence, evidence.recent_subset_mase(), context=evidence.series.id)
-
-
-def _best_subsets(evidence: Evidence, scores: Floats, context: str) -> Bools:
-    subsets = evidence.sweep.subsets
-    return subsets.members[subsets.best_of_each_size(scores, context)]
+    return evidence.sweep.subsets.best_members(evidence.recent_subset_mase(), context=evidence.series.id)

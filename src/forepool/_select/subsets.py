@@ -54,6 +54,19 @@ class Subsets:
             best.append(size.start + np.where(lowest, lots[size], np.inf).argmin(axis=1))
         return np.column_stack(best)
 
+    def best_members(self, scores: Floats, context: str) -> Bools:
+        return self.members[self.best_of_each_size(scores, context)]
+
+    def best_share(self, scores: Floats, groups: list[slice], one_in: int, context: str) -> Bools:
+        """For each row of subsets' scores, which are the lowest of each group. Their number is rounded up."""
+        scores, lots, best = _tied(scores), self.lots(context), np.zeros(scores.shape, bool)
+        for group in groups:
+            own, last = scores[:, group], (group.stop - group.start - 1) // one_in
+            limit = np.partition(own, last)[:, [last]]
+            places = np.where(own == limit, lots[group], np.where(own < limit, -np.inf, np.inf))
+            best[:, group] = places <= np.partition(places, last)[:, [last]]
+        return best
+
     def top_models(self, scores: Floats, context: str) -> Bools:
         """For each row of the models' scores, which are the k lowest at k = 2, 3, ..."""
         lots = np.broadcast_to(self.lots(context)[self.of_size[1]], scores.shape)

@@ -50,7 +50,7 @@ def summarise(panel: Iterable[Backtest], sweep: Sweep, spans: Spans) -> Summary:
         losses = sweep.losses(series, rows)
         totals = losses.sum(axis=0)
         if series.role == REFERENCE:
-            summary.merge(Summary(reference={series.domain: _digits(totals, len(rows))}))
+            summary.merge(Summary(reference={series.domain: exact_sums(totals, len(rows))}))
             continue
         sizes = sweep.subsets.of_size.values()
         by_scenario = {
@@ -58,11 +58,12 @@ def summarise(panel: Iterable[Backtest], sweep: Sweep, spans: Spans) -> Summary:
             "R2": np.concatenate([np.sort(totals[size]) for size in sizes]),
             "R3": np.concatenate([np.sort(losses[:, size], axis=1).sum(axis=0) for size in sizes]),
         }
-        summary.merge(Summary({name: _digits(sums, len(rows)) for name, sums in by_scenario.items()}))
+        summary.merge(Summary({name: exact_sums(sums, len(rows)) for name, sums in by_scenario.items()}))
     return summary
 
 
-def _digits(sums: Floats, count: int) -> Floats:
+def exact_sums(sums: Floats, count: int) -> Floats:
+    """In the form that a `Summary` describes."""
     rest = np.append(sums, count)
     digits = np.empty((len(_UNITS), len(rest)))
     for digit, unit in zip(digits, _UNITS, strict=True):

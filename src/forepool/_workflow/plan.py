@@ -43,7 +43,10 @@ class Plan:
         if not strategies:
             wanted = ", ".join(settings.strategies)
             raise InputError(f"setting strategies: {wanted} need reference series, and there are none")
-        found = {"models": self.members or settings.models, "windows": Windows(**self.windows)}
+        found: dict[str, Any] = {"models": self.members or settings.models, "windows": Windows(**self.windows)}
+        found["auto_strategies"] = [
+            name for name in settings.auto_strategies if has_reference or name not in NEED_REFERENCE
+        ]
         return settings.model_copy(
             update=found | {"strategies": strategies, "season_length": settings.season_length or self.season_length}
         )
@@ -55,6 +58,7 @@ class Plan:
             return self.data_notices
         resolved = self.resolve(settings)
         skipped = [name for name in settings.strategies if name not in resolved.strategies]
+        skipped += [name for name in settings.auto_strategies if name not in resolved.auto_strategies]
         train, select, test = resolved.windows.spans()
         rows = (self.roles[REFERENCE] * select + self.roles[EVALUATION] * (select + 2 * test)) * settings.horizon
         return [

@@ -27,6 +27,8 @@ _NUMBERS = (
     "rank",
     "weight",
     "msis",
+    "coverage",
+    "width",
     "mae",
     "mape",
     "mase",
