@@ -5,8 +5,9 @@ import pytest
 from examples import r_cases, seasonal_series
 
 from forepool._backtest.rolling import roll
-from forepool._models.base import FitError, Forecast, Model
-from forepool._models.registry import MODELS, STUDY_MODELS
+from forepool._models.base import FitError, Forecast, Model, build
+from forepool._models.registry import STUDY_MODELS
+from forepool._models.specs import resolve
 
 # The limit on the median distance from R's forecast, in units of the MASE scale. MAPA and THIEF are missing: they
 # differ through better optima at the aggregated levels, and test_aggregation.py checks their two halves apart.
@@ -22,11 +23,12 @@ DISTANCE_LIMITS = {
     "TSLM": 1e-6,
 }
 # test_backtests.py has those that come from other libraries, or hold other models.
-COMPILED_OR_SIMPLE = [*STUDY_MODELS, "NAIVE", "SNAIVE", "DRIFT", "CROSTON", "LINEAR", "HARMONIC"]
+AUTOMATIC = [*STUDY_MODELS, "CES", "DOTM", "AKAIKEETS", "ADJUSTED", "BOXCOX"]
+COMPILED_OR_SIMPLE = [*AUTOMATIC, "NAIVE", "SNAIVE", "DRIFT", "CROSTON", "LINEAR", "HARMONIC"]
 
 
 def fits(name, y, cutoffs, horizon=1, period=12):
-    return roll(MODELS[name].load()(season_length=period, seed=1), y, np.array(cutoffs), horizon)
+    return roll(build(resolve(name, {}), season_length=period, seed=1), y, np.array(cutoffs), horizon)
 
 
 @pytest.mark.parametrize("name", DISTANCE_LIMITS)
@@ -54,7 +56,7 @@ def test_units_do_not_matter(name, unit):
 
 
 @pytest.mark.parametrize(("period", "length"), [(2, 40), (4, 60), (7, 200), (12, 96), (24, 240), (52, 260)])
-@pytest.mark.parametrize("name", [*STUDY_MODELS, "SNAIVE"])
+@pytest.mark.parametrize("name", [*AUTOMATIC, "SNAIVE"])
 def test_any_season_and_horizon(name, period, length):
     horizon = 2 * period + 1
     time = np.arange(length + horizon)
@@ -80,6 +82,13 @@ def test_awkward_histories_get_sane_forecasts(name, period):
         result = fits(name, y, [8, 9, 20, 31, 40], horizon=3, period=period)
         assert not any(result.failures), (y, result.failures)
         assert np.abs(result.values - y.mean()).max() < 4 * np.ptp(y), (y, result.forms)
+
+
+@pytest.mark.parametrize("name", ["CES", "DOTM", "AKAIKEETS", "ADJUSTED", "BOXCOX"])
+@pytest.mark.parametrize("period", [1, 2, 4])
+def test_very_short_histories_get_sane_forecasts(name, period):
+    result = fits(name, np.array([10.0, 12, 11, 13, 12, 15, 13, 14, 16]), range(2, 10), horizon=2, period=period)
+    assert np.abs(result.values - 13).max() < 7, result.forms
 
 
 @pytest.mark.parametrize("name", ["AUTOARIMA", "ETS", "FFNN", "MAPA", "PROPHET", "PSF", "TBATS", "THETA", "THIEF"])

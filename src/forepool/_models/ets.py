@@ -1,5 +1,6 @@
 """ETS: the exponential smoothing form with the lowest AICc (Hyndman and Khandakar, 2008)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -56,17 +57,22 @@ class EtsSearch:
         self._estimates = np.full((len(forms), MAX_PARAMETERS), np.nan)
 
     def best(self, y: Floats) -> EtsFit:
+        return next(self.ranked(y))
+
+    def ranked(self, y: Floats) -> Iterator[EtsFit]:
+        """The fits that succeed, from the lowest AICc up."""
         rows, codes, penalties = _candidates(self._forms, self._period, len(y), bool(y.min() > 0))
         estimates = self._estimates[rows]
         deviances, states = np.empty(len(rows)), np.empty((len(rows), SUMMARY + self._period))
         fit_forms(y, self._period, codes, estimates, self._tolerance, deviances, states)
         self._estimates[rows] = estimates
         aicc = deviances + penalties
-        best = aicc.argmin()
-        if deviances[best] == np.inf:
+        order = [i for i in aicc.argsort(kind="stable").tolist() if deviances[i] < np.inf]
+        if not order:
             raise FitError("no ETS form has a finite likelihood")
-        summary, seasons = states[best, :SUMMARY].tolist(), states[best, SUMMARY:]
-        return EtsFit(self._forms[rows[best]], aicc[best], deviances[best], len(y), seasons, *summary)
+        for i in order:
+            summary, seasons = states[i, :SUMMARY].tolist(), states[i, SUMMARY:]
+            yield EtsFit(self._forms[rows[i]], aicc[i], deviances[i], len(y), seasons, *summary)
 
 
 @lru_cache(maxsize=4096)

@@ -26,6 +26,9 @@ MODELS = _Registry(
             ("THETA", "theta", "Theta", "SES with drift on seasonally adjusted data"),
             ("THIEF", "thief", "Thief", "ETS at each aggregation level, reconciled"),
             ("TSLM", "tslm", "Tslm", "regression on a trend and seasonal dummies"),
+            ("CES", "ces", "Ces", "complex exponential smoothing, with the season chosen by AICc"),
+            ("DOTM", "dotm", "Dotm", "dynamic optimised Theta, with shrunk seasonal indices"),
+            ("AKAIKEETS", "akaike_ets", "AkaikeEts", "the mean of the ETS forms, with Akaike weights"),
             ("NAIVE", "simple", "Naive", "the last value"),
             ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
             ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
@@ -37,6 +40,8 @@ MODELS = _Registry(
             ("SARIMA", "classical", "Sarima", "seasonal ARIMA with given orders and trend"),
             ("HOLTWINTERS", "classical", "HoltWinters", "exponential smoothing with a given trend and season"),
             ("STLF", "stlf", "Stlf", "any model on the series without its STL seasons"),
+            ("ADJUSTED", "adjusted", "Adjusted", "any model on the series without its shrunk seasonal indices"),
+            ("BOXCOX", "boxcox", "BoxCox", "any model on the logarithm or a power of the series"),
             ("LSTM", "lstm", "Lstm", "a recurrent network; needs torch"),
             ("ENSEMBLE", "ensemble", "Ensemble", "several models combined, with weights from an inner backtest"),
         ]

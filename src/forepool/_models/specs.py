@@ -19,6 +19,7 @@ Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
 _TUNED = Entry("forepool._models.tuned", "Tuned", "")
 _MAX_GRID = 1000
+_DEFAULT_INNER = {"STLF": "ETS", "ADJUSTED": "CES", "BOXCOX": "AKAIKEETS"}
 
 
 def own_names(options: Options) -> list[str]:
@@ -88,8 +89,8 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
 
     given = {key.lower(): value for key, value in given.items()}
     validate = bool(given) or kind in ("LSTM", "ENSEMBLE")
-    if kind == "STLF":
-        given["inner"] = next(iter(nested(given.get("inner", "ETS")).values()))
+    if kind in _DEFAULT_INNER:
+        given["inner"] = next(iter(nested(given.get("inner", _DEFAULT_INNER[kind])).values()))
     elif kind == "ENSEMBLE":
         given["members"] = nested(given.get("members", []))
     return _checked(name, MODELS[kind], given, validate)

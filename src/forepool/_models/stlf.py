@@ -6,8 +6,8 @@ import numpy as np
 
 from forepool._models.base import Forecast, Model, Spec
 from forepool._models.nested import forecast_with
+from forepool._models.seasons import has_season
 from forepool._models.stl import stl
-from forepool._models.theta import is_seasonal
 from forepool._types import Floats
 
 
@@ -21,7 +21,7 @@ class Stlf(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         periods = [round(period) for period in self.seasons(len(y))]
-        if self.test and not any(is_seasonal(y, period) for period in periods):
+        if self.test and not any(has_season(y, period) for period in periods):
             return forecast_with(self, self.build(self.inner), y, horizon)
         seasons = np.zeros((len(periods), len(y)))
         for _ in range(min(len(periods), 2)):  # several seasons are estimated in turn, twice (Bandara et al., 2021)

@@ -1,0 +1,21 @@
+"""ADJUSTED: take shrunk seasonal indices out, forecast the rest with an inner model, and put them back."""
+
+from dataclasses import dataclass
+
+from forepool._models.base import Forecast, Model, Spec
+from forepool._models.nested import forecast_with
+from forepool._models.seasons import Seasons
+from forepool._types import Floats
+
+
+@dataclass(kw_only=True)
+class Adjusted(Model):
+    inner: Spec
+
+    def __post_init__(self) -> None:
+        self._inner = self.build(self.inner, season_length=1, longer_seasons=())
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        seasons = Seasons.shrunk(y, self.season_length)
+        values, form, *_ = forecast_with(self, self._inner, seasons.remove(y), horizon)
+        return Forecast(seasons.restore(values, len(y)), f"{seasons.kind} + {form}")

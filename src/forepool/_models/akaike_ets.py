@@ -1,0 +1,24 @@
+"""AKAIKEETS: the mean of the ETS forms' forecasts, with Akaike weights (Kolassa, 2011)."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from forepool._models.base import Forecast
+from forepool._models.ets import Ets
+from forepool._types import Floats
+
+_NEGLIGIBLE = 20.0  # a form this far behind in AICc would weigh under 5e-5 of the best
+
+
+@dataclass(kw_only=True)
+class AkaikeEts(Ets):
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        ranked = self._search.ranked(y)
+        best = next(ranked)
+        fits = [best, *takewhile(lambda fit: fit.aicc < best.aicc + _NEGLIGIBLE, ranked)]
+        weights = np.exp([(best.aicc - fit.aicc) / 2 for fit in fits])
+        weights /= weights.sum()
+        values = weights @ np.array([fit.forecast(horizon) for fit in fits])
+        return Forecast(values, f"Akaike mean, led by {best.name}")

@@ -1,0 +1,27 @@
+"""CES: the form of complex exponential smoothing with the lowest AICc."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forepool._models.base import Forecast, Model
+from forepool._models.ces_fit import FORMS, NONE, fit_form, weight_ranges
+from forepool._types import Floats
+
+
+@dataclass(kw_only=True)
+class Ces(Model):
+    def __post_init__(self) -> None:
+        self._ranges = [weight_ranges(form) for form in range(len(FORMS))]
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        n, period = len(y), self.season_length
+        forms = range(len(FORMS)) if 1 < period <= n / 2 else [NONE]
+        values, aicc = np.empty((len(forms), horizon)), []
+        for form in forms:
+            squares = fit_form(y, period, form, self._ranges[form], values[form])
+            count = self._ranges[form].shape[1] + (1 if form == NONE else period)  # the variance, and the free seasons
+            aicc.append(n * math.log(squares) + 2 * count * n / max(n - count - 1, 1))
+        best = aicc.index(min(aicc))
+        return Forecast(values[best], f"CES({FORMS[best]})")

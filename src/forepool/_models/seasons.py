@@ -1,0 +1,65 @@
+"""Classical seasonal adjustment, in two ways: all or nothing by a test, or shrunk by the evidence."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._compiled.kernel import kernel
+from forepool._models.decompose import seasonal_indices, shrunk_indices
+from forepool._types import Floats
+
+_NORMAL_95 = 1.6448536269514722
+
+
+@kernel
+def has_season(y: Floats, period: int) -> bool:
+    """Whether the autocorrelation at the seasonal lag differs from zero at the 10% level."""
+    n = len(y)
+    if period < 2 or n <= 2 * period:
+        return False
+    mean, covariances = y.sum() / n, np.zeros(period + 1)
+    for t in range(n):
+        for lag in range(min(period, t) + 1):
+            covariances[lag] += (y[t] - mean) * (y[t - lag] - mean)
+    squares = covariances[0] ** 2
+    for lag in range(1, period):
+        squares += 2 * covariances[lag] ** 2
+    return abs(covariances[period]) > _NORMAL_95 * math.sqrt(squares / n)
+
+
+class Seasons(NamedTuple):
+    indices: Floats  # by position in the cycle; empty without a season
+    multiplicative: bool = False
+
+    @classmethod
+    def tested(cls, y: Floats, period: int) -> "Seasons":
+        if not has_season(y, period):
+            return cls(y[:0])
+        multiplicative = bool(y.min() > 0)  # ratios mean nothing around zero
+        return cls(seasonal_indices(y, period, multiplicative), multiplicative)
+
+    @classmethod
+    def shrunk(cls, y: Floats, period: int) -> "Seasons":
+        if not 1 < period < len(y) / 2:
+            return cls(y[:0])
+        multiplicative = bool(y.min() > 0)
+        indices = shrunk_indices(y, period, multiplicative)
+        return cls(y[:0]) if (indices == indices[0]).all() else cls(indices, multiplicative)
+
+    @property
+    def kind(self) -> str:
+        return f"{'multiplicative' if self.multiplicative else 'additive' if len(self.indices) else 'no'} season"
+
+    def remove(self, y: Floats) -> Floats:
+        if not len(self.indices):
+            return y
+        indices = self.indices.take(np.arange(len(y)), mode="wrap")
+        return y / indices if self.multiplicative else y - indices
+
+    def restore(self, values: Floats, start: int) -> Floats:
+        """Put the seasons back into the values from time `start` on."""
+        if not len(self.indices):
+            return values
+        indices = self.indices.take(np.arange(start, start + len(values)), mode="wrap")
+        return values * indices if self.multiplicative else values + indices
