@@ -119,3 +119,11 @@ def test_without_dates_the_season_comes_from_the_values(season, walks):
         noise = np.random.default_rng(seed).normal(size=200)
         y = (noise.cumsum() if walks else noise) + 6 * np.sin(2 * np.pi * np.arange(200) / season + 1)
         assert series_from_frame(pd.DataFrame({"y": y}), ReadOptions()).season_length == season
+
+
+@pytest.mark.parametrize(("seasonal", "season"), [(3, 1), (4, 4)])
+def test_a_season_that_few_of_many_series_show_is_found(seasonal, season):
+    walks = np.random.default_rng(0).normal(size=(40, 50)).cumsum(axis=0)
+    walks[:, :seasonal] += np.tile([5, 0, -8, 3], 10)[:, None]
+    table = pd.DataFrame(walks).add_prefix("s").melt(var_name="unique_id", value_name="y", ignore_index=False)
+    assert series_from_frame(table.reset_index(names="ds"), ReadOptions()).season_length == season

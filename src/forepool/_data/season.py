@@ -7,18 +7,19 @@ import numpy as np
 from forepool._data.series import Series
 from forepool._types import Floats
 
-_MOST_SERIES, _MOST_VALUES, _LONGEST_SEASON = 50, 1500, 366
+_MOST_SERIES, _MOST_VALUES, _LONGEST_SEASON = 100, 1500, 366
 _MIN_CYCLES = 3
 _MIN_Z = 4.5  # high, since every length is tried
 _MIN_SHARE = 0.25
+_MIN_VOTES, _MIN_SHARE_OF_MANY = 4, 0.05  # chance hardly ever gives several series the same length
 
 
 def detect_season(series: list[Series]) -> int:
-    """The length that most series show, if at least a quarter of them do; otherwise 1."""
+    """The length that most series show, if a quarter of them do, or at least four and a twentieth; otherwise 1."""
     usable = [one.y[-_MOST_VALUES:] for one in series if len(one.y) >= 12]
     votes = [_strongest_season(y) for y in usable[:: -(-len(usable) // _MOST_SERIES) or 1]]
     for length, count in Counter(sorted(vote for vote in votes if vote > 1)).most_common(1):
-        if count >= _MIN_SHARE * len(votes):
+        if count >= _MIN_SHARE * len(votes) or count >= max(_MIN_VOTES, _MIN_SHARE_OF_MANY * len(votes)):
             return length
     return 1
 
