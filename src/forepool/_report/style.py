@@ -14,6 +14,7 @@ matplotlib.rcParams.update(
     {
         "font.size": 9,
         "axes.titlesize": 10,
+        "axes.titley": 1.0,  # or matplotlib measures all the ticks, at every draw, to place the title
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,
@@ -36,6 +37,9 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def save(figure: Figure, svg: Path, png: Path) -> None:
+    # With a layout engine, even a spent one, each `savefig` draws the figure twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     figure.savefig(svg, metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
-    figure.set_layout_engine("none")  # laying out takes longer than drawing, and is done
     figure.savefig(png, dpi=130, metadata={"Software": None})

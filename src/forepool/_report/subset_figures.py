@@ -1,12 +1,14 @@
 """Figures 4.1 to 4.4 and A.1 of Svensson (2019), and the members that the best subsets share."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -20,14 +22,14 @@ _RED = "#b2182b"
 
 
 def subset_spread(tables: Tables) -> Figure:
-    methods, singles = _methods(tables), tables["expost_models"].dropna()
+    methods, singles, deciles = _methods(tables), tables["expost_models"].dropna(), _deciles(tables)
     figure, grid = _grid(3, len(methods), singles=True, sharey="row")
     for scenario, (left, *row) in zip(_SCENARIOS, grid, strict=True):
         mase = singles.loc[singles["scenario"] == scenario, "mase"]
         left.plot(np.ones(len(mase)), mase, "o", color=_RED, alpha=0.6)
         left.set_ylabel(f"MASE, {scenario}")
         for method, axes in zip(methods, row, strict=True):
-            _bands(axes, tables, method, scenario)
+            _bands(axes, deciles, method, scenario)
     return _finish(figure, grid, ["Models", *methods], _band_legend(grid[0, 1]))
 
 
@@ -56,11 +58,11 @@ def strategies_all_models(tables: Tables) -> Figure:
 
 
 def strategies_among_subsets(tables: Tables) -> Figure:
-    methods = _methods(tables)
+    methods, deciles = _methods(tables), _deciles(tables)
     figure, grid = _grid(3, len(methods), sharey="col")
     for method, column in zip(methods, grid.T, strict=True):
         for scenario, axes in zip(_SCENARIOS, column, strict=True):
-            _bands(axes, tables, method, scenario)
+            _bands(axes, deciles, method, scenario)
             lines = _strategy_lines(axes, tables, method)
         mase = tables["strategies"].loc[tables["strategies"]["method"] == method.lower(), "mase"]
         margin = max(0.3 * (mase.max() - mase.min()), 0.04 * mase.min(), 1e-6)
@@ -132,14 +134,17 @@ def _grid(rows: int, columns: int, singles: bool = False, sharey: Any = False) -
     return figure, grid
 
 
-def _bands(axes: Axes, tables: Tables, method: str, scenario: str) -> None:
-    expost = tables["expost"].dropna()
-    by_k = expost[(expost["method"] == method.lower()) & (expost["scenario"] == scenario)].groupby("k")["mase"]
-    ks = np.array(list(by_k.groups))
-    deciles = np.array([np.quantile(mase, np.linspace(0, 1, 11)) for _, mase in by_k]).T
-    for low, high, colour in zip(deciles, deciles[1:], _BANDS, strict=False):
-        axes.fill_between(ks, low, high, facecolor=colour, edgecolor="white", linewidth=0.3)
-    axes.plot(ks, deciles[5], color=_RED, marker="." if len(ks) == 1 else "", label="Median subset")
+def _deciles(tables: Tables) -> pd.Series:
+    """The subsets' MASE by method, scenario, k and quantile."""
+    return tables["expost"].dropna().groupby(["method", "scenario", "k"])["mase"].quantile(np.linspace(0, 1, 11))
+
+
+def _bands(axes: Axes, deciles: pd.Series, method: str, scenario: str) -> None:
+    by_k = deciles[method.lower(), scenario].unstack()
+    lines = [np.column_stack([by_k.index, by_k[quantile]]) for quantile in by_k]
+    outlines = [np.concatenate([low, high[::-1]]) for low, high in pairwise(lines)]
+    axes.add_collection(PolyCollection(outlines, facecolors=_BANDS, edgecolors="white", linewidths=0.3))
+    axes.plot(*lines[5].T, color=_RED, marker="." if len(by_k) == 1 else "", label="Median subset")
 
 
 def _band_legend(axes: Axes) -> list[Any]:
