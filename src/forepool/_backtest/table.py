@@ -45,7 +45,7 @@ class Backtest:
     @property
     def origin(self) -> Ints:
         """Each row's origin, numbered from 0."""
-        return np.unique(self.cutoff, return_inverse=True)[1]
+        return np.cumsum(self.cutoff != np.concatenate([self.cutoff[:1], self.cutoff[:-1]]))
 
     @property
     def present_forecasts(self) -> Floats:

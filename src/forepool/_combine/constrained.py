@@ -12,7 +12,8 @@ import numpy as np
 
 from forepool._combine.enumeration import MAX_ENUMERATED
 from forepool._combine.weighted import prefer_perfect
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, inlined, kernel
+from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, times, where_below, zeros
 from forepool._types import Bools, Floats, Ints
 
 _COLLINEAR = 1e-13  # a Cholesky pivot below this share of its diagonal is rounding error
@@ -21,63 +22,85 @@ _NO_GAIN = 1e-12  # a member whose gradient is below this cannot lower the error
 
 def sweep_cls(errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
     models = errors.shape[1]
-    whole = models <= MAX_ENUMERATED
-    solved = np.empty((len(targets), 2**models if whole else len(members)))
-    for out, rows, target in zip(solved, train, targets, strict=True):
-        products = errors[rows].T @ errors[rows]
-        sizes = products.diagonal()
-        # A constant added to every entry moves no optimum, and makes S singular only for collinear members.
-        shift = sizes[sizes > 0].min() if sizes.any() else 1.0
-        if whole:
-            _solve_lattice(products / shift + 1, errors[target], out)
-        else:
-            _solve_each(products / shift + 1, errors[target], members, out)
-    combined = solved[:, members @ (1 << np.arange(models))] if whole else solved
+    products = np.empty((len(targets), models, models))
+    for out, rows in zip(products, train, strict=True):
+        out[:] = errors[rows].T @ errors[rows]
+    # A constant added to every entry moves no optimum, and makes S singular only for collinear members.
+    sizes = products.diagonal(axis1=1, axis2=2)
+    products = products / np.where(sizes > 0, sizes, np.inf).min(axis=1)[:, None, None] + 1
+    if models <= MAX_ENUMERATED:
+        combined = _solve_lattices(products, errors[targets], members).T
+    else:
+        combined = np.empty((len(targets), len(members)))
+        for own, target, out in zip(products, targets, combined, strict=True):
+            _solve_each(own, errors[target], members, out)
     return prefer_perfect(combined, errors, train, targets, members)
 
 
 @kernel
-def _solve_lattice(products: Floats, errors: Floats, out: Floats) -> None:
-    """The combined error of every subset, indexed by its bit mask.
+def _solve_lattices(products: Floats, errors: Floats, members: Bools) -> Floats:
+    """The combined errors by subset and target. Targets run in lanes, and lanes that are left over repeat the last."""
+    targets, models = errors.shape
+    masks, out = np.zeros(len(members), np.int64), np.empty((len(members), targets))
+    for subset in range(len(members)):
+        for member in range(models):
+            masks[subset] += members[subset, member] << member
+    own_products, own_errors = zeros(models * models, np.float64), zeros(models, np.float64)
+    loss, solved = zeros(1 << models, np.float64), zeros(1 << models, np.float64)
+    flat_products, flat_errors, flat_solved = numbers(own_products), numbers(own_errors), numbers(solved)
+    for first in range(0, targets, WIDTH):
+        for lane in range(WIDTH):
+            target = min(first + lane, targets - 1)
+            for i in range(models):
+                flat_errors[i * WIDTH + lane] = errors[target, i]
+                for j in range(models):
+                    flat_products[(i * models + j) * WIDTH + lane] = products[target, i, j]
+        _solve_lattice(own_products.reshape(models, models), own_errors, loss, solved)
+        for subset, mask in enumerate(masks):
+            for lane in range(min(WIDTH, targets - first)):
+                out[subset, first + lane] = flat_solved[mask * WIDTH + lane]
+    return out
+
+
+@helper
+def _solve_lattice(products: LanesArray, errors: LanesArray, loss: LanesArray, out: LanesArray) -> None:
+    """The loss and the combined error of every subset, indexed by its bit mask.
 
     Counting upwards visits all subsets of a mask before it, and each mask extends an earlier one by its
     lowest bit, so the Cholesky factor L of S gains one row at a time.
     """
-    models = len(errors)
-    loss = np.empty(len(out))
-    factor, forward = np.empty((models, models)), np.empty(models)  # L, and the solution of L z = 1
-    path, weights = np.empty(models, np.int64), np.empty(models)
-    depth = independent = 0
+    models, zero = len(errors), spread(0.0)
+    factor = zeros(models * models, np.float64).reshape(models, models)  # L
+    forward, weights = zeros(models, np.float64), zeros(models, np.float64)  # the solutions of L z = 1 and S w = 1
+    independent = zeros(models + 1, np.float64)  # by depth: positive unless the members so far are collinear
+    independent[0] = spread(1.0)
+    path, depth = np.empty(models, np.int64), 0
     for mask in range(1, len(out)):
         lowest = 0
         while not mask >> lowest & 1:
             lowest += 1
         depth -= lowest
         path[depth] = lowest
-        independent = min(independent, depth)
-        if independent == depth and _extend_factor(products, path, depth, factor, forward):
-            independent += 1
+        margin = _extend_factor(products, path, depth, factor, forward)
         depth += 1
+        feasible = independent[depth] = where_below(zero, margin, independent[depth - 1], zero)
 
-        feasible, precision, combined = independent == depth, 0.0, 0.0
+        precision = combined = zero
         for i in range(depth - 1, -1, -1):
-            if not feasible:
-                break
             weight = forward[i]
             for j in range(i + 1, depth):
-                weight -= factor[j, i] * weights[j]
-            weights[i] = weight * factor[i, i]
-            feasible = weight > 0
+                weight -= times(factor[j, i], weights[j])
+            weights[i] = times(weight, factor[i, i])
+            feasible = where_below(zero, weight, feasible, zero)
             precision += weights[i]
-            combined += weights[i] * errors[path[i]]
-        if feasible:
-            loss[mask], out[mask] = 1 / precision, combined / precision
-        else:
-            best = mask ^ 1 << path[0]
-            for i in range(1, depth):
-                if loss[mask ^ 1 << path[i]] < loss[best]:
-                    best = mask ^ 1 << path[i]
-            loss[mask], out[mask] = loss[best], out[best]
+            combined += times(weights[i], errors[path[i]])
+        best_loss, best_error = loss[mask ^ 1 << path[0]], out[mask ^ 1 << path[0]]
+        for i in range(1, depth):
+            smaller = mask ^ 1 << path[i]
+            best_error = where_below(loss[smaller], best_loss, out[smaller], best_error)
+            best_loss = where_below(loss[smaller], best_loss, loss[smaller], best_loss)
+        loss[mask] = where_below(zero, feasible, 1 / precision, best_loss)
+        out[mask] = where_below(zero, feasible, combined / precision, best_error)
 
 
 @kernel
@@ -100,7 +123,7 @@ def _solve_each(products: Floats, errors: Floats, members: Bools, out: Floats) -
             if entering < 0 or depth == models:
                 break
             path[depth], x[depth] = entering, 0.0
-            if not _extend_factor(products, path, depth, factor, forward):
+            if not _extend_factor(products, path, depth, factor, forward) > 0:
                 break
             depth = _descend(products, path, depth + 1, factor, forward, x, trial)
         total = combined = 0.0
@@ -134,20 +157,22 @@ def _descend(
             _extend_factor(products, path, i, factor, forward)
 
 
-@helper
-def _extend_factor(products: Floats, path: Ints, row: int, factor: Floats, forward: Floats) -> bool:
-    """Add the member `path[row]`; False if the earlier ones span it. The diagonal holds inverses."""
+@inlined
+def _extend_factor(products: LanesArray, path: Ints, row: int, factor: LanesArray, forward: LanesArray) -> Lanes:
+    """Add the member `path[row]`, in lanes or plain numbers. The diagonal holds inverses.
+
+    The result is positive unless the earlier members span this one.
+    """
     member = path[row]
-    pivot, remainder = products[member, member], 1.0
+    pivot = products[member, member]
+    remainder = 1 + 0 * pivot
     for j in range(row):
         value = products[member, path[j]]
         for i in range(j):
-            value -= factor[row, i] * factor[j, i]
+            value -= times(factor[row, i], factor[j, i])
         factor[row, j] = value = value * factor[j, j]
-        pivot -= value * value
-        remainder -= value * forward[j]
-    if not pivot > _COLLINEAR * products[member, member]:
-        return False
+        pivot -= times(value, value)
+        remainder -= times(value, forward[j])
     factor[row, row] = 1 / math.sqrt(pivot)
     forward[row] = remainder * factor[row, row]
-    return True
+    return pivot - _COLLINEAR * products[member, member]

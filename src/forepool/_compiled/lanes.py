@@ -162,6 +162,22 @@ def total(typing: Any, kind: Any) -> Any:
     return kind.dtype(kind), emit
 
 
+@intrinsic
+def where_below(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if left < right else otherwise`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *values[:2]), *values[2:])
+
+    return left(left, left, left, left), emit
+
+
+@intrinsic
+def times(typing: Any, left: Any, right: Any) -> Any:
+    """A product that is rounded before it is added, like one of plain numbers. `*` may fuse the two steps."""
+    return left(left, left), lambda context, builder, signature, values: builder.fmul(*values)
+
+
 def _flat_array(context: Any, builder: Any, kind: Any, memory: Any, data: Any, length: Any) -> Any:
     array = context.make_array(kind)(context, builder)
     size = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(kind.dtype)))
