@@ -1,6 +1,6 @@
 """What a combination method is given, and what it returns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -58,6 +58,12 @@ class Training:
         base_rates = None if self.base_rates is None else self.base_rates[np.ix_(columns, columns)]
         names = [self.names[j] for j in columns]
         return Training(self.y, self.forecasts[:, columns], names, criteria, base_rates, self.scale)
+
+    def by_member(self, given: Mapping[str, float], what: str) -> Floats:
+        """A user's values in the order of the columns."""
+        absent = sorted(set(self.names) - set(given))
+        require(not absent, f"{what} needs a value for every member, and has none for {', '.join(absent)}")
+        return np.array([given[name] for name in self.names], float)
 
     def information(self, criterion: str) -> Floats:
         require(criterion in self.criteria, f"these members have no {criterion}; give yours in the option criteria")

@@ -16,8 +16,10 @@ from forepool._combine.losses import exponential_weights, loss
 from forepool._combine.pools import Ranked
 from forepool._types import Bools, Floats, Ints
 
-SCHEMES = [f"{kind}-{use}" for use in ("select", "average") for kind in ("criterion", "precision", "sensitivity")]
-SCHEMES = ["aggregate-select", *SCHEMES[:3], "eqw-average", *SCHEMES[3:]]
+SCHEMES = [
+    *(f"{kind}-select" for kind in ("aggregate", "criterion", "precision", "sensitivity")),
+    *(f"{kind}-average" for kind in ("eqw", "criterion", "precision", "sensitivity")),
+]
 
 
 def contingency(selected: Ints, correct: Ints, models: int) -> Floats:

@@ -92,9 +92,7 @@ class Ranked(Weighting):
 
     def scores(self, training: Training) -> Floats:
         if self.criteria:
-            absent = sorted(set(training.names) - set(self.criteria))
-            require(not absent, f"criteria needs a value for every member, and has none for {', '.join(absent)}")
-            return np.array([self.criteria[name] for name in training.names], float)
+            return training.by_member(self.criteria, "criteria")
         return training.information(self.criterion) if self.information else self._training_error(training)
 
     def _training_error(self, training: Training) -> Floats:

@@ -66,9 +66,7 @@ class Akaike(Weighting):
 
     def solve(self, training: Training) -> Rule:
         given = (self.parameters or dict.fromkeys(training.names, 0)) if self.criteria is None else self.criteria
-        absent = sorted(set(training.names) - set(given))
-        require(not absent, f"akaike needs a value for every member, and has none for {', '.join(absent)}")
-        criteria = np.array([given[name] for name in training.names], float)
+        criteria = training.by_member(given, "akaike")
         if self.criteria is None:
             criteria = len(training.y) * np.log(loss("mse", training.y, training.errors)) + 2 * criteria
         return Rule(exponential_weights(criteria / 2))

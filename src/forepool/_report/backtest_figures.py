@@ -8,6 +8,7 @@ from matplotlib.patches import Patch
 
 from forepool._data.spreadsheet import printable
 from forepool._evaluate.backtests import METRICS
+from forepool._report.backtests import metric_name
 from forepool._report.style import COLOURS
 
 _SHOWN = 4
@@ -20,7 +21,7 @@ def errors(tables: dict[str, Any]) -> Figure:
         part.suptitle(f"{printable(series)[:60]}, {scheme} scheme")
         for axes, metric in zip(part.subplots(1, len(METRICS), sharey=True), METRICS, strict=True):
             axes.barh(rows["candidate"], rows[metric], color=np.where(rows["ensemble"], COLOURS[1], COLOURS[0]))
-            axes.set(xlabel="sMAPE" if metric == "smape" else metric.upper(), ylim=(len(rows) - 0.5, -0.5))
+            axes.set(xlabel=metric_name(metric), ylim=(len(rows) - 0.5, -0.5))
             axes.locator_params("x", nbins=3)
     keys = [Patch(color=COLOURS[0], label="Single model"), Patch(color=COLOURS[1], label="Ensemble")]
     figure.legend(handles=keys, loc="outside lower center", ncols=2)

@@ -17,7 +17,7 @@ def backtest_page(tables: dict[str, Any], run: Run) -> str:
     for (series, scheme), rows in groups[:MAX_SHOWN]:
         title = f"{series}, {scheme} scheme"
         answers.append((title, _verdict(rows)))
-        table = Table(title, ["Candidate", *map(_name, METRICS)], note=_basis(rows.iloc[0]))
+        table = Table(title, ["Candidate", *map(metric_name, METRICS)], note=_basis(rows.iloc[0]))
         for _, row in rows.iterrows():
             # The number of test observations tells the paper's series from another of the same name.
             theirs = paper.get((str(series), str(scheme), str(row["observations"]), row["candidate"]), ["", ""])
@@ -40,7 +40,7 @@ def backtest_page(tables: dict[str, Any], run: Run) -> str:
         headline += f" The variance of MAE among single models is typically {typical} times that among ensembles."
     leading = variances.dropna().head(MAX_SHOWN * len(METRICS)).to_numpy()
     spread = text_rows(
-        [series, scheme, _name(metric), *map(_number, values)] for series, scheme, metric, *values in leading
+        [series, scheme, metric_name(metric), *map(_number, values)] for series, scheme, metric, *values in leading
     )
     header = ["Series", "Scheme", "Metric", "Among single models", "Among ensembles", "Ratio"]
     return render(
@@ -75,7 +75,7 @@ def _basis(row: Any) -> str:
     return text + f" Zero actuals, which MAPE leaves out: {row['zero_actuals']:,}." * bool(row["zero_actuals"])
 
 
-def _name(metric: str) -> str:
+def metric_name(metric: str) -> str:
     return "sMAPE" if metric == "smape" else metric.upper()
 
 

@@ -42,7 +42,7 @@ _FORECAST_FIGURES = _figures(
     },
 )
 _POOLING_FIGURES = _figures(
-    "comparison_figures",
+    "pooling_figures",
     {
         "sorted_criteria": "Figure 2. The forms of the first series, sorted by each criterion. The island is in blue.",
         "island_thresholds": "Figure 3. The pool ends before the first gap that reaches the threshold.",
@@ -51,7 +51,7 @@ _POOLING_FIGURES = _figures(
     },
 )
 _BASE_RATE_FIGURES = _figures(
-    "comparison_figures",
+    "base_rate_figures",
     {
         "contingency": "The contingency table, for a rolling window the last: series by selected and correct model.",
         "ranks_by_mase": "Mean ranks by MASE. Two differ at 5% (Nemenyi) if their bars do not overlap.",
@@ -71,7 +71,7 @@ FIGURES = {
 PAGES = {
     "subsets": Entry("forepool._report.study", "study_page", "which forecasts to combine"),
     "forecast": Entry("forepool._report.forecast", "forecast_page", "the forecasts and what they rest on"),
-    "pooling": Entry("forepool._report.comparisons", "pooling_page", "select, pool or combine all"),
-    "base-rates": Entry("forepool._report.comparisons", "base_rate_page", "whether base rates improve selection"),
+    "pooling": Entry("forepool._report.pooling", "pooling_page", "select, pool or combine all"),
+    "base-rates": Entry("forepool._report.base_rates", "base_rate_page", "whether base rates improve selection"),
     "backtest": Entry("forepool._report.backtests", "backtest_page", "single models against ensembles"),
 }

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from forepool._combine.registry import METHODS
-from forepool._report.page import listed, relative
+from forepool._report.page import listed, p_text, relative
 from forepool._select.registry import AVERAGING, CLUSTERED_BY, STRATEGIES
 
 _LEVEL = 0.05
@@ -39,16 +39,12 @@ def findings(tables: dict[str, pd.DataFrame]) -> Findings:
     return Findings(f"{headline}.", answers)
 
 
-def chosen_by(tables: dict[str, pd.DataFrame], best: Any) -> pd.DataFrame:
-    return _matching(tables["choices"], best, "method", "strategy", "k")
-
-
 def _matching(table: pd.DataFrame, best: Any, *columns: str) -> pd.DataFrame:
     return table[(table[list(columns)] == best[list(columns)]).all(axis=1)]
 
 
 def _which_models(tables: dict[str, pd.DataFrame], best: Any) -> str:
-    choices, coverage = chosen_by(tables, best), tables["coverage"]
+    choices, coverage = _matching(tables["choices"], best, "method", "strategy", "k"), tables["coverage"]
     observations = coverage[coverage["role"] == "evaluation"].set_index("domain")["observations"]
     weighted = choices["share"] * choices["domain"].map(observations) / observations.sum()
     shares = weighted.groupby(choices["model"]).sum().sort_values(ascending=False, kind="stable")
@@ -106,8 +102,7 @@ def _how_sure(tables: dict[str, pd.DataFrame], best: Any, single: Any) -> str:
     else:
         verdict = f"The difference from {single['candidate']} could be chance"
     p_value = min(best["p_mcs"], single["p_mcs"])
-    p_text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
     return (
-        f"{basis} {verdict} ({p_text}). “Significant” means outside the 95% Model Confidence Set. The winner "
-        "was picked on these same forecasts, so expect a somewhat smaller gain on new data."
+        f"{basis} {verdict} ({p_text(p_value)}). “Significant” means outside the 95% Model Confidence Set. "
+        "The winner was picked on these same forecasts, so expect a somewhat smaller gain on new data."
     )

@@ -44,6 +44,11 @@ class Run:
         return Path(self.settings["data"]["forecasts"] or self.settings["data"]["file"] or "").name
 
     @property
+    def is_m3_monthly(self) -> bool:
+        data = self.settings["data"]
+        return not self.file and (data["competition"], data["frequency"]) == ("m3", "monthly")
+
+    @property
     def source(self) -> str:
         data, rates = self.settings["data"], self.settings["base_rates"]
         if self.file or self.settings["study"] != "base-rates":
@@ -60,6 +65,10 @@ def relative(ours: float, other: float) -> str:
     return f"{abs(ours / other - 1):.1%} {'below' if ours < other else 'above'}"
 
 
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
 def text_rows(rows: Any) -> list[list[Cell]]:
     return [[Cell(str(value)) for value in row] for row in rows]
 
@@ -68,10 +77,6 @@ def counted_notices(tables: dict[str, Any], counts: dict[str, int]) -> list[str]
     """A sentence for the excluded series, and for each of `counts` that is not zero."""
     excluded = {"series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum()}
     return [f"{count:,} {what}." for what, count in (excluded | counts).items() if count]
-
-
-def criterion_label(frequency: Any, criterion: Any) -> str:
-    return f"{frequency.capitalize() or 'Series'}, by {'BIC' if criterion == 'bic' else criterion}"
 
 
 def left_out(tables: dict[str, Any]) -> list[Table]:

@@ -13,8 +13,7 @@ from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
 
 def study_page(tables: dict[str, pd.DataFrame], run: Run) -> str:
     data, models, methods = run.settings["data"], run.settings["models"], run.settings["methods"]
-    is_m3 = not run.file and (data["competition"], data["frequency"], run.settings["horizon"]) == ("m3", "monthly", 1)
-    paper = published("svensson_2019.csv", 4) if is_m3 else {}
+    paper = published("svensson_2019.csv", 4) if run.is_m3_monthly and run.settings["horizon"] == 1 else {}
     strategies = list(tables["strategies"]["strategy"].unique())
     in_paper_order = sorted(methods, key=lambda method: study_tables.STRATEGY_TABLES.get(method, "5"))
     by_method = [study_tables.strategy_table(tables["strategies"], name, models, paper) for name in in_paper_order]

@@ -1,4 +1,4 @@
-"""The reports of the pooling and base-rate studies, with the published figures beside ours."""
+"""The report of a base-rate study, with the published figures beside ours."""
 
 from typing import Any
 
@@ -10,64 +10,15 @@ from forepool._report.page import (
     Run,
     Table,
     counted_notices,
-    criterion_label,
     left_out,
     listed,
     published,
     relative,
     render,
 )
+from forepool._report.rank_verdict import rank_verdict
 
-_WEIGHTS = {"equal": "equal", "aicc": "AICc", "cv": "CV"}
 _PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Table 6"}
-
-
-def pooling_page(tables: dict[str, Any], run: Run) -> str:
-    pools, counts, data = tables["pooling"], tables["coverage"].iloc[0], run.settings["data"]
-    is_m3 = not run.file and (data["competition"], data["frequency"]) == ("m3", "monthly")
-    paper = published("kourentzes_2019.csv", 2) if is_m3 else {}
-    mae, best = pools.set_index(["pool", "weights"])["avg_rel_mae"], pools.loc[pools["avg_rel_mae"].idxmin()]
-    ranks = tables["ranks"][tables["ranks"]["weights"] == "cv"]
-    answers = []
-    for by in ("aicc", "cv"):
-        everyone, island = (relative(mae[pool, by], mae["select", by]) for pool in ("all", f"islands_{by}"))
-        answer = f"The error of all models is {everyone} that of selecting one, and the islands' is {island} it."
-        answers.append((f"With {_WEIGHTS[by]} weights", answer))
-    equal, verdict = relative(mae["all", "equal"], 1), _rank_verdict(ranks, "pool")
-    answers += [
-        ("With equal weights", f"The error of all models is {equal} that of selection by AICc."),
-        ("How sure is that?", f"It rests on {counts['scored']:,} series. With CV weights, {verdict}"),
-    ]
-    notices = {
-        "series cannot take every form, and are forecast from the rest": counts["lacking_forms"],
-        "series are not scored: they can take no form, or are forecast without error": counts["unscored"],
-    }
-    header = ["Pool", "Weights", "AvgRelMAE", "AvgRelRMSE", "Members", "Variance condition"]
-    note = (
-        "Errors are geometric means over the series, relative to selection by AICc. The variance condition is the "
-        "share of series whose pool had no higher error variance in validation than all models, weighted alike."
-    )
-    table = Table("Table 1. Accuracy by pool and weights", header, note=note)
-    for pool, weights, *errors, members, condition in pools.to_numpy():
-        theirs = paper.get((pool, weights), ["", ""])
-        cells = [Cell(f"{error:.3f}", paper=figure) for error, figure in zip(errors, theirs, strict=True)]
-        table.rows.append(
-            [Cell(pool), Cell(_WEIGHTS[weights]), *cells, Cell(f"{members:.1f}"), Cell(f"{condition:.0%}")]
-        )
-    return render(
-        "comparison.html",
-        run,
-        question="Select, pool or combine all",
-        headline=f"The best was the pool “{best['pool']}” with {_WEIGHTS[best['weights']]} weights. "
-        f"Its error is {relative(best['avg_rel_mae'], 1)} that of selecting one model by AICc.",
-        answers=answers,
-        notices=run.notices + counted_notices(tables, notices),
-        paper="N. Kourentzes, D. Barrow and F. Petropoulos, "
-        "“Another look at forecast selection and combination” (2019)",
-        beside="Its figures for the 1,020 M3 series stand under ours." * bool(paper),
-        tables=[table],
-        appendix=left_out(tables),
-    )
 
 
 def base_rate_page(tables: dict[str, Any], run: Run) -> str:
@@ -84,7 +35,7 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
         ranks = tables["ranks"].query("frequency == @frequency and criterion == @criterion and measure == 'mase'")
         answer = (
             f"{scores['mase'].idxmin()} has the lowest MASE. Against criterion-select, precision-average is "
-            f"{listed(changes)}. By MASE, {_rank_verdict(ranks, 'scheme')}"
+            f"{listed(changes)}. By MASE, {rank_verdict(ranks, 'scheme')}"
         )
         answers.append((criterion_label(frequency, criterion), answer))
     outside = [
@@ -117,12 +68,8 @@ def base_rate_page(tables: dict[str, Any], run: Run) -> str:
     )
 
 
-def _rank_verdict(ranks: pd.DataFrame, column: str) -> str:
-    if ranks["p_friedman"].iloc[0] >= 0.05:
-        return "the Friedman test finds no difference in rank."
-    best, *close = ranks.sort_values("mean_rank").query("mean_rank - mean_rank.min() < critical_distance")[column]
-    others = f"Nemenyi's test cannot tell it from {listed(close)}" if close else "significantly so by Nemenyi's test"
-    return f"{best} ranks first{';' if close else ','} {others}."
+def criterion_label(frequency: Any, criterion: Any) -> str:
+    return f"{frequency.capitalize() or 'Series'}, by {'BIC' if criterion == 'bic' else criterion}"
 
 
 def _scheme_table(key: Any, rows: pd.DataFrame, ranks: pd.DataFrame, paper: dict[Any, list[str]], source: str) -> Table:

@@ -1,0 +1,67 @@
+"""The figures of the pooling study."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from forepool._combine.pools import island_gaps, islands
+from forepool._data.spreadsheet import printable
+from forepool._report.panels import nemenyi, panel_grid, with_legend
+from forepool._report.style import COLOURS, line_style
+
+Tables = dict[str, Any]
+_CRITERIA = {"aicc": "AICc", "cv": "Cross-validated MSE"}
+
+
+def sorted_criteria(tables: Tables) -> Figure:
+    figure, grid = panel_grid(1, 2, height=4)
+    for axes, (name, label) in zip(grid[0], _CRITERIA.items(), strict=True):
+        rows = tables["example"].sort_values(name)
+        colours = np.where(islands(rows[name].to_numpy()), COLOURS[0], "#999999")
+        axes.scatter(rows["model"], rows[name], c=colours)
+        axes.set(ylabel=label, yscale="log" if name == "cv" and rows[name].max() > 20 * rows[name].min() else "linear")
+        axes.tick_params("x", rotation=90, labelsize=7)
+    figure.suptitle(f"Series {printable(tables['example']['unique_id'][0])[:60]}")
+    return figure
+
+
+def island_thresholds(tables: Tables) -> Figure:
+    figure, grid = panel_grid(1, 2)
+    for axes, (name, label) in zip(grid[0], _CRITERIA.items(), strict=True):
+        scores = tables["example"][name].to_numpy()
+        (gaps, thresholds), size = island_gaps(scores), islands(scores).sum()
+        shown = np.arange(min(len(gaps), max(2 * size, 10)))
+        axes.plot(shown + 1, gaps[shown], label="Gap to the model before", **line_style(0))
+        axes.plot(shown + 1, thresholds[shown], label="Threshold", **line_style(1))
+        axes.axvline(size + 0.5, color="#333333", linestyle="--", label="End of the pool")
+        axes.set(title=label, xlabel="Models, from the best")
+    return with_legend(figure, grid[0, 0])
+
+
+def pool_ranks(tables: Tables) -> Figure:
+    figure, grid = panel_grid(1, 2)
+    for axes, (weights, rows) in zip(grid[0], tables["ranks"].groupby("weights"), strict=True):
+        nemenyi(axes, rows, "pool", f"{_CRITERIA[weights]} weights")
+    return figure
+
+
+def pool_sizes(tables: Tables) -> Figure:
+    figure, grid = panel_grid(1, 2)
+    pools = tables["pooling"].set_index(["pool", "weights"])
+    for axes, (weights, rows) in zip(grid[0], tables["sizes"].groupby("weights"), strict=True):
+        axes.plot(rows["members"], rows["avg_rel_mae"], label="The best k models", **line_style(0))
+        axes.axvline(
+            rows["members"][rows["avg_rel_mae"].round(4).idxmin()], color="#333333", label="Best k in hindsight"
+        )
+        island = pools.loc[f"islands_{weights}", weights]
+        axes.plot(
+            island["members"],
+            island["avg_rel_mae"],
+            "D",
+            color=COLOURS[4],
+            markersize=7,
+            label="Islands, at their mean size",
+        )
+        axes.set(title=_CRITERIA[weights], xlabel="k, models in the pool", ylabel="AvgRelMAE")
+    return with_legend(figure, grid[0, 0])
