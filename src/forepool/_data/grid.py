@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,15 +37,38 @@ class Observations:
     regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
 
 
-def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> tuple[list[Series], Calendar]:
+class LaidOut(NamedTuple):
+    series: list[Series]
+    calendar: Calendar
+    regressors: dict[str, dict[str, Series]]  # by name, then by the series' id
+
+
+def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> LaidOut:
     dates = in_zone(found.dates, options.timezone, found.series, found.fail)
     calendar, tick_of = _calendar(found, dates, options)
     order = sort_order(found.series, tick_of[dates.codes])
-    series, ticks, y = found.series[order], tick_of[dates.codes[order]], found.y[order]
+    series, ticks = found.series[order], tick_of[dates.codes[order]]
     _check_steps(found, order, series, ticks, calendar, options)
     if not options.period and calendar.unit == "month" and (calendar.dates(tick_of) != dates.local).any():
         example = calendar.text(calendar.dates(tick_of[-1:]))[0]
         notes.append(f"The day of the month varies, so all dates are moved to the usual one, as in {example}.")
+    place = partial(_place_values, found, order, series, ticks, calendar, options)
+    regressors = {name: {one.id: one for one in place(values, [])} for name, values in found.regressors.items()}
+    return LaidOut(place(found.y, notes), calendar, regressors)
+
+
+def _place_values(
+    found: Observations,
+    order: Codes,
+    series: Codes,
+    ticks: Ints,
+    calendar: Calendar,
+    options: ReadOptions,
+    values: Floats,
+    notes: list[str],
+) -> list[Series]:
+    """One column of the file. `series` and `ticks` are already in `order`."""
+    y = values[order]
     present = ~np.isnan(y)
     if not present.all():
         order, series, ticks, y = order[present], series[present], ticks[present], y[present]
@@ -55,7 +80,7 @@ def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> tupl
         notes.append(f"Values that share a date are merged by their {options.repeated}.")
         order, series, ticks, y = order[starts], series[starts], ticks[starts], merge(y, starts, options.repeated)
     del starts
-    return _fill_grids(found, order, series, ticks, y, calendar), calendar
+    return _fill_grids(found, order, series, ticks, y, calendar)
 
 
 def sort_order(series: Codes, ticks: Ints) -> Codes:

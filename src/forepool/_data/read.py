@@ -41,13 +41,9 @@ def _from_table(table: Table, options: ReadOptions) -> Panel:
 
 
 def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None = None) -> Panel:
-    regressors = {
-        name: {one.id: one for one in lay_out(replace(found, y=values), options, [])[0]}
-        for name, values in found.regressors.items()
-    }
-    if options.regressors and not regressors:
+    if options.regressors and not found.regressors:
         raise InputError("data.regressors needs a table with a row for each date")
-    series, calendar = lay_out(found, options, notes)
+    series, calendar, regressors = lay_out(found, options, notes)
     if regressors:
         notes.append(f"The regressors are {', '.join(regressors)}.")
     if calendar.frequency:
