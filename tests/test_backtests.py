@@ -23,6 +23,7 @@ from forepool._evaluate.backtests import accuracy_rows
 from forepool._models.base import build
 from forepool._models.registry import MODELS
 from forepool._models.specs import resolve
+from forepool._report.backtests import _leaders
 from forepool._workflow.configure import configure
 
 OPTIONS = {
@@ -279,3 +280,11 @@ def test_the_comparison_runs_on_any_file(forepool, tmp_path):
     ]
     assert ratios["rolling", "mae"] == pytest.approx(mae[["linear", "quadratic"]].var() / mae[["median", "mean"]].var())
     assert "too short" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("last", "verdict"), [([2, 1, 3], "a and b share the best mean rank"), ([1, 2, 3], "a ranks best")]
+)
+def test_the_headline_names_all_that_tie(last, verdict):
+    results = pd.DataFrame({"unique_id": list("xxxyyy"), "candidate": list("abcabc"), "mae": [1, 2, 3, *last]})
+    assert _leaders(results.assign(scheme="simple"), 2) == f"By MAE, {verdict} over 2 backtests."

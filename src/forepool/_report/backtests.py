@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from forepool._evaluate.backtests import METRICS
-from forepool._report.page import Cell, Run, Table, left_out, published, relative, render, text_rows
+from forepool._report.page import Cell, Run, Table, left_out, listed, published, relative, render, text_rows
 
 MAX_SHOWN = 12  # pairs of series and scheme
 
@@ -29,12 +29,7 @@ def backtest_page(tables: dict[str, Any], run: Run) -> str:
             table.rows.append([Cell(row["candidate"], "ensemble" if row["ensemble"] else ""), *cells])
         shown.append(table)
     ratios = variances[variances["metric"] == "mae"]["ratio"].dropna()
-    ranks = results.groupby(["unique_id", "scheme"])["mae"].rank().groupby(results["candidate"]).mean().dropna()
-    headline = (
-        f"By MAE, {ranks.idxmin()} ranks best over {len(groups):,} backtest{'s' * (len(groups) > 1)}."
-        if len(ranks)
-        else "No candidate could be scored."
-    )
+    headline = _leaders(results, len(groups))
     if len(ratios):
         typical = _number(ratios.median())
         headline += f" The variance of MAE among single models is typically {typical} times that among ensembles."
@@ -56,6 +51,15 @@ def backtest_page(tables: dict[str, Any], run: Run) -> str:
         tables=shown + [Table("The variance of each metric", header, spread)] * bool(spread),
         appendix=left_out(tables),
     )
+
+
+def _leaders(results: pd.DataFrame, backtests: int) -> str:
+    ranks = results.groupby(["unique_id", "scheme"])["mae"].rank().groupby(results["candidate"]).mean().dropna()
+    if ranks.empty:
+        return "No candidate could be scored."
+    best = ranks.index[ranks <= ranks.min() + 1e-10]
+    verdict = "ranks best" if len(best) == 1 else "share the best mean rank"
+    return f"By MAE, {listed(best)} {verdict} over {backtests:,} backtest{'s' * (backtests > 1)}."
 
 
 def _verdict(rows: pd.DataFrame) -> str:
