@@ -82,6 +82,10 @@ def _arithmetic(instruction: str) -> Callable[[Any, Any, Any], Any]:
     return lambda builder, left, right: getattr(builder, instruction)(left, right, flags=["contract"])
 
 
+def _choice(comparison: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.select(builder.fcmp_ordered(comparison, left, right), left, right)
+
+
 def _llvm_unary(name: str) -> Callable[[Any, Any, _LanesType, Any], Any]:
     return lambda context, builder, kind, vector: _llvm_call(builder, name, kind, vector)
 
@@ -119,6 +123,8 @@ for _functions, _instruction in (
 ):
     for _function in _functions:
         _define_binary(_function, _arithmetic(_instruction))
+_define_binary(min, _choice("<"))
+_define_binary(max, _choice(">"))
 _define_unary(operator.neg, lambda context, builder, kind, vector: builder.fneg(vector))
 _define_unary(abs, _llvm_unary("fabs"))
 _define_unary(math.sqrt, _llvm_unary("sqrt"))

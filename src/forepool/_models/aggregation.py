@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
+from forepool._compiled.kernel import kernel
 from forepool._models.ets import EtsFit, EtsSearch
 from forepool._types import Floats
 
@@ -19,7 +22,17 @@ class AggregatedEts:
         # An earlier origin is a good start only if its blocks were the same ones.
         if (level, dropped) not in self._searches:
             self._searches[level, dropped] = EtsSearch(1 if self._period % level else self._period // level)
-        return self._searches[level, dropped].best(y[dropped:].reshape(-1, level).sum(axis=1) / level)
+        return self._searches[level, dropped].best(_block_means(y, level))
+
+
+@kernel
+def _block_means(y: Floats, size: int) -> Floats:
+    means, dropped = np.zeros(len(y) // size), len(y) % size
+    for block in range(len(means)):
+        for t in range(size):
+            means[block] += y[dropped + block * size + t]
+        means[block] /= size
+    return means
 
 
 def describe(levels: Iterable[int], fits: Iterable[EtsFit]) -> str:

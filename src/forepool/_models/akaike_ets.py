@@ -1,7 +1,6 @@
 """AKAIKEETS: the mean of the ETS forms' forecasts, with Akaike weights (Kolassa, 2011)."""
 
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
@@ -15,9 +14,8 @@ _NEGLIGIBLE = 20.0  # a form this far behind in AICc would weigh under 5e-5 of t
 @dataclass(kw_only=True)
 class AkaikeEts(Ets):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        ranked = self._search.ranked(y)
-        best = next(ranked)
-        fits = [best, *takewhile(lambda fit: fit.aicc < best.aicc + _NEGLIGIBLE, ranked)]
+        fits = self._search.leaders(y, _NEGLIGIBLE)
+        best = fits[0]
         weights = np.exp([(best.aicc - fit.aicc) / 2 for fit in fits])
         weights /= weights.sum()
         values = weights @ np.array([fit.forecast(horizon) for fit in fits])

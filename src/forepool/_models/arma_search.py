@@ -60,7 +60,7 @@ def search_orders(
         if not allowed or seen[_row(order)]:
             continue
         seen[_row(order)] = True
-        scores[count] = _fit(model, estimates[_row(order)])
+        scores[count] = _fit(model, estimates[_row(order)], best)
         for i in range(5):
             tried[count, i] = order[i]
         if scores[count] < best:
@@ -78,7 +78,7 @@ def search_orders(
         for i in range(5):
             order[i] = tried[winner, i]
         x = estimates[_row(order)].copy()
-        best = _fit(model, x) if approximate else scores[winner]
+        best = _fit(model, x, math.inf) if approximate else scores[winner]
         if best < math.inf:
             break
         scores[winner] = math.inf
@@ -94,7 +94,7 @@ def fit_order(
     """One order: the likelihood's sum of squares, that of the innovations, forecasts, and the impulse response."""
     coefficients, work = workspace(period, order)
     model = Arma(w, np.empty((0, 0)), period, order, len(w) > 0, coefficients, work)
-    cost = _estimate(model, estimates)
+    cost = _estimate(model, estimates, math.inf)
     values = _forecast(model, estimates, horizon)
     impulse, factor = impulse_response(model, horizon)
     _leave_the_edge(estimates[: order.sum() - order[4]])
@@ -127,7 +127,7 @@ def _row(order: Ints) -> int:
 
 
 @helper
-def _estimate(model: Arma, estimates: Floats) -> float:
+def _estimate(model: Arma, estimates: Floats, rival: float) -> float:
     """Fit `model.order` from its earlier estimates, if any, and return the sum of squares."""
     w, regressors, period, order, exact, coefficients, work = model
     n, size, partials = len(w), order.sum() + len(regressors), order.sum() - order[4]
@@ -141,18 +141,19 @@ def _estimate(model: Arma, estimates: Floats) -> float:
     for last in (False, True):
         if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
             stage = Arma(w, regressors, period, order, exact and last, coefficients, work)
-            cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE)
+            cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE, math.inf if fresh else rival)
     return cost
 
 
 @helper
-def _fit(model: Arma, estimates: Floats) -> float:
+def _fit(model: Arma, estimates: Floats, rival_aicc: float) -> float:
     """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
     w, regressors, period, order, _, coefficients, work = model
     n, size = len(w), order.sum() + len(regressors)
     if size > order[4] and n - size - 2 <= 0:
         return math.inf
-    cost = _estimate(model, estimates)
+    penalty = 2 * (size + 1) * n / max(n - size - 2, 1)
+    cost = _estimate(model, estimates, math.exp((rival_aicc - penalty) / n))
     residuals(Arma(w[:1], regressors, period, order, size < 0, coefficients, work), broadcast(estimates[:size]), work)
     at, polynomial = 0, np.empty(size)
     for i in range(4):
@@ -162,4 +163,4 @@ def _fit(model: Arma, estimates: Floats) -> float:
             cost = math.inf
             _leave_the_edge(estimates[at : at + order[i]])
         at += order[i]
-    return n * math.log(cost) + 2 * (size + 1) * n / max(n - size - 2, 1)
+    return n * math.log(cost) + penalty

@@ -11,6 +11,7 @@ has one such component, the level. The forms differ in their season:
 The parameter vector is a0, a1, [b0], [b1]. The first states come from backcasting, not from the optimiser.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,7 @@ def fit_form(y: Floats, period: int, form: int, ranges: Floats, forecast: Floats
         for j in range(period):
             first[1 + j] = seasons[j]
     problem = _Problem(y, form, first, zeros(1 + period, np.float64), zeros(1 + period, np.float64))
-    squares = minimise(_residuals, problem, n, ranges[1], ranges[0], ranges[2], _TOLERANCE)
+    squares = minimise(_residuals, problem, n, ranges[1], ranges[0], ranges[2], _TOLERANCE, math.inf)
     x = broadcast(ranges[1])
     _residuals(problem, x, zeros(n, np.float64))
     _extrapolate(problem, x, forecast)

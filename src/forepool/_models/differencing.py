@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from forepool._compiled.kernel import kernel
+from forepool._models.autocorrelation import autocovariances
 from forepool._models.stl import stl
 from forepool._types import Floats
 
@@ -14,7 +13,7 @@ _ROUNDING = 1e-11  # for series of order 1
 
 
 def is_constant(x: Floats) -> bool:
-    return bool(x.max() - x.min() < _ROUNDING)
+    return bool(x[x.argmax()] - x[x.argmin()] < _ROUNDING)  # several times faster than max and min
 
 
 def seasonal_differences(y: Floats, period: int) -> int:
@@ -23,7 +22,12 @@ def seasonal_differences(y: Floats, period: int) -> int:
         return 0
     seasonal, trend = stl(y, period)
     detrended = y - trend
-    return int(not is_constant(detrended) and 1 - (detrended - seasonal).var() / detrended.var() > _STRONG_SEASON)
+    return int(not is_constant(detrended) and 1 - _squares(detrended - seasonal) / _squares(detrended) > _STRONG_SEASON)
+
+
+def _squares(x: Floats) -> float:
+    centred = x - x.sum() / len(x)
+    return float(centred.dot(centred))
 
 
 def differences(y: Floats) -> int:
@@ -31,7 +35,7 @@ def differences(y: Floats) -> int:
     for count in range(2):
         if len(y) < 4 or is_constant(y) or kpss_statistic(y) <= _KPSS_5_PERCENT:
             return count
-        y = np.diff(y)
+        y = y[1:] - y[:-1]
     return 2
 
 
@@ -40,10 +44,12 @@ def kpss_statistic(y: Floats) -> float:
     """Kwiatkowski, Phillips, Schmidt and Shin (1992), with a Bartlett window of 3 sqrt(n) / 13 lags."""
     n, mean = len(y), y.sum() / len(y)
     lags = int(3 * math.sqrt(n) / 13)
-    running = squares = long_run = 0.0
+    running = squares = 0.0
     for t in range(n):
         running += y[t] - mean
         squares += running * running
-        for lag in range(min(lags, t) + 1):
-            long_run += (2 * (1 - lag / (lags + 1)) if lag else 1.0) * (y[t] - mean) * (y[t - lag] - mean)
+    covariances = autocovariances(y, lags)
+    long_run = covariances[0]
+    for lag in range(1, lags + 1):
+        long_run += 2 * (1 - lag / (lags + 1)) * covariances[lag]
     return squares / (n * long_run)

@@ -41,7 +41,8 @@ def _fit_and_forecast(y: Floats, x: Floats, horizon: int) -> Floats:
     for t in range(n):
         _extend_line(lines, t, y[t])
     if n > _BURN_IN + 1:
-        minimise(_residuals, (y, lines), n - _BURN_IN, x, np.array([0.1, 0.0]), np.array([0.99, 1.0]), _TOLERANCE)
+        lower, upper = np.array([0.1, 0.0]), np.array([0.99, 1.0])
+        minimise(_residuals, (y, lines), n - _BURN_IN, x, lower, upper, _TOLERANCE, np.inf)
     alpha, share = x
     level, decay = y[0] * (1 - share), 1.0
     path = np.empty(n + horizon)

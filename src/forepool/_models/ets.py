@@ -1,17 +1,28 @@
 """ETS: the exponential smoothing form with the lowest AICc (Hyndman and Khandakar, 2008)."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from forepool._compiled.kernel import kernel
 from forepool._errors import match_name
 from forepool._models.base import FitError, Forecast, Model
-from forepool._models.ets_fit import ADDITIVE, MAX_PARAMETERS, MULTIPLICATIVE, SHORT, SUMMARY, fit_forms
+from forepool._models.ets_fit import (
+    ADDITIVE,
+    MAX_PARAMETERS,
+    MULTIPLICATIVE,
+    NONE,
+    SHORT,
+    SUMMARY,
+    final_states,
+    fit_forms,
+)
 from forepool._models.forms import ALL_FORMS, DEFAULT_FORMS
 from forepool._types import Floats, Ints
+
+_KINDS = {"N": NONE, "A": ADDITIVE, "M": MULTIPLICATIVE}
 
 
 class EtsFit(NamedTuple):
@@ -32,69 +43,83 @@ class EtsFit(NamedTuple):
     def name(self) -> str:
         return f"ETS({self.form[0]},{self.form[1:-1]},{self.form[-1]})"
 
-    def components(self, horizon: int) -> Floats:
-        """The forecast as three rows that add up to it: level, trend and season."""
-        parts = np.zeros((3, horizon))
-        parts[0] = self.level
-        steps = np.arange(horizon)
-        if self.form[1] != "N":
-            growth = (self.phi ** (steps + 1)).cumsum()
-            parts[1] = self.slope * growth if self.form[1] == "A" else self.level * (self.slope**growth - 1)
-        if self.form[-1] != "N":
-            seasons = self.seasons.take(steps + self.n, mode="wrap")
-            parts[2] = seasons if self.form[-1] == "A" else (seasons - 1) * (parts[0] + parts[1])
-        return parts
+    def components(self, horizon: int, repeats: int = 1) -> Floats:
+        """The forecast as three rows that add up to it: level, trend and season. Each step comes `repeats` times."""
+        kinds = _KINDS[self.form[1]], _KINDS[self.form[-1]]
+        return _components(*kinds, self.level, self.slope, self.phi, self.seasons, self.n, horizon, repeats)
 
     def forecast(self, horizon: int) -> Floats:
-        return self.components(horizon).sum(axis=0)
+        return np.add.reduce(self.components(horizon))
+
+
+@kernel
+def _components(
+    trend: int, season: int, level: float, slope: float, phi: float, seasons: Floats, n: int, horizon: int, repeats: int
+) -> Floats:
+    parts, growth = np.zeros((3, horizon)), 0.0
+    for t in range(horizon):
+        if t % repeats == 0:
+            growth = phi * (1 + growth)
+        parts[0, t] = level
+        if trend:
+            parts[1, t] = slope * growth if trend == ADDITIVE else level * (slope**growth - 1)
+        if season:
+            index = seasons[(n + t // repeats) % len(seasons)]
+            parts[2, t] = index if season == ADDITIVE else (index - 1) * (level + parts[1, t])
+    return parts
 
 
 class EtsSearch:
     """Fits every form that a history can take, each from its estimates at the previous call."""
 
     def __init__(self, period: int, forms: tuple[str, ...] = DEFAULT_FORMS, tolerance: float = 0.01) -> None:
-        self._period, self._forms, self._tolerance = period, forms, tolerance
-        self._estimates = np.full((len(forms), MAX_PARAMETERS), np.nan)
+        self._period, self._forms, self._codes, self._tolerance = period, forms, _codes(forms), tolerance
+        self._estimates, self._aicc = np.full((len(forms), MAX_PARAMETERS), np.nan), np.zeros(len(forms))
 
     def best(self, y: Floats) -> EtsFit:
-        return next(self.ranked(y))
-
-    def ranked(self, y: Floats) -> Iterator[EtsFit]:
-        """The fits that succeed, from the lowest AICc up."""
-        rows, codes, penalties = _candidates(self._forms, self._period, len(y), bool(y.min() > 0))
-        estimates = self._estimates[rows]
-        deviances, states = np.empty(len(rows)), np.empty((len(rows), SUMMARY + self._period))
-        fit_forms(y, self._period, codes, estimates, self._tolerance, deviances, states)
-        self._estimates[rows] = estimates
-        aicc = deviances + penalties
-        order = [i for i in aicc.argsort(kind="stable").tolist() if deviances[i] < np.inf]
-        if not order:
+        self._penalties = _penalties(self._forms, self._period, len(y), bool(y[y.argmin()] > 0))
+        best = fit_forms(y, self._period, self._codes, self._penalties, self._tolerance, self._estimates, self._aicc)
+        if self._aicc[best] == np.inf:
             raise FitError("no ETS form has a finite likelihood")
-        for i in order:
-            summary, seasons = states[i, :SUMMARY].tolist(), states[i, SUMMARY:]
-            yield EtsFit(self._forms[rows[i]], aicc[i], deviances[i], len(y), seasons, *summary)
+        return self._result(y, best)
+
+    def leaders(self, y: Floats, margin: float) -> list[EtsFit]:
+        """The best fit, and then the others whose AICc is within `margin` of it."""
+        best = self.best(y)
+        close = np.flatnonzero(self._aicc < best.aicc + margin).tolist()
+        return [best, *(self._result(y, i) for i in close if self._forms[i] != best.form)]
+
+    def _result(self, y: Floats, i: int) -> EtsFit:
+        states, aicc = final_states(y, self._period, self._codes[i], self._estimates[i]), self._aicc.item(i)
+        deviance = aicc - self._penalties.item(i)
+        return EtsFit(self._forms[i], aicc, deviance, len(y), states[SUMMARY:], *states[:SUMMARY].tolist())
+
+
+@cache
+def _codes(forms: tuple[str, ...]) -> Ints:
+    return np.array([[_KINDS[form[0]], _KINDS[form[1]], "d" in form, _KINDS[form[-1]]] for form in forms])
 
 
 @lru_cache(maxsize=4096)
-def _candidates(forms: tuple[str, ...], period: int, n: int, positive: bool) -> tuple[Ints, Ints, Floats]:
-    """The forms that suit a history: their positions in `forms`, their codes and their AICc penalties."""
-    kinds = {"N": 0, "A": ADDITIVE, "M": MULTIPLICATIVE}
-    codes = np.array([[kinds[form[0]], kinds[form[1]], "d" in form, kinds[form[-1]]] for form in forms])
-    trend, damped, season = (codes[:, 1:] > 0).T
-    counts = 3 + 2 * trend + damped + period * season  # the variance is a parameter too
-    possible = (positive | (codes != MULTIPLICATIVE).all(axis=1)) & (~season | (1 < period <= n / 2))
+def _penalties(forms: tuple[str, ...], period: int, n: int, positive: bool) -> Floats:
+    """The AICc penalty of each form, infinite if it does not suit the history."""
+    counts = np.array([parameter_count(form, period) for form in forms])
+    multiplicative, seasonal = (_codes(forms) == MULTIPLICATIVE).any(axis=1), _codes(forms)[:, 3] > 0
+    possible = (positive | ~multiplicative) & (~seasonal | (1 < period <= n / 2))
     if not possible.any():
-        raise FitError(
-            "the form needs positive values"
-            if not positive and (codes == MULTIPLICATIVE).any()
-            else "the form needs two full seasons"
-        )
-    if n <= SHORT and (simple := [i for i, form in enumerate(forms) if form in ("ANN", "AAN")]):
-        return np.array(simple), codes[simple], np.zeros(len(simple))  # R compares these two by their fit
-    rows = np.flatnonzero(possible & (counts < n - 1))
-    if not len(rows):  # too short for any AICc: take the smallest form
-        rows = np.flatnonzero(possible)[[counts[possible].argmin()]]
-    return rows, codes[rows], 2.0 * counts[rows] * n / np.maximum(n - counts[rows] - 1, 1)
+        needs = "positive values" if not positive and multiplicative.any() else "two full seasons"
+        raise FitError(f"the form needs {needs}")
+    if n <= SHORT and (simple := np.isin(forms, ("ANN", "AAN"))).any():
+        return np.where(simple, 0.0, np.inf)  # R compares these two by their fit
+    suitable = possible & (counts < n - 1)
+    if not suitable.any():  # too short for any AICc: take the smallest form
+        suitable[np.where(possible, counts, np.inf).argmin()] = True
+    return np.where(suitable, 2.0 * counts * n / np.maximum(n - counts - 1, 1), np.inf)
+
+
+def parameter_count(form: str, period: int) -> int:
+    """The variance is a parameter too."""
+    return 3 + 2 * (form[1] != "N") + ("d" in form) + period * (form[-1] != "N")
 
 
 @dataclass(kw_only=True)

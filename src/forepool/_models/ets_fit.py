@@ -35,67 +35,83 @@ class _Problem(NamedTuple):
     trend: int
     damped: int
     season: int
-    initial_seasons: Floats
+    period: int  # 1 without a season
+    held_seasons: Floats  # the initial ones, if they are too many to be parameters
     states: LanesArray  # after a run: the SUMMARY, then the seasons by position in the cycle
     scratch: Floats
 
 
 @kernel
 def fit_forms(
-    y: Floats, period: int, forms: Ints, estimates: Floats, tolerance: float, deviances: Floats, states: Floats
-) -> None:
-    """Fit each form (a row of error, trend, damped, season) from its row of `estimates`, which is updated.
+    y: Floats, period: int, forms: Ints, penalties: Floats, tolerance: float, estimates: Floats, scores: Floats
+) -> int:
+    """Fit each form (a row of error, trend, damped, season) that has a finite penalty, and return the best.
 
-    A row that starts with NaN is fitted from scratch. Writes n log(sum of squares), infinite for a failed
-    fit, and the `states` of the last run.
+    Updates the `estimates`, where a row that starts with NaN is fitted from scratch, and the `scores`:
+    n log(sum of squares) plus the penalty, infinite for a failed fit.
     """
-    lane_states, scratch = zeros(SUMMARY + period, np.float64), np.empty(period + 1)
-    lower, upper, start = np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS), np.empty(MAX_PARAMETERS)
-    out = zeros(len(y), np.float64)
-    for i in range(len(forms)):
-        error, trend, damped, season = forms[i, 0], forms[i, 1], forms[i, 2], forms[i, 3]
-        seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else scratch[:0]
-        problem = _Problem(y, error, trend, damped, season, seasons, lane_states, scratch)
-        x, cost = estimates[i], math.inf
-        for guess in range(3):
-            size = _starting_values(problem, guess, start, lower, upper)
-            if guess == _SLOW and not math.isnan(x[0]):
-                for j in range(size):
-                    start[j] = min(max(x[j], lower[j]), upper[j])
-            found = minimise(_residuals, problem, len(y), start[:size], lower, upper, tolerance)
-            if found < cost:
-                cost = found
-                for j in range(size):
-                    x[j] = start[j]
-            # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
-            frozen = x[0] < 0.05 or (trend > 0 and season == 0 and x[1] < 0.01)
-            if cost < math.inf and not (frozen and guess == _SLOW):
-                break
-        deviances[i] = len(y) * math.log(cost)
-        _residuals(problem, broadcast(x), out)
-        for j in range(SUMMARY + period):
-            states[i, j] = lane_states[j][0]
+    n, best = len(y), int(scores.argmin())
+    states, scratch, work = zeros(SUMMARY + period, np.float64), np.empty(period + 1), np.empty((3, MAX_PARAMETERS))
+    first, lowest = best, math.inf  # the last winner goes first, as the likeliest rival of the others
+    for turn in range(len(forms)):
+        i = (first + turn) % len(forms)
+        scores[i] = math.inf
+        if penalties[i] < math.inf:
+            problem = _problem(y, period, forms[i], states, scratch)
+            rival = math.exp((lowest - penalties[i]) / n)
+            scores[i] = n * math.log(_fit(problem, estimates[i], tolerance, rival, work)) + penalties[i]
+        if scores[i] < lowest or (scores[i] == lowest and i < best):
+            best, lowest = i, scores[i]
+    return best
+
+
+@kernel
+def final_states(y: Floats, period: int, form: Ints, x: Floats) -> Floats:
+    """The SUMMARY, then the seasons by position in the cycle."""
+    states, result = zeros(SUMMARY + period, np.float64), np.empty(SUMMARY + period)
+    _residuals(_problem(y, period, form, states, result), broadcast(x), zeros(len(y), np.float64))
+    for j in range(len(result)):
+        result[j] = states[j][0]
+    return result
 
 
 @helper
-def _starting_values(problem: _Problem, guess: int, x: Floats, lower: Floats, upper: Floats) -> int:
+def _problem(y: Floats, period: int, form: Ints, states: LanesArray, scratch: Floats) -> _Problem:
+    season = form[3]
+    held = seasonal_indices(y, period, season == MULTIPLICATIVE) if season and period > MAX_FREE_SEASONS else scratch
+    return _Problem(y, form[0], form[1], form[2], season, period if season else 1, held, states, scratch)
+
+
+@helper
+def _fit(problem: _Problem, x: Floats, tolerance: float, rival: float, work: Floats) -> float:
+    """Move `x` to the best optimum from one to three starts, and return its sum of squares."""
+    start, lower, upper, n = work[0], work[1], work[2], len(problem.y)
+    cost, warm = math.inf, not math.isnan(x[0])
+    for guess in range(3):
+        resumed = warm and guess == _SLOW
+        size = _starting_values(problem, guess, resumed and n > SHORT, start, lower, upper)
+        for j in range(size if resumed else 0):
+            start[j] = min(max(x[j], lower[j]), upper[j])
+        found = minimise(
+            _residuals, problem, n, start[:size], lower, upper, tolerance, min(rival, cost) if warm else math.inf
+        )
+        if found < cost:
+            cost = found
+            for j in range(size):
+                x[j] = start[j]
+        # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
+        frozen = x[0] < 0.05 or (problem.trend > 0 and problem.season == 0 and x[1] < 0.01)
+        if cost < math.inf and not (frozen and guess == _SLOW):
+            break
+    return cost
+
+
+@helper
+def _starting_values(problem: _Problem, guess: int, bounds_only: bool, x: Floats, lower: Floats, upper: Floats) -> int:
     """Fill in a first guess of the given kind, and the bounds. Returns their number."""
-    y, _, trend, damped, season, seasons, _, _ = problem
-    period = max(len(seasons), 1)
-    head = y[: max(10, 2 * period)].copy()
-    for t in range(len(head) if season else 0):
-        index = seasons[t % period]
-        head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
-    level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
+    y, _, trend, damped, season, period, _, _, _ = problem
+    level, slope, seasons = (0.0, 0.0, x) if bounds_only else _first_states(problem, guess)
     short, responsive, flat = len(y) <= SHORT, guess == _RESPONSIVE, guess == _FLAT
-    if short:
-        level, slope = head[0], head[1] - head[0]
-    elif responsive:
-        level = head[0] - slope
-    elif flat:
-        level, slope = y[0], 0.0
-    if trend == MULTIPLICATIVE:
-        level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
     size = 0
     for used, value, low, high in (
         (True, 0.8 if responsive else 0.3, MARGIN, 1 - MARGIN),
@@ -116,9 +132,30 @@ def _starting_values(problem: _Problem, guess: int, x: Floats, lower: Floats, up
 
 
 @helper
+def _first_states(problem: _Problem, guess: int) -> tuple[float, float, Floats]:
+    """A guess at the level, the trend and the seasons."""
+    y, _, trend, _, season, period, _, _, _ = problem
+    head = y[: max(10, 2 * period)].copy()
+    seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else head
+    for t in range(len(head) if season else 0):
+        index = seasons[t % period]
+        head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
+    level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
+    if len(y) <= SHORT:
+        level, slope = head[0], head[1] - head[0]
+    elif guess == _RESPONSIVE:
+        level = head[0] - slope
+    elif guess == _FLAT:
+        level, slope = y[0], 0.0
+    if trend == MULTIPLICATIVE:
+        level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
+    return level, slope, seasons
+
+
+@helper
 def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
-    y, error, trend, damped, season, initial_seasons, states, scratch = problem
-    period, seasons = len(initial_seasons), states[SUMMARY:]
+    y, error, trend, damped, season, period, held_seasons, states, scratch = problem
+    seasons = states[SUMMARY:]
     alpha, beta, gamma, phi, slope, at = x[0], spread(0.0), spread(0.0), spread(1.0), spread(0.0), 1
     if trend:
         beta, at = MARGIN + x[at] * (alpha - MARGIN), at + 1
@@ -132,7 +169,7 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
     if season:
         last = spread(0.0 if season == ADDITIVE else float(period))
         for j in range(period - 1):
-            seasons[j] = x[at + j] if period <= MAX_FREE_SEASONS else spread(initial_seasons[j])
+            seasons[j] = x[at + j] if period <= MAX_FREE_SEASONS else spread(held_seasons[j])
             last -= seasons[j]
         seasons[period - 1] = last
 

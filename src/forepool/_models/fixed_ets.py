@@ -7,7 +7,7 @@ import numpy as np
 
 from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError, Forecast, Likelihood, Model
-from forepool._models.ets import EtsSearch
+from forepool._models.ets import EtsSearch, parameter_count
 from forepool._types import Floats
 
 
@@ -18,7 +18,7 @@ class FixedEts(Model):
     def __post_init__(self) -> None:
         self._form = form = self.form.removeprefix("ETS-")
         self._search = EtsSearch(self.season_length, (form,))
-        self._count = 3 + 2 * (form[1] != "N") + ("d" in form) + self.season_length * (form[-1] != "N")
+        self._count = parameter_count(form, self.season_length)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, form = len(y), self._form

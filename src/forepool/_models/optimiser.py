@@ -1,4 +1,4 @@
-"""Bounded Levenberg-Marquardt, shared by ETS, ARIMA and TBATS.
+"""Bounded Levenberg-Marquardt, shared by the smoothing models and ARIMA.
 
 Their Gaussian likelihoods are sums of squares once the residuals are scaled by a geometric mean. A model
 supplies `residuals(data, x, out)`, which works on `Lanes`: the first lane of the first pass holds the point
@@ -18,6 +18,7 @@ from forepool._types import Floats, Ints
 
 NUDGE = 1e-7  # the finite difference; series are scaled so that parameters are of order 1
 MAX_STEPS = 100
+SLIVER = 0.05
 EXACT_FIT = 1e-22  # a mean square below this is rounding error, and counts as this
 
 
@@ -30,10 +31,13 @@ def minimise(
     lower: Floats,
     upper: Floats,
     tolerance: float,
+    rival: float,
 ) -> float:
     """Move `x` to a minimum of the sum of `n` squared residuals, and return that sum.
 
-    Stops when the next step promises to lower n log(sum), the deviance, by less than `tolerance`.
+    Stops when the next step promises to lower n log(sum), the deviance, by less than `tolerance`. In a search
+    over forms, `rival` is the sum that this one must beat to matter, and else infinite. Most forms lose by far, so the
+    fit also stops when a step promises to close only a sliver of that gap.
     A point where `residuals` writes a NaN is out of bounds; if the start is, the result is infinite.
     """
     size = len(x)
@@ -64,7 +68,7 @@ def minimise(
         else:
             damping = max(damping * 6, 0.02)
         promised = _step(gram, x, lower, upper, damping, trial, work, free)
-        if not n * promised > tolerance * best or best <= n * EXACT_FIT:
+        if not n * promised > tolerance * best or promised < SLIVER * (best - rival) or best <= n * EXACT_FIT:
             break
     return max(best, n * EXACT_FIT)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -11,13 +11,12 @@ from pydantic import Field
 from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.curves import fourier
-from forepool._models.prophet_mode import posterior_mode
-from forepool._types import Floats
+from forepool._models.prophet_curve import Curve
+from forepool._types import Floats, Ints
 
 HARMONICS = 10
 LINE_PRIOR, EFFECT_PRIOR = 5.0, 10.0  # standard deviations: of the first line; of seasons, holidays and regressors
 _FIRST_MONTH = np.datetime64("1980-01")
-_MAX_STEPS = 50
 
 Days = list[date] | list[int]  # dates, or positions for a series without them
 
@@ -42,24 +41,26 @@ class Prophet(Model):
         features, priors, harmonics = self.design(n, horizon)
         laplace = np.full(features.shape[1] - len(priors), 1 / self.changepoint_prior_scale)
         cap = self.cap / self.unit / unit if self.cap else None
-        curve = _Curve(features, len(priors), cap, self.seasonality == "multiplicative")
+        curve = Curve(features, len(priors), cap, self.seasonality == "multiplicative")
         mode = curve.fit(y / unit, priors**-2.0, laplace)
         form = f"Prophet({np.count_nonzero(mode[len(priors) :])} changes, {harmonics} harmonics)"
-        return Forecast(curve.at(mode)[0][n:] * unit, form)
+        return Forecast(curve.values(mode)[n:] * unit, form)
 
     def design(self, n: int, horizon: int) -> tuple[Floats, Floats, int]:
         """The features (line, effects, changes of slope), the normal priors, and the number of harmonics."""
         cycles, waves = _calendar(n + horizon, self.season_length, tuple(self.seasons(n)))
         time = cycles / cycles[n - 1]
-        holidays = [np.isin(np.arange(n + horizon), self._positions(days)) for days in self.holidays.values()]
-        effects = np.column_stack([waves, *holidays, self.varying_regressors(n, horizon)])
+        holidays = [np.isin(np.arange(n + horizon), self._positions(days))[:, None] for days in self.holidays.values()]
+        effects: list[Any] = [waves, *holidays, self.varying_regressors(n, horizon)]
         if self.changepoints is None:
-            early = max(int(n * self.changepoint_range), 1)
-            changes = np.linspace(0, early - 1, min(self.n_changepoints + 1, early)).round().astype(int)[1:]
+            changes = _spaced(max(int(n * self.changepoint_range), 1), self.n_changepoints)
         else:
             changes = np.array([at for at in self._positions(self.changepoints) if at < n], int)
-        features = np.column_stack([np.ones(n + horizon), time, effects, np.maximum(time[:, None] - time[changes], 0)])
-        return features, np.array([LINE_PRIOR] * 2 + [EFFECT_PRIOR] * effects.shape[1]), waves.shape[1] // 2
+        hinges = np.maximum(time[:, None] - time[changes], 0)
+        features: Floats = np.concatenate([np.ones((n + horizon, 1)), time[:, None], *effects, hinges], axis=1)
+        priors = np.full(features.shape[1] - len(changes), EFFECT_PRIOR)
+        priors[:2] = LINE_PRIOR
+        return features, priors, waves.shape[1] // 2
 
     def _positions(self, days: Days) -> list[int]:
         """The observations on these days or, if they are further apart than days, whose period holds one."""
@@ -75,51 +76,10 @@ class Prophet(Model):
         return np.flatnonzero(np.isin(starts, starts[np.searchsorted(starts, wanted, side="right") - 1])).tolist()
 
 
-@dataclass(frozen=True)
-class _Curve:
-    features: Floats
-    normal: int  # the features before the changes
-    cap: float | None
-    multiplicative: bool
-
-    def at(self, x: Floats) -> tuple[Floats, Floats]:
-        """The values, and their derivatives by each coefficient."""
-        is_effect = np.isin(np.arange(len(x)), range(2, self.normal))
-        trend, effect, growth = (
-            self.features @ (x * ~is_effect),
-            self.features @ (x * is_effect),
-            np.ones(len(self.features)),
-        )
-        if self.cap:
-            share = 0.5 + 0.5 * np.tanh(trend / 2)
-            trend, growth = self.cap * share, self.cap * share * (1 - share)
-        if self.multiplicative:
-            return trend * (1 + effect), self.features * np.where(
-                is_effect, trend[:, None], (growth * (1 + effect))[:, None]
-            )
-        return trend + effect, self.features * np.where(is_effect, 1, growth[:, None])
-
-    def fit(self, y: Floats, precisions: Floats, laplace: Floats) -> Floats:
-        """Gauss-Newton: each step is the mode of the linearised model. The default model is linear already."""
-        n, x = len(y), np.zeros(self.features.shape[1])
-
-        def mode(slopes: Floats, target: Floats) -> Floats:
-            return posterior_mode(slopes.T @ slopes, slopes.T @ target, float(target @ target), n, precisions, laplace)
-
-        def cost(x: Floats) -> float:
-            penalty = precisions @ x[: self.normal] ** 2 / 2 + laplace @ np.abs(x[self.normal :])
-            return n / 2 * np.log(((y - self.at(x)[0][:n]) ** 2).sum() + 1e-12) + penalty
-
-        if not (self.cap or self.multiplicative):
-            return mode(self.features[:n], y)
-        x[0] = 0 if self.cap else y.mean()
-        for _ in range(_MAX_STEPS):
-            values, slopes = self.at(x)
-            step, before = mode(slopes[:n], y - values[:n] + slopes[:n] @ x) - x, cost(x)
-            x = next((trial for halvings in range(12) if cost(trial := x + step / 2**halvings) < before), x)
-            if before - cost(x) < 1e-6:
-                break
-        return x
+@lru_cache(maxsize=1024)
+def _spaced(length: int, most: int) -> Ints:
+    """Evenly spaced positions after the first."""
+    return np.linspace(0, length - 1, min(most + 1, length)).round().astype(int)[1:]
 
 
 @lru_cache(maxsize=128)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forepool._compiled.kernel import kernel
+from forepool._models.autocorrelation import autocovariances
 from forepool._models.decompose import seasonal_indices, shrunk_indices
 from forepool._types import Floats
 
@@ -18,10 +19,7 @@ def has_season(y: Floats, period: int) -> bool:
     n = len(y)
     if period < 2 or n <= 2 * period:
         return False
-    mean, covariances = y.sum() / n, np.zeros(period + 1)
-    for t in range(n):
-        for lag in range(min(period, t) + 1):
-            covariances[lag] += (y[t] - mean) * (y[t - lag] - mean)
+    covariances = autocovariances(y, period)
     squares = covariances[0] ** 2
     for lag in range(1, period):
         squares += 2 * covariances[lag] ** 2

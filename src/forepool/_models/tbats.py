@@ -1,10 +1,14 @@
 """TBATS: the search of R's `tbats` over harmonics, Box-Cox, trend, damping and ARMA errors, by AIC."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
 
 import numpy as np
 
 from forepool._models.arma_search import blank_estimates, largest_orders, search_orders
+from forepool._models.autocorrelation import best_autoregression
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.differencing import is_constant
 from forepool._models.tbats_fit import fit_form
@@ -14,6 +18,8 @@ from forepool._types import Floats
 _TRENDS = ((False, False), (True, False), (True, True))  # trend, damped
 _FIRST_HARMONICS = 6
 _EXACT_LENGTH, _LONG = 150, 400
+_ARMA_MARGIN = 8.0  # how much more AIC ARMA errors may gain than the best autoregression of a form's errors
+_aic = attrgetter("aic")
 
 
 @dataclass(kw_only=True)
@@ -25,19 +31,21 @@ class Tbats(Model):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = bool(y.min() > 0)
         # With a geometric mean of 1, the Box-Cox likelihood needs no Jacobian term.
-        unit = np.exp(np.log(y).mean()) if positive else 1.0
+        unit = math.exp(np.log(y).sum() / len(y)) if positive else 1.0
         self._inputs = (y / unit, np.log(y / unit) if positive else y)
         self._fits: dict[Form, Fit] = {}
-        for seasons in dict.fromkeys([(), self._harmonics(positive)]):
-            forms = [Form(box_cox, *trend, seasons) for box_cox in (False, True)[: 1 + positive] for trend in _TRENDS]
-            fits = sorted(map(self._fit, forms), key=lambda fit: fit.aic)
-            # R tries ARMA errors on every form. On a long series that is most of the cost, so only the best gets them.
-            for fit in fits[: 1 if len(y) > _LONG else None]:
-                self._add_arma_errors(fit)
-        for fit in sorted(self._fits.values(), key=lambda fit: fit.aic):
+        self._lowest = math.inf  # AIC so far
+        groups = [
+            sorted(map(self._fit, _forms(seasons, positive)), key=_aic)
+            for seasons in dict.fromkeys([self._harmonics(positive), ()])
+        ]
+        # R tries ARMA errors on every form. On a long series that is most of the cost, so only the best gets them.
+        for fit in sorted((fit for fits in groups for fit in fits[: 1 if len(y) > _LONG else None]), key=_aic):
+            self._add_arma_errors(fit)
+        for fit in sorted(self._fits.values(), key=_aic):
             if fit.aic < np.inf and fit.is_stable():
                 return Forecast(fit.forecast(horizon) * unit, fit.name)
-            del self._estimates[fit.form]
+            self._estimates.pop(fit.form, None)
         raise FitError("no TBATS form is stable")
 
     def _harmonics(self, box_cox: bool) -> Seasons:
@@ -63,13 +71,15 @@ class Tbats(Model):
         return (*chosen, (period, k))
 
     def _add_arma_errors(self, fit: Fit) -> None:
-        """Fit the form again with the ARMA orders that its errors show, if any."""
+        """Fit the form again with the ARMA orders that its errors show, if any, unless it cannot win even so."""
         errors = fit.results[: fit.n]
-        if fit.aic == np.inf or is_constant(errors):
+        if fit.aic == np.inf or fit.aic - best_autoregression(errors)[1] > self._lowest + _ARMA_MARGIN:
+            return
+        if is_constant(errors):
             return
         if fit.form not in self._arma_estimates:
             self._arma_estimates[fit.form] = blank_estimates(seasonal=False)
-        largest, scaled = largest_orders(fit.n, 1, mean=True), errors / np.sqrt(errors @ errors / fit.n)
+        largest, scaled = largest_orders(fit.n, 1, mean=True), errors / math.sqrt(errors.dot(errors) / fit.n)
         order = search_orders(
             scaled, np.empty((0, fit.n)), 1, largest, fit.n > _EXACT_LENGTH, self._arma_estimates[fit.form], 0
         )[0]
@@ -78,13 +88,23 @@ class Tbats(Model):
             self._fit(fit.form._replace(p=p, q=q))
 
     def _fit(self, form: Form) -> Fit:
-        if form not in self._fits:
-            y, (code, rotations, start, bounds, states) = self._inputs[form.box_cox], layout(form)
-            size = states + form.p + form.q
-            x, results = self._estimates.get(form, start).copy(), np.empty(2 * len(y) + size)
-            aic = np.inf
-            if size + len(x) < len(y) or size + len(x) == 2:
-                aic = fit_form(y, code, rotations, seed_map(form, len(y)), x, bounds, results) + 2 * (size + len(x))
-            self._estimates[form] = x if aic < np.inf else start
-            self._fits[form] = Fit(form, aic, x, len(y), results)
-        return self._fits[form]
+        if fit := self._fits.get(form):
+            return fit
+        y, (code, rotations, start, bounds, states) = self._inputs[form.box_cox], layout(form)
+        n, size, earlier = len(y), states + form.p + form.q, self._estimates.get(form)
+        x, results = (start if earlier is None else earlier).copy(), np.empty(2 * n + size)
+        count, aic = size + len(x), math.inf
+        if count < n or count == 2:
+            rival = math.inf if earlier is None else self._lowest - 2 * count
+            aic = fit_form(y, code, rotations, seed_map(form, n), x, bounds, rival, results) + 2 * count
+        if aic < math.inf:
+            self._estimates[form], self._lowest = x, min(self._lowest, aic)
+        else:
+            self._estimates.pop(form, None)
+        self._fits[form] = fit = Fit(form, aic, x, n, results)
+        return fit
+
+
+@cache
+def _forms(seasons: Seasons, positive: bool) -> list[Form]:
+    return [Form(box_cox, *trend, seasons) for box_cox in (False, True)[: 1 + positive] for trend in _TRENDS]

@@ -32,17 +32,18 @@ class _Problem(NamedTuple):
 
 @kernel
 def fit_form(
-    y: Floats, form: Ints, rotations: Floats, seed_map: Floats, x: Floats, bounds: Floats, results: Floats
+    y: Floats, form: Ints, rotations: Floats, seed_map: Floats, x: Floats, bounds: Floats, rival: float, results: Floats
 ) -> float:
     """Move `x` to the optimum, and return n log(sum of squares). `y` has a geometric mean of 1 under Box-Cox.
 
-    `results` receives the errors, the disturbances, the final states and the ARMA coefficients.
+    `rival` is the value to beat. `results` receives the errors, the disturbances, the final states and the ARMA
+    coefficients.
     """
     n, states, orders = len(y), len(seed_map), form[3] + form[4]
     kept = zeros(2 * n + states + orders, np.float64)
     at = 2 * n + states
     problem = _Problem(y, form, rotations, seed_map, kept[2 * n : at], kept[at:], kept[n : 2 * n])
-    cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE)
+    cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE, math.exp(rival / n))
     out = zeros(n + 1, np.float64)
     _residuals(problem, broadcast(x), out)
     for i in range(len(kept)):

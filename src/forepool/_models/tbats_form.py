@@ -1,13 +1,12 @@
 """A TBATS form: its parameters, its state space matrices, and forecasts from a fit of it."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from forepool._compiled.kernel import kernel
-from forepool._models.tbats_stability import MAX_EIGENVALUE
+from forepool._models.tbats_stability import is_stable
 from forepool._types import Floats, Ints
 
 _ALPHA, _BETA = 0.09, 0.05  # where the optimiser starts, and where the seed states are estimated
@@ -53,17 +52,23 @@ def layout(form: Form) -> Layout:
 
 def state_space(form: Form, x: Floats) -> tuple[Floats, Floats, Floats]:
     """w, F and g of: observation = w'state + disturbance, next state = F state + g disturbance."""
-    _, rotations, _, _, states = layout(form)
-    smoothing = x[form.box_cox :]
-    w, transition, g = np.ones(states), np.eye(states), np.empty(states)
-    g[0] = smoothing[0]
-    if form.trend:
+    code, rotations, *_ = layout(form)
+    return _state_space(x[form.box_cox :], code[1], code[2], rotations)
+
+
+@kernel
+def _state_space(smoothing: Floats, trend: int, damped: int, rotations: Floats) -> tuple[Floats, Floats, Floats]:
+    states = 1 + trend + 2 * len(rotations)
+    w, transition, g = np.zeros(states), np.zeros((states, states)), np.empty(states)
+    w[0], transition[0, 0], g[0] = 1, 1, smoothing[0]
+    if trend:
         g[1] = smoothing[1]
-        w[1] = transition[0, 1] = transition[1, 1] = smoothing[2] if form.damped else 1
-    gammas = smoothing[1 + form.trend + form.damped :]
-    for at, (cosine, sine, season) in zip(range(1 + form.trend, states, 2), rotations.tolist(), strict=True):
-        w[at + 1], g[at : at + 2] = 0, gammas[2 * int(season) : 2 * int(season) + 2]
-        transition[at : at + 2, at : at + 2] = (cosine, sine), (-sine, cosine)
+        w[1] = transition[0, 1] = transition[1, 1] = smoothing[2] if damped else 1.0
+    for j in range(len(rotations)):
+        at, gamma = 1 + trend + 2 * j, 1 + trend + damped + 2 * int(rotations[j, 2])
+        w[at], g[at], g[at + 1] = 1, smoothing[gamma], smoothing[gamma + 1]
+        transition[at, at] = transition[at + 1, at + 1] = rotations[j, 0]
+        transition[at, at + 1], transition[at + 1, at] = rotations[j, 1], -rotations[j, 1]
     return w, transition, g
 
 
@@ -99,43 +104,48 @@ def _errors_backwards(columns: Floats, alpha: float, beta: float) -> Floats:
     return errors
 
 
-@dataclass
-class Fit:
+@kernel
+def _extrapolate(w: Floats, transition: Floats, g: Floats, results: Floats, p: int, q: int, horizon: int) -> Floats:
+    size = len(w)
+    n = (len(results) - size - p - q) // 2
+    state, arma = results[2 * n : 2 * n + size].copy(), results[2 * n + size :]
+    values, disturbances, following = np.empty(horizon), np.zeros(horizon), np.empty(size)
+    for h in range(horizon):
+        for lag in range(1, p + 1):
+            disturbances[h] += arma[lag - 1] * (disturbances[h - lag] if lag <= h else results[2 * n + h - lag])
+        for lag in range(h + 1, q + 1):
+            disturbances[h] -= arma[p + lag - 1] * results[n + h - lag]
+        values[h] = disturbances[h]
+        for i in range(size):
+            values[h] += w[i] * state[i]
+            following[i] = g[i] * disturbances[h]
+            for j in range(size):
+                following[i] += transition[i, j] * state[j]
+        state, following = following, state
+    return values
+
+
+class Fit(NamedTuple):
     form: Form
     aic: float
     x: Floats
     n: int
     results: Floats  # as `fit_form` lays them out
 
-    @cached_property
-    def matrices(self) -> tuple[Floats, Floats, Floats]:
-        return state_space(self.form, self.x)
-
     def is_stable(self) -> bool:
-        """Whether old observations fade from the forecasts."""
-        w, transition, g = self.matrices
-        return bool(np.abs(np.linalg.eigvals(transition - g[:, None] * w)).max() < MAX_EIGENVALUE)
+        return is_stable(*state_space(self.form, self.x))
 
     def forecast(self, horizon: int) -> Floats:
-        w, transition, g = self.matrices
-        n, p, q = self.n, self.form.p, self.form.q
-        state, arma = self.results[2 * n : 2 * n + len(w)], self.results[2 * n + len(w) :]
-        errors = np.append(self.results[:n], np.zeros(horizon))
-        disturbances = np.append(self.results[n : 2 * n], np.zeros(horizon))
-        values = np.empty(horizon)
-        for t in range(n, n + horizon):
-            if p or q:
-                disturbances[t] = arma[:p] @ disturbances[t - p : t][::-1] - arma[p:] @ errors[t - q : t][::-1]
-            values[t - n] = w @ state + disturbances[t]
-            state = transition @ state + g * disturbances[t]
-        return np.maximum(1 + self.x[0] * values, 0) ** (1 / self.x[0]) if self.form.box_cox else values
+        values = _extrapolate(*state_space(self.form, self.x), self.results, self.form.p, self.form.q, horizon)
+        power = self.x.item(0)
+        return np.maximum(1 + power * values, 0) ** (1 / power) if self.form.box_cox else values
 
     @property
     def name(self) -> str:
         """As R prints it: Box-Cox parameter, ARMA orders, damping, and each season's length and harmonics."""
         box_cox, trend, damped, seasons, p, q = self.form
-        power = f"{round(self.x[0], 3):g}" if box_cox else "1"
-        damping = f"{round(self.x[box_cox + 2], 3):g}" if damped else "1" if trend else "-"
+        power = f"{round(self.x.item(0), 3):g}" if box_cox else "1"
+        damping = f"{round(self.x.item(box_cox + 2), 3):g}" if damped else "1" if trend else "-"
         terms = ", ".join(f"<{length:g},{k}>" for length, k in seasons)
         start = f"BATS({power}, {{{p},{q}}}, {damping}"
         return f"T{start}, {{{terms}}})" if seasons else f"{start}, -)"

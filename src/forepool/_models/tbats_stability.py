@@ -4,12 +4,37 @@ The likelihood often improves beyond that limit, and computing eigenvalues at ea
 the fit. They are the roots of 1 + H(z), where H is the sum of the components' transfer functions.
 """
 
-from forepool._compiled.kernel import helper
+import numpy as np
+
+from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread
 from forepool._types import Floats
 
 MAX_EIGENVALUE = 1.01
+_SQUARINGS = 30
 _SOFT_LIMIT = 0.009  # the excess over 1 at which the barrier costs one unit of deviance
+
+
+@kernel
+def is_stable(w: Floats, transition: Floats, g: Floats) -> bool:
+    """Whether old observations fade from the forecasts: whether the powers of (F - gw') / 1.01 vanish."""
+    size = len(w)
+    power = np.empty((size, size))
+    for i in range(size):
+        for j in range(size):
+            power[i, j] = (transition[i, j] - g[i] * w[j]) / MAX_EIGENVALUE
+    for _ in range(_SQUARINGS):
+        square, norm = np.zeros((size, size)), 0.0
+        for i in range(size):
+            for k in range(size):
+                factor = power[i, k]
+                norm += factor * factor
+                for j in range(size):
+                    square[i, j] += factor * power[k, j]
+        if not 1 <= norm < 1e100:  # no eigenvalue exceeds a norm
+            return norm < 1
+        power = square
+    return False
 
 
 @helper
