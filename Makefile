@@ -3,13 +3,17 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint envs/requirements.txt --editable
 
-.PHONY: run test lint benchmark settings-reference
+.PHONY: run test test-slurm lint benchmark generated
 
 run: $(VENV)/installed
 	$(BIN)/forepool run
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The SLURM executor slows every start of Snakemake, so it gets an environment of its own.
+test-slurm: .venv-slurm/installed
+	tests/slurm/with-cluster .venv-slurm/bin/pytest -o python_files='check_*.py' tests/slurm
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
@@ -20,9 +24,12 @@ lint: $(VENV)/installed-test
 benchmark: $(VENV)/installed .venv-peers/installed
 	$(BIN)/python benchmarks/study_cost.py --peer-python .venv-peers/bin/python
 
-settings-reference: $(VENV)/installed
+# The files that follow from the settings and the rules. The picture needs Graphviz.
+generated: $(VENV)/installed
 	sed -i.old '/^|/d' config/README.md && rm config/README.md.old
 	$(BIN)/python -c 'from forepool._settings import reference_table as t; print(t(), end="")' >> config/README.md
+	$(BIN)/python -c 'from forepool._settings import schema as s; print(s(), end="")' > workflow/schemas/config.schema.yaml
+	$(BIN)/forepool run --out results/dag -- --rulegraph | dot -Tsvg > docs/dag.svg
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
@@ -38,4 +45,9 @@ $(VENV)/installed-test: pyproject.toml envs/requirements.txt | $(BIN)/pip
 .venv-peers/installed:
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/pip install --quiet statsforecast==2.1.1
+	touch $@
+
+.venv-slurm/installed: pyproject.toml envs/requirements.txt
+	$(PYTHON) -m venv .venv-slurm
+	.venv-slurm/bin/pip install --quiet --constraint envs/requirements.txt --editable '.[slurm]' pytest
 	touch $@

@@ -22,12 +22,12 @@ include: f"workflow/rules/{'import_forecasts' if settings.data.forecasts else 'f
 include: "workflow/rules/export.smk"
 include: f"workflow/rules/{settings.study.replace('-', '_')}_study.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/stages.smk"
 
 
 rule all:
     default_target: True
     input:
-        "report.html",
-        "manifest.json",
-        "base_forecasts.parquet",
+        rules.report.input,
+        rules.base_forecasts.input,
         COMBINATIONS,

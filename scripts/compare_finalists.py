@@ -2,13 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
 from forepool._evaluate.compare import compare
 from forepool._evaluate.tables import finalists
 from forepool._workflow.job import job
 from forepool._workflow.store import read_rows, write_rows
-from forepool._workflow.sweep_files import read_outcomes
+from forepool._workflow.stored_losses import read_losses, side_by_side
 
 snakemake: Any
 
@@ -17,7 +15,7 @@ with job(snakemake) as out:
     shards = len(outcomes) // len(methods)
     files = {method: outcomes[i * shards : (i + 1) * shards] for i, method in enumerate(methods)}
     *combinations, single = rows = finalists(list(read_rows(snakemake.input.sizes)), models)
-    losses = [read_outcomes(files[row["method"]], [f"{row['strategy']}/{row['k']}"]) for row in combinations]
-    losses.append(read_outcomes(files[methods[0]], ["models"])[:, models.index(single["candidate"])])
-    results = compare(np.column_stack(losses), [row["candidate"] for row in rows], "candidate", **snakemake.params.mcs)
+    losses = [read_losses(files[row["method"]], [f"{row['strategy']}/{row['k']}"]) for row in combinations]
+    losses.append(read_losses(files[methods[0]], ["models"])[:, [models.index(single["candidate"])]])
+    results = compare(side_by_side(losses), [row["candidate"] for row in rows], "candidate", **snakemake.params.mcs)
     write_rows(out.table, (row | result for row, result in zip(rows, results, strict=True)))

@@ -11,4 +11,4 @@ snakemake: Any
 
 with job(snakemake) as out:
     draw = FIGURES[snakemake.params.study][snakemake.wildcards.figure].load()
-    save(draw(read_tables(snakemake.input)), out.svg, out.png)
+    save(draw(read_tables(snakemake.input)), out.svg, out.png, snakemake.params.dpi)

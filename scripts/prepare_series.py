@@ -1,19 +1,27 @@
 """Read, filter and split the series, and write them by shard."""
 
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from forepool._backtest.intake import load_intake
+from forepool._errors import InputError
 from forepool._settings import validate
+from forepool._spool import spooled
 from forepool._workflow.job import job
-from forepool._workflow.plan import split_into_shards
+from forepool._workflow.plan import source_hashes
+from forepool._workflow.shards import shard_of
 from forepool._workflow.store import write_records, write_rows
 
 snakemake: Any
 
 with job(snakemake) as out:
-    settings = validate(snakemake.params.settings)
+    params, settings = snakemake.params, validate(snakemake.params.settings)
     intake = load_intake(settings)
+    if source_hashes(settings) not in ({}, params.content):
+        raise InputError("the input file changed after the run began. Start it again.")
     rows = (vars(series) | {"unique_id": series.id} for series in intake.series)
     write_rows(out.series, rows, ["unique_id", "domain", "role", "note"])
-    for path, shard in zip(out.shards, split_into_shards(intake, settings.shards).values(), strict=True):
-        write_records(path, shard)
+    by_shard = spooled(intake.records, key=lambda record: shard_of(record.id, params.shards))
+    for path, (_, shard) in zip(out.shards, groupby(by_shard.items(), itemgetter(0)), strict=True):
+        write_records(path, [record for _, record in shard])

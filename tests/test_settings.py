@@ -1,14 +1,19 @@
+import tomllib
 from collections import Counter
 from pathlib import Path
 
+import jsonschema
 import pytest
+import yaml
 
 from forepool._backtest.intake import load_intake
-from forepool._data.panel import shard_of
 from forepool._errors import InputError
-from forepool._settings import reference_table
+from forepool._settings import reference_table, schema
 from forepool._workflow.bundle import presets
 from forepool._workflow.configure import configure
+from forepool._workflow.shards import shard_of
+
+ROOT = Path(__file__).parent.parent
 
 
 def settings(*changes, config="quick"):
@@ -26,7 +31,7 @@ def settings(*changes, config="quick"):
         ("models=[ETS,ets]", "'ETS' is listed twice"),
         ("models=ETS", "setting models: .* not 1"),
         ("methods=[]", "setting methods: name at least one"),
-        ("shards=many", "setting shards: should be a valid integer or should be 'per-series', but is 'many'"),
+        ("shards=many", "setting shards: should be a valid integer or should be 'auto' or 'per-series', but is 'many'"),
         ("options.ETS.form=all", "ETS has no option 'form'. Did you mean 'forms'"),
         ("options.ETS.forms=[AXN]", "unknown ETS form 'AXN'"),
         ("data.file=nowhere.csv", "setting data.file: there is no file nowhere.csv"),
@@ -51,7 +56,7 @@ def test_presets_are_valid(preset):
 
 
 def test_the_settings_reference_is_current():
-    assert reference_table() in (Path(__file__).parent.parent / "config" / "README.md").read_text(encoding="utf-8")
+    assert reference_table() in (ROOT / "config" / "README.md").read_text(encoding="utf-8")
 
 
 def test_the_papers_filters_leave_its_series():
@@ -73,3 +78,25 @@ def test_a_role_depends_on_the_seed_and_the_id_alone():
 
 def test_no_id_becomes_a_path():
     assert shard_of("../../x y", "per-series").isalnum()
+
+
+def test_the_schema_follows_the_settings_and_admits_the_presets_alone():
+    text = (ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text(encoding="utf-8")
+    assert text == schema(), "run `make generated`"
+    validator = jsonschema.Draft202012Validator(yaml.safe_load(text))
+    for preset in presets().values():
+        validator.validate(yaml.load(preset.read_bytes(), _WithoutDates))
+    assert not validator.is_valid({"windows": {"trian": 3}})
+
+
+class _WithoutDates(yaml.SafeLoader):
+    """JSON has none."""
+
+    yaml_constructors = yaml.SafeLoader.yaml_constructors | {"tag:yaml.org,2002:timestamp": lambda _, node: node.value}
+
+
+def test_the_conda_environment_has_the_pinned_dependencies():
+    pins = yaml.safe_load((ROOT / "envs" / "forepool.yaml").read_bytes())["dependencies"][-1]["pip"]
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert [pin.partition("=")[0].lower() for pin in pins] == [one.partition(">")[0] for one in wanted]
+    assert set(pins) <= set((ROOT / "envs" / "requirements.txt").read_text().split())

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from examples import long_table
+from runs import SMALL
 
 ROOT = Path(__file__).parent.parent
-SMALL = ["--set", "models=[SES,THETA,TSLM]", "--set", "methods=[mean,cls]"]
-SMALL += ["--set", "windows={train: 8, select: 3, test: 4}", "--set", "mcs.draws=200"]
 TABLES = {
     "models": ["model", "mase"],
     "subsets": ["method", "k", "subset", "mase"],
@@ -95,23 +94,6 @@ def test_a_second_run_does_nothing(study, forepool):
     assert "Nothing to be done" in forepool(*study[1], "--set", "store_combinations=true").stdout
 
 
-def test_changed_data_and_models_rerun_what_they_touch_and_match_a_fresh_run(forepool, tmp_path):
-    table = long_table(count=3).assign(role="evaluation")
-    table.to_csv(tmp_path / "series.csv", index=False)
-    arguments = ["run", "--series", "series.csv", *SMALL, "--set", "shards=per-series", "--set", "methods=mean"]
-    target = ["--", "base_forecasts.parquet", "tables/models.csv"]
-    forepool(*arguments, "--set", "models=[SES,THETA]", *target, cwd=tmp_path)
-
-    table.loc[5, "y"] += 1
-    table.to_csv(tmp_path / "series.csv", index=False)
-    # Two models on the changed series, and the new model on all three.
-    assert planned_jobs(forepool(*arguments, *target, "--dry-run", cwd=tmp_path).stdout)["forecast"] == 2 + 3
-    for out in ("results", "fresh"):
-        forepool(*arguments, "--out", out, *target, cwd=tmp_path)
-    for name in target[1:]:
-        assert (tmp_path / "results" / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes()
-
-
 def test_row_order_file_type_and_shard_count_change_no_result(study, forepool, tmp_path):
     long_table().sample(frac=1, random_state=0).to_parquet(tmp_path / "shuffled.parquet")
     targets = ["tables/models.csv", "tables/finalists.csv"]
@@ -139,6 +121,12 @@ def test_per_series_shards_plan_a_job_for_each_series_and_model(forepool, tmp_pa
     result = forepool("run", "--set", "shards=per-series", "--set", "data.sample=7", "--out", tmp_path, "--", "-n")
     jobs = planned_jobs(result.stdout)
     assert (jobs["forecast"], jobs["sweep"], jobs["compare_strategies"]) == (7 * 11, 7 * 4, 4 * 10)
+
+
+def test_heavy_jobs_leave_benchmarks_and_snakemake_can_report(study, forepool, tmp_path):
+    assert pd.read_csv(next((study[0] / "benchmarks" / "forecast" / "SES").iterdir()), sep="\t")["s"][0] > 0
+    forepool(*study[1], "--set", "store_combinations=true", "--", "--report", tmp_path / "workflow.html")
+    assert "strategies.svg" in (tmp_path / "workflow.html").read_text(encoding="utf-8")
 
 
 def test_a_wrong_setting_stops_before_any_work(forepool, tmp_path):

@@ -77,6 +77,10 @@ class Mcs(Section):
     block_length: Count = Field(15, description="Observations in a bootstrap block; at most a fifth of all.")
 
 
+class Figures(Section):
+    dpi: int = Field(130, ge=30, le=1200, strict=True, description="The resolution of the PNG files.")
+
+
 class Forecast(Section):
     members: int = Field(8, ge=2, strict=True, description="k: the most models in a series' combination.")
     levels: Levels = Field(

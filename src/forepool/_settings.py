@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import yaml
 from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from forepool._combine.options import build_method
@@ -16,7 +17,7 @@ from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
 from forepool._sections import LOWER_CASE, Count, Names, Section, describe, each_once, explain, known_names
 from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES, STUDY_ONLY
-from forepool._setting_sections import Backtest, BaseRates, Data, Forecast, Levels, Mcs, Pooling, Windows
+from forepool._setting_sections import Backtest, BaseRates, Data, Figures, Forecast, Levels, Mcs, Pooling, Windows
 
 
 class Settings(Section):
@@ -48,12 +49,13 @@ class Settings(Section):
     )
     backtest: Backtest = Backtest()
     mcs: Mcs = Mcs()
+    figures: Figures = Figures()
     forecast: Forecast = Forecast()
     pooling: Pooling = Pooling()
     base_rates: BaseRates = BaseRates()
     seed: int = Field(1, ge=0, strict=True, description="Fixes the split, ties, networks and bootstrap.")
-    shards: Annotated[Count | Literal["per-series"], LOWER_CASE] = Field(
-        4, description="How many sets of series share the work, or `per-series`. It changes no result."
+    shards: Annotated[Count | Literal["auto", "per-series"], LOWER_CASE] = Field(
+        "auto", description="How many sets of series share the work, `auto` or `per-series`. It changes no result."
     )
     store_combinations: bool = Field(False, description="Also write every subset's forecasts, about 1 GB for M3.")
     out: Path = Field(Path("results"), description="The output folder, as `--out` sets it.")
@@ -177,3 +179,9 @@ def validate(values: dict[str, Any]) -> Settings:
 def reference_table() -> str:
     """The table of all settings in config/README.md."""
     return "\n".join(["| key | default | meaning |", "| --- | --- | --- |", *describe(Settings)]) + "\n"
+
+
+def schema() -> str:
+    """workflow/schemas/config.schema.yaml, for editors and other tools. It knows each name in one letter case only."""
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return yaml.safe_dump(dialect | Settings.model_json_schema(), sort_keys=False)

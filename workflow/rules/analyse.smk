@@ -2,15 +2,18 @@ rule rank_expost:
     """Merge the shards' sums, and rank the subsets with hindsight."""
     input:
         summaries=for_each_shard("work/sweep/{method}/{shard}.npz"),
-        coverage=ancient("tables/coverage.csv"),
     output:
         summary="work/expost/{method}/summary.npz",
         subsets="work/expost/{method}/subsets.csv",
         rankings="work/expost/{method}/rankings.csv",
     log:
         "logs/rank_expost/{method}.log",
+    group:
+        "rank"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         models=settings.models,
         seed=settings.seed,
@@ -32,8 +35,14 @@ rule apply_strategies:
         members="work/members/{method}/{shard}.npz",
     log:
         "logs/apply_strategies/{method}/{shard}.log",
+    benchmark:
+        "benchmarks/apply_strategies/{method}/{shard}.tsv"
+    group:
+        "apply"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("sweep"),
     params:
         models=settings.models,
         strategies=settings.strategies,
@@ -54,8 +63,12 @@ rule compare_strategies:
         table="work/strategies/{method}/{k}.csv",
     log:
         "logs/compare_strategies/{method}/{k}.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         strategies=settings.strategies,
         mcs=MCS,
@@ -74,8 +87,14 @@ rule compare_sizes:
         choices="work/choices/{method}.csv",
     log:
         "logs/compare_sizes/{method}.log",
+    benchmark:
+        "benchmarks/compare_sizes/{method}.tsv"
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         models=settings.models,
         strategies=settings.strategies,
@@ -98,8 +117,12 @@ rule compare_finalists:
         table="tables/finalists.csv",
     log:
         "logs/compare_finalists.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         models=settings.models,
         methods=settings.methods,
@@ -109,7 +132,7 @@ rule compare_finalists:
         "../../scripts/compare_finalists.py"
 
 
-rule tables:
+rule join_tables:
     """Join the parts into the result tables."""
     input:
         subsets=for_each_method("work/expost/{method}/subsets.csv"),
@@ -128,9 +151,13 @@ rule tables:
         sizes="tables/sizes.csv",
         choices="tables/choices.csv",
     log:
-        "logs/tables.log",
+        "logs/join_tables.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("none"),
     params:
         models=settings.models,
         methods=settings.methods,

@@ -17,9 +17,14 @@ rule score_backtests:
         variance=PAGE_INPUTS["variance"],
     log:
         "logs/score_backtests.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
+        content=content,
         models=settings.models,
         ensembles=[
             name

@@ -24,9 +24,14 @@ rule count_base_rates:
         saved="base_rates.json",
     log:
         "logs/count_base_rates.log",
+    group:
+        "collect"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
+        content=content,
         design=DESIGN,
         code=code("count_base_rates"),
     script:
@@ -44,9 +49,16 @@ rule apply_base_rates:
         results="work/schemes/{shard}.npz",
     log:
         "logs/apply_base_rates/{shard}.log",
+    benchmark:
+        "benchmarks/apply_base_rates/{shard}.tsv"
+    group:
+        "apply"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("choose"),
     params:
+        content=content,
         design=DESIGN,
         saved=RATES.table,
         code=code("apply_base_rates"),
@@ -61,8 +73,12 @@ rule compare_schemes:
         **RATE_TABLES,
     log:
         "logs/compare_schemes.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
         criteria=RATES.criteria,
         draws=settings.mcs.draws,

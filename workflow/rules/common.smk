@@ -1,27 +1,25 @@
-import sys
 from pathlib import Path
 
 from forepool._combine.registry import METHODS
-from forepool._errors import InputError
-from forepool._hashing import code_hash, module_path
+from forepool._hashing import code_hash, module_path, stable_hash
 from forepool._models.locate import source_file
 from forepool._models.specs import parts
 from forepool._report.catalogue import FIGURES, PAGES
 from forepool._select.registry import STRATEGIES
 from forepool._settings import validate
-from forepool._workflow.plan import data_settings, make_plan
-from forepool._workflow.reruns import check_jobs_past_ancient_inputs
+from forepool._workflow.attach import attach, exit_on_bad_input
+from forepool._workflow.needs import Needs
+from forepool._workflow.plan import data_settings
 
-check_jobs_past_ancient_inputs()
-
-try:
+with exit_on_bad_input():
     given = validate(config)
-    plan = make_plan(given)
+    plan = attach(workflow, given)
     settings = plan.resolve(given)
     notices = plan.notices(given)
-except InputError as error:
-    print(f"Error: {error}", file=sys.stderr)
-    sys.exit(2)
+
+needs = Needs(settings, plan)
+if workflow.group_settings and not workflow.local_exec:
+    workflow.group_settings.group_components = needs.group_sizes() | dict(workflow.group_settings.group_components)
 
 ENVIRONMENT = "../../envs/forepool.yaml"
 SHARDS = list(plan.shards)
@@ -58,6 +56,14 @@ def model_code(*specs):
     found = [part for spec in specs for part in parts(spec)]
     own = [source_file(part["options"]["path"]) for part in found if part["attribute"] == "Outside"]
     return code_hash(*(module_path(part["module"]) for part in found), *own)
+
+
+def content(wildcards):
+    """A hash of the series of the job's shard, or of all. Every rule that reads a shard's file needs it.
+
+    Those files are written again whenever any series changes, so they count as ancient, and this decides what reruns.
+    """
+    return plan.shards.get(wildcards.get("shard")) or stable_hash(plan.shards)
 
 
 def for_each_shard(pattern):

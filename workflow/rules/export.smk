@@ -1,4 +1,4 @@
-rule base_forecasts:
+rule write_base_forecasts:
     """Write all base forecasts, the forms behind them and the failed fits."""
     input:
         backtests=for_each_shard("work/backtests/{shard}.npz"),
@@ -9,16 +9,20 @@ rule base_forecasts:
         forecasts="base_forecasts.parquet",
         forms="forms.parquet",
         failures="failures.csv",
-        **({"coverage": "tables/coverage.csv", "absent": "work/absent.json"} if settings.study == "subsets" else {}),
     log:
-        "logs/base_forecasts.log",
+        "logs/write_base_forecasts.log",
+    benchmark:
+        "benchmarks/write_base_forecasts.tsv"
+    group:
+        "export"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
         models=settings.models,
         fitted=FITTED,
         intervals=settings.study == "base-rates",
-        spans=SPANS,
         code=code("write_base_forecasts"),
     script:
         "../../scripts/write_base_forecasts.py"

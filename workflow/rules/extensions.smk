@@ -16,8 +16,12 @@ rule sample_references:
         sample="work/reference_sample.npz",
     log:
         "logs/sample_references.log",
+    group:
+        "collect"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         seed=settings.seed,
         spans=SPANS,
@@ -36,8 +40,12 @@ rule draw_lessons:
         lessons="work/lessons/{method}.npz",
     log:
         "logs/draw_lessons/{method}.log",
+    group:
+        "rank"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         models=settings.models,
         strategies=LEARNERS,
@@ -60,8 +68,14 @@ rule apply_auto_strategies:
         outcomes="work/auto/{shard}.npz",
     log:
         "logs/apply_auto_strategies/{shard}.log",
+    benchmark:
+        "benchmarks/apply_auto_strategies/{shard}.tsv"
+    group:
+        "apply"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("sweep"),
     params:
         models=settings.models,
         strategies=settings.auto_strategies,
@@ -83,8 +97,12 @@ rule compare_auto:
         table="tables/auto.csv",
     log:
         "logs/compare_auto.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         models=settings.models,
         methods=settings.methods,
@@ -102,8 +120,12 @@ rule join_intervals:
         table="tables/intervals.csv",
     log:
         "logs/join_intervals.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("none"),
     params:
         models=settings.models,
         strategies=settings.strategies,
@@ -121,8 +143,12 @@ rule find_shared_members:
         table="tables/shared_members.csv",
     log:
         "logs/find_shared_members.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("none"),
     params:
         models=settings.models,
         methods=settings.methods,

@@ -1,7 +1,3 @@
-# A shard's file is written again whenever any series changes. So it counts as ancient, and the hash of
-# its content decides what reruns.
-
-
 rule forecast:
     """Fit one model at every origin of one shard's series."""
     input:
@@ -11,10 +7,16 @@ rule forecast:
         fits="work/fits/{model}/{shard}.npz",
     log:
         "logs/forecast/{model}/{shard}.log",
+    benchmark:
+        "benchmarks/forecast/{model}/{shard}.tsv"
+    group:
+        "fit"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fit"),
     params:
-        content=lambda w: plan.shards[w.shard],
+        content=content,
         spec=lambda w: SPECS[w.model],
         seed=settings.seed,
         code=lambda w: [code("forecast_shard"), model_code(SPECS[w.model])],
@@ -32,9 +34,14 @@ rule gather:
         likelihoods="work/likelihoods/{shard}.npz",
     log:
         "logs/gather/{shard}.log",
+    group:
+        "fit"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
+        content=content,
         models=settings.models,
         code=code("gather_shard"),
     script:

@@ -8,9 +8,16 @@ rule tally_references:
         tallies="work/references.npz",
     log:
         "logs/tally_references.log",
+    benchmark:
+        "benchmarks/tally_references.tsv"
+    group:
+        "collect"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("choose"),
     params:
+        content=content,
         recipe=settings.recipe(),
         code=code("tally_references", METHODS[settings.methods[0]]),
     script:
@@ -29,9 +36,16 @@ rule look_ahead:
         errors="work/errors/{shard}.npz",
     log:
         "logs/look_ahead/{shard}.log",
+    benchmark:
+        "benchmarks/look_ahead/{shard}.tsv"
+    group:
+        "apply"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("choose"),
     params:
+        content=content,
         recipe=settings.recipe(),
         code=code(
             "look_ahead",
@@ -59,8 +73,14 @@ rule write_forecasts:
         charts="work/charts.json",
     log:
         "logs/write_forecasts.log",
+    benchmark:
+        "benchmarks/write_forecasts.tsv"
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
         models=settings.models,
         levels=settings.forecast.levels,

@@ -6,9 +6,14 @@ rule import_forecasts:
         backtests="work/backtests/{shard}.npz",
     log:
         "logs/import_forecasts/{shard}.log",
+    group:
+        "fit"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
-        content=lambda w: plan.shards[w.shard],
-    shell:
-        "cp {input.backtests} {output.backtests} 2> {log}"
+        content=content,
+        code=code("import_forecasts"),
+    script:
+        "../../scripts/import_forecasts.py"

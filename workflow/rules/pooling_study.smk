@@ -16,9 +16,16 @@ rule score_pools:
         scores="work/pools/{shard}.npz",
     log:
         "logs/score_pools/{shard}.log",
+    benchmark:
+        "benchmarks/score_pools/{shard}.tsv"
+    group:
+        "apply"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("choose"),
     params:
+        content=content,
         models=settings.models,
         test_origins=settings.pooling.test - settings.horizon + 1,
         seed=settings.seed,
@@ -34,8 +41,12 @@ rule compare_pools:
         **POOLING_TABLES,
     log:
         "logs/compare_pools.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
         models=settings.models,
         code=code("compare_pools"),

@@ -5,11 +5,18 @@ rule prepare:
         shards=for_each_shard("work/series/{shard}.npz"),
     log:
         "logs/prepare.log",
+    benchmark:
+        "benchmarks/prepare.tsv"
+    group:
+        "setup"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("copy"),
     params:
         settings=data_settings(given),
         content=plan.input_hashes,
+        shards=plan.shard_count,
         code=code("prepare_series"),
     script:
         "../../scripts/prepare_series.py"
@@ -21,8 +28,12 @@ rule compile:
         marker="work/compiled",
     log:
         "logs/compile.log",
+    group:
+        "setup"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("fit"),
     params:
         models=[part for spec in SPECS.values() for part in parts(spec)],
         model_code=model_code(*SPECS.values()),

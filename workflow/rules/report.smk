@@ -8,10 +8,15 @@ rule draw_figure:
         png="figures/{figure}.png",
     log:
         "logs/draw_figure/{figure}.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("none"),
     params:
         study=settings.study,
+        dpi=settings.figures.dpi,
         caption=lambda w: FIGURES[settings.study][w.figure].summary,
         code=lambda w: code("draw_figure", FIGURES[settings.study][w.figure]),
     script:
@@ -26,8 +31,12 @@ rule write_report:
         page=report("report.html", category="Report"),
     log:
         "logs/write_report.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("light"),
     params:
         settings=RESOLVED,
         reading=plan.reading,
@@ -38,12 +47,19 @@ rule write_report:
 
 
 rule write_manifest:
+    """Last of all, so that it describes results that exist."""
+    input:
+        rules.write_report.output,
     output:
         manifest="manifest.json",
     log:
         "logs/write_manifest.log",
+    group:
+        "finish"
     conda:
         ENVIRONMENT
+    resources:
+        **needs("none"),
     params:
         settings=RESOLVED,
         input_hashes=plan.input_hashes,

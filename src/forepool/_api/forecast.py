@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._backtest.intake import forecast_intake
+from forepool._backtest.intake import panel_intake
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import roll_case
 from forepool._backtest.table import Backtest, Likelihoods, assemble
@@ -55,7 +55,7 @@ def forecast(
     given = configure("forecast", None, [], None, changes)
     given.check_study()
     panel = narrowed(series_from_frame(frame, given.data), given)
-    intake = forecast_intake(panel, given)
+    intake = panel_intake([panel], given)
     resolved = given.model_copy(update={"season_length": given.season_length or panel.season_length})
     recipe = Recipe(**resolved.recipe())
 

@@ -1,6 +1,6 @@
 """Base forecasts as the tables that users get."""
 
-from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +9,17 @@ import pandas as pd
 
 from forepool._backtest.rolling import Fits
 from forepool._backtest.table import CRITERIA, NORMAL_975, Backtest, Likelihoods
-from forepool._backtest.windows import Spans
+from forepool._spool import batches
 
-COVERAGE_COLUMNS = ("domain", "role", "series", "series_scored", "observations", "failed_fit", "no_scale")
+FAILURE_COLUMNS = ("unique_id", "cutoff", "model", "cause")
+_BLOCK_CELLS = 250_000
+
+
+def in_blocks(series: Iterable[Any], models: list[str]) -> Iterator[tuple[list[Backtest], dict[str, list[Fits]]]]:
+    """From each series' backtest followed by its fits, as many at a time as make a table of modest size."""
+    for block in batches(series, lambda one: one[0].forecasts.size, _BLOCK_CELLS):
+        panel, *fits = map(list, zip(*block, strict=True))
+        yield panel, dict(zip(models, fits, strict=True))
 
 
 def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
@@ -58,19 +66,3 @@ def with_intervals(panel: list[Backtest], fits: dict[str, list[Fits]]) -> tuple[
             )
         )
     return widened, [model + suffix for suffix in ("", "-lo-95", "-hi-95") for model in fits]
-
-
-def coverage_rows(panel: list[Backtest], spans: Spans) -> list[dict[str, Any]]:
-    """For each domain and role: the observations that are scored, and why the others are not."""
-    groups: dict[tuple[str, str], Counter[str]] = {}
-    for series in panel:
-        window, scored = (series.last_rows(spans.scored(series.role)), series.scored_rows(spans.scored(series.role)))
-        failed = int(np.isnan(series.present_forecasts[window]).any(axis=1).sum())
-        groups.setdefault((series.domain, series.role), Counter()).update(
-            series=1,
-            series_scored=int(len(scored) > 0),
-            observations=len(scored),
-            failed_fit=failed,
-            no_scale=len(window) - len(scored) - failed,
-        )
-    return [{"domain": domain, "role": role, **counts} for (domain, role), counts in sorted(groups.items())]

@@ -1,7 +1,8 @@
 """What each kind of run starts from: series with their origins, or forecasts that are already made."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from forepool._backtest.origins import MIN_HISTORY, Case, forecast_cutoffs, last
 from forepool._backtest.paper_intakes import PAPER_STUDIES
 from forepool._backtest.table import Backtest, mean_changes
 from forepool._backtest.windows import Spans
-from forepool._data.panel import filtered, load_panel, split
+from forepool._data.panel import check_some_are_left, filtered, load_panels, split
 from forepool._data.series import EVALUATION, EXCLUDED, NO_DOMAIN, Panel, Series
 from forepool._errors import InputError
 from forepool._settings import Settings
+from forepool._spool import Spool
 
 if TYPE_CHECKING:
     from forepool._data.forecast_table import ForecastTable
@@ -23,7 +25,7 @@ _NO_VALUE = "it has no value at all"
 @dataclass(frozen=True)
 class Intake:
     series: list[Series]  # all of them, with their roles and notes
-    records: list[Case] | list[Backtest]  # those that take part
+    records: Iterable[Any]  # a `Case` or `Backtest` for each that takes part
     models: list[str]
     spans: Spans
     season_length: int | list[float]
@@ -39,10 +41,27 @@ def load_intake(settings: Settings) -> Intake:
     if settings.study in PAPER_STUDIES:
         series, cases, panel = PAPER_STUDIES[settings.study](settings)
         return Intake(series, cases, settings.models, settings.windows.spans(), panel.seasons, panel.notes)
-    return (forecast_intake if settings.study == "forecast" else study_intake)(load_panel(settings), settings)
+    return panel_intake(load_panels(settings), settings)
 
 
-def study_intake(panel: Panel, settings: Settings) -> Intake:
+def panel_intake(panels: Iterable[Panel], settings: Settings) -> Intake:
+    """For a forecast or a subset study. The cases wait on disk, and the list of series keeps no values."""
+    listed: list[Series] = []
+    records, nothing = Spool[Case](), np.empty(0)
+    for panel in panels:
+        series, cases = (_forecast_cases if settings.study == "forecast" else _study_cases)(panel, settings)
+        listed += [Series(one.id, nothing, nothing, one.domain, one.role, one.note) for one in series]
+        for case in cases:
+            records.add(case.id, case)
+    listed.sort(key=lambda one: one.id)
+    if settings.study != "forecast":
+        check_some_are_left(listed)
+    elif not records:
+        raise InputError("no series has any value")
+    return Intake(listed, records, settings.models, settings.windows.spans(), panel.seasons, panel.notes)
+
+
+def _study_cases(panel: Panel, settings: Settings) -> tuple[list[Series], list[Case]]:
     spans, horizon, scheme = settings.windows.spans(), settings.horizon, settings.backtest.single()
     step = scheme.step or 1
 
@@ -61,10 +80,10 @@ def study_intake(panel: Panel, settings: Settings) -> Intake:
         for one in series
         if one.role != EXCLUDED
     ]
-    return Intake(series, cases, settings.models, spans, panel.seasons, panel.notes)
+    return series, cases
 
 
-def forecast_intake(panel: Panel, settings: Settings) -> Intake:
+def _forecast_cases(panel: Panel, settings: Settings) -> tuple[list[Series], list[Case]]:
     spans, horizon, period = settings.windows.spans(), settings.horizon, panel.season_length
     scheme, series, cases = settings.backtest.single(), [], []
     for one in panel.series:
@@ -78,9 +97,7 @@ def forecast_intake(panel: Panel, settings: Settings) -> Intake:
         cases.append(
             replace(Case.of(replace(series[-1], ds=ds), panel, scheme.at(cutoffs, len(one.y), horizon)), labels=labels)
         )
-    if not cases:
-        raise InputError("no series has any value")
-    return Intake(series, cases, settings.models, spans, panel.seasons, panel.notes)
+    return series, cases
 
 
 def table_intake(table: "ForecastTable", settings: Settings) -> Intake:
@@ -107,6 +124,7 @@ def table_intake(table: "ForecastTable", settings: Settings) -> Intake:
 
     listed = [Series(name, one.ds, one.y, one.domain, one.role) for name, one in backtests.items()]
     series = split(filtered(listed, settings), settings, objection)
+    check_some_are_left(series)
     records = [replace(backtests[one.id], role=one.role) for one in series if one.role != EXCLUDED]
     shrunk = (
         f"The windows shrink to fit the table: {spans.train} cutoffs train, {spans.select} select, {spans.test} test."

@@ -15,12 +15,13 @@ _METRICS = {
 
 
 def list_choices() -> None:
-    """List the models, methods, strategies, metrics and presets."""
+    """List the models, methods, strategies, metrics, stages and presets."""
     from forepool._combine.registry import METHODS
     from forepool._models.registry import MODELS
     from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
     from forepool._select.summary import SCENARIOS
     from forepool._workflow.bundle import presets
+    from forepool._workflow.stages import STAGES
 
     first_lines = {name: file.read_text(encoding="utf-8").splitlines()[0] for name, file in presets().items()}
     sections = {
@@ -30,6 +31,7 @@ def list_choices() -> None:
         "Strategies that need no k": {name: entry.summary for name, entry in AUTO_STRATEGIES.items()},
         "Scenarios": SCENARIOS,
         "Metrics": _METRICS,
+        "Stages": STAGES,
         "Presets": {name: line.removeprefix("# ") for name, line in first_lines.items()},
     }
     for title, choices in sections.items():

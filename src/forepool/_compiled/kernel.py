@@ -1,13 +1,15 @@
 """The decorators that compile a function with numba and keep the result on disk."""
 
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.serialize import dumps
 
-from forepool._compiled.cache import cache_root
+from forepool._compiled.cache import CompiledFiles, cache_root
 from forepool._hashing import code_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -15,13 +17,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile on first use and cache outside the package, so that a read-only install works."""
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
     users_cache = numba.config.CACHE_DIR
-    # numba reads this when it decorates. A folder for each state of the source keeps stale code out.
-    numba.config.CACHE_DIR = str(_cache_folder(function.__code__.co_filename))
+    numba.config.CACHE_DIR = str(cache_root())  # numba wants a folder that it can write, whoever keeps the files
     try:
-        return cast(F, numba.njit(function, cache=True, error_model="numpy", no_cfunc_wrapper=True))
+        compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = users_cache
+    name = f"{function.__module__}.{function.__name__}"
+    compiled._cache._cache_file = CompiledFiles(_cache_folder(function.__code__.co_filename), name, dumps)
+    return cast(F, compiled)
 
 
 def helper(function: F) -> F:
@@ -37,4 +42,5 @@ def inlined(function: F) -> F:
 
 @cache
 def _cache_folder(source: str) -> Path:
-    return cache_root() / code_hash(Path(source))
+    """One for each state of the source and of the tools, which keeps stale code out."""
+    return cache_root() / f"{sys.implementation.cache_tag}-numba-{numba.__version__}" / code_hash(Path(source))

@@ -35,6 +35,7 @@ class Observations:
     domains: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
+    id_columns: tuple[str, ...] = ()  # by name
 
 
 class LaidOut(NamedTuple):

@@ -134,7 +134,7 @@ def _from_columns(
     table.columns = []  # frees the text, which is most of the memory
     return Observations(
         all_ids, series, dates, y, lambda cause, at: table.error(cause, at % rows), lambda at: table.place(at % rows),
-        attributes[0], attributes[1],
+        attributes[0], attributes[1], id_columns=tuple(table.names[column] for column in ids),
     )  # fmt: skip
 
 
@@ -194,6 +194,7 @@ def _from_rows(table: Table, options: ReadOptions) -> Observations:
         lambda at: table.place(at // width),
         read_attribute(table, "domain", series, own_ids),
         read_attribute(table, "role", series, own_ids),
+        id_columns=tuple(table.names[column] for column in ids),
     )
 
 

@@ -1,7 +1,7 @@
-"""From the settings to the series: load and filter them, and give each its role and shard."""
+"""From the settings to the series: load and filter them, and give each its role."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from forepool._settings import Settings
 
 # Without dates, a season of 24 is taken for hours.
 _LONGER_SEASONS: dict[tuple[str, int], list[float]] = {("hourly", 24): [168], ("", 24): [168], ("daily", 7): [365.25]}
+_LEAST_SERIES = 1000
 
 
 def load_panel(settings: Settings) -> Panel:
@@ -32,25 +33,55 @@ def load_panel(settings: Settings) -> Panel:
     return narrowed(panel, settings)
 
 
+def load_panels(settings: Settings) -> Iterator[Panel]:
+    """The series of `load_panel`, those of a large file some thousands at a time."""
+    data = settings.data
+    if not data.file:
+        yield load_panel(settings)
+        return
+    from forepool._data.pieces import read_in_pieces
+
+    pieces = read_in_pieces(data.file, data)
+    kept = None
+    if data.min_length or data.min_domain_size > 1 or data.sample:
+        kept = _passing((one for piece in pieces for one in piece.series), settings)
+    # Filters can leave a piece too few series to split into roles, so the small ones join up.
+    waiting: list[Series] = []
+    for piece in pieces:
+        if len(waiting) >= _LEAST_SERIES:
+            yield _with_season(replace(piece, series=sorted(waiting, key=lambda one: one.id)), settings)
+            waiting = []
+        waiting += [one for one in piece.series if kept is None or one.id in kept]
+    if waiting:
+        yield _with_season(replace(piece, series=sorted(waiting, key=lambda one: one.id)), settings)
+
+
 def narrowed(panel: Panel, settings: Settings) -> Panel:
     """With the settings' filters and season."""
+    return _with_season(replace(panel, series=filtered(panel.series, settings)), settings)
+
+
+def _with_season(panel: Panel, settings: Settings) -> Panel:
     if settings.season_length:
         shortest, *longer = sorted(np.atleast_1d(settings.season_length).tolist())
     else:
         shortest, longer = panel.season_length, _LONGER_SEASONS.get((panel.frequency, panel.season_length), [])
-    series = filtered(panel.series, settings)
-    return replace(panel, series=series, season_length=round(shortest), longer_seasons=tuple(longer))
+    return replace(panel, season_length=round(shortest), longer_seasons=tuple(longer))
 
 
 def filtered(series: list[Series], settings: Settings) -> list[Series]:
+    kept = _passing(series, settings)
+    return sorted((one for one in series if one.id in kept), key=lambda one: one.id)
+
+
+def _passing(series: Iterable[Series], settings: Settings) -> set[str]:
     data = settings.data
-    series = [one for one in series if len(one.y) >= data.min_length]
-    sizes = Counter(one.domain for one in series)
-    series = [one for one in series if sizes[one.domain] >= data.min_domain_size]
-    if not series:
+    domains = {one.id: one.domain for one in series if len(one.y) >= data.min_length}
+    sizes = Counter(domains.values())
+    ids = [name for name, domain in domains.items() if sizes[domain] >= data.min_domain_size]
+    if not ids:
         raise InputError("no series passes the filters data.min_length and data.min_domain_size")
-    sample = sorted(series, key=lambda one: stable_hash("sample", settings.seed, one.id))[: data.sample]
-    return sorted(sample, key=lambda one: one.id)
+    return set(sorted(ids, key=lambda name: stable_hash("sample", settings.seed, name))[: data.sample])
 
 
 def split(series: list[Series], settings: Settings, objection: Callable[[Series], str]) -> list[Series]:
@@ -64,14 +95,11 @@ def split(series: list[Series], settings: Settings, objection: Callable[[Series]
     roles = [with_role(one, REFERENCE if drawn else EVALUATION) for one, drawn in zip(series, draws, strict=True)]
     if not any(one.role == EVALUATION for one in roles):  # the draw can take all of a few series
         roles = [with_role(one, EVALUATION) for one in series]
-    if not any(one.role == EVALUATION for one in roles):
-        excluded = [one for one in roles if one.role == EXCLUDED]
-        cause = f"{excluded[0].id!r}: {excluded[0].note}" if excluded else "All have the role reference"
-        raise InputError(f"no series is left to evaluate. {cause}")
     return roles
 
 
-def shard_of(series_id: str, shards: int | str) -> str:
-    """A shard's name. It comes from a hash, so a new series dirties one shard and no id becomes a path."""
-    code = stable_hash("shard", series_id)
-    return str(code % shards) if isinstance(shards, int) else f"{code:016x}"
+def check_some_are_left(series: list[Series]) -> None:
+    if not any(one.role == EVALUATION for one in series):
+        excluded = [one for one in series if one.role == EXCLUDED]
+        cause = f"{excluded[0].id!r}: {excluded[0].note}" if excluded else "All have the role reference"
+        raise InputError(f"no series is left to evaluate. {cause}")

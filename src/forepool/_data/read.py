@@ -11,7 +11,7 @@ from forepool._data.grid import Observations, lay_out
 from forepool._data.layouts import collect, take_transforms
 from forepool._data.options import ReadOptions
 from forepool._data.season import detect_season
-from forepool._data.series import Panel
+from forepool._data.series import Panel, Series
 from forepool._data.sources import check_file, table_from_file, table_from_frame
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Table
@@ -41,24 +41,40 @@ def _from_table(table: Table, options: ReadOptions) -> Panel:
 
 
 def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None = None) -> Panel:
+    panel = laid_out(found, options, notes)
+    return described(panel, missing_values(panel.series), season_length)
+
+
+def laid_out(found: Observations, options: ReadOptions, notes: list[str]) -> Panel:
+    """The panel, with its season still to be found."""
     if options.regressors and not found.regressors:
         raise InputError("data.regressors needs a table with a row for each date")
     series, calendar, regressors = lay_out(found, options, notes)
     if regressors:
         notes.append(f"The regressors are {', '.join(regressors)}.")
-    if calendar.frequency:
-        season_length = calendar.season_length
-        notes.append(f"The frequency is {calendar.frequency}, so the season length is {season_length}.")
+    return Panel(series, 1, notes, calendar.frequency, calendar, regressors=regressors)
+
+
+def missing_values(series: list[Series]) -> list[int]:
+    """How many values are missing inside a series, in how many series, and how many series have none at all."""
+    gaps = [count for one in series if (count := int(np.isnan(one.y).sum()))]
+    return [sum(gaps), len(gaps), sum(not len(one.y) for one in series)]
+
+
+def described(panel: Panel, missing: list[int], season_length: int | None = None) -> Panel:
+    """With its season, and with notes on that and on the `missing_values`."""
+    notes, (gaps, with_gaps, empty) = list(panel.notes), missing
+    if panel.frequency:
+        season_length = panel.calendar.season_length
+        notes.append(f"The frequency is {panel.frequency}, so the season length is {season_length}.")
     elif season_length:
         notes.append(f"There are no dates; the declared frequency gives a season length of {season_length}.")
     else:
-        season_length = detect_season(series)
+        season_length = detect_season(panel.series)
         shown = f"a season of length {season_length}" if season_length > 1 else "no season"
         notes.append(f"There are no dates, and the values show {shown}.")
-    if gaps := [count for one in series if (count := int(np.isnan(one.y).sum()))]:
-        notes.append(f"Values missing inside a series: {sum(gaps):,}, in {len(gaps):,} series.")
-    if empty := sum(not len(one.y) for one in series):
+    if gaps:
+        notes.append(f"Values missing inside a series: {gaps:,}, in {with_gaps:,} series.")
+    if empty:
         notes.append(f"Series with no value at all: {empty:,}.")
-    return Panel(
-        series, season_length, [printable(note) for note in notes], calendar.frequency, calendar, regressors=regressors
-    )
+    return replace(panel, season_length=season_length, notes=[printable(note) for note in notes])

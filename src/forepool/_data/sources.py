@@ -1,5 +1,8 @@
 """From a file of any kind, or a data frame, to a table of cells."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +15,11 @@ from forepool._data.limits import MAX_CELLS, MAX_FILE_BYTES
 from forepool._data.options import ReadOptions
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Cells, Table, as_text
-from forepool._data.text_file import read_text_file
+from forepool._data.text_file import read_text_file, text_blocks
 from forepool._errors import InputError
 
+_PARQUET_START = b"PAR1"
+_BLOCK_CELLS = 10**6
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -28,15 +33,42 @@ def check_file(path: Path) -> None:
 def table_from_file(path: Path, options: ReadOptions) -> Table:
     """The first bytes tell the format, since a file's extension often lies."""
     check_file(path)
-    with path.open("rb") as file:
-        start = file.read(4)
-    if start == b"PAR1":
+    if (start := _head(path)[:4]) == _PARQUET_START:
         return _read_parquet(path)
     if start in _WORKBOOK_STARTS:
         from forepool._data.workbook import read_workbook
 
         return read_workbook(path, options)
     return read_text_file(path, options)
+
+
+def cell_count(path: Path) -> int:
+    """Roughly, for a file that can be read in blocks; otherwise 0."""
+    head = _head(path)
+    if head.startswith(_PARQUET_START):
+        import pyarrow.parquet
+
+        with suppress(pa.ArrowException, OSError):
+            metadata = pyarrow.parquet.read_metadata(path)
+            return int(metadata.num_rows * metadata.num_columns)
+    if not head or head[:4] in (_PARQUET_START, *_WORKBOOK_STARTS):
+        return 0
+    return path.stat().st_size * sum(map(head.count, b",;\t|\n")) // len(head)
+
+
+def blocks_from_file(path: Path, options: ReadOptions) -> Iterator[Table]:
+    """Tables of consecutive rows."""
+    if not _head(path).startswith(_PARQUET_START):
+        yield from text_blocks(path, options)
+        return
+    import pyarrow.parquet
+
+    rows = 0
+    with pyarrow.parquet.ParquetFile(path) as file:
+        for batch in file.iter_batches(max(_BLOCK_CELLS // file.metadata.num_columns, 1), use_threads=False):
+            table = table_from_frame(batch.to_pandas(date_as_object=False), path.name)
+            yield replace(table, lines=table.lines + rows)
+            rows += len(batch)
 
 
 def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Table:
@@ -56,6 +88,11 @@ def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Tab
         names.append(str(name).strip())
         columns.append(_from_pandas(values))
     return finish_table(Table(source, names, columns, np.arange(1, len(frame) + 1, dtype=np.int32)))
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(2**16)
 
 
 def _read_parquet(path: Path) -> Table:

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -30,6 +31,23 @@ _BATCH = 50_000  # rows
 
 
 def read_text_file(path: Path, options: ReadOptions) -> Table:
+    table, encoding, first_line = _read_head(path, options)
+    if path.stat().st_size < _LARGE_FILE or not _parse_in_blocks(path, encoding, first_line, table):
+        _parse_by_row(path, encoding, first_line, table)
+    return finish_table(table)
+
+
+def text_blocks(path: Path, options: ReadOptions) -> Iterator[Table]:
+    """Tables of consecutive rows, not yet finished. Raises `ArrowInvalid` where the fast way gives up."""
+    table, encoding, line = _read_head(path, options)
+    for batch in _batches(path, encoding, line, table):
+        columns = [pa.chunked_array([column]) for column in batch.columns]
+        yield replace(table, columns=columns, lines=np.arange(line, line + len(batch)))
+        line += len(batch)
+
+
+def _read_head(path: Path, options: ReadOptions) -> tuple[Table, str, int]:
+    """A table with names and no rows yet, the encoding, and the line on which the data start."""
     encoding = find_encoding(path, options)
     with path.open(encoding=encoding, newline=None) as file:
         head = file.readlines(_BLOCK)[:HEAD_ROWS]
@@ -47,15 +65,13 @@ def read_text_file(path: Path, options: ReadOptions) -> Table:
     if len(table.names) > MAX_COLUMNS:
         raise table.error(f"it has {len(table.names):,} columns, and the limit is {MAX_COLUMNS:,}")
     first_line = first_rows[start][0]
-    if path.stat().st_size < _LARGE_FILE or not _parse_in_blocks(path, encoding, first_line, table):
-        _parse_by_row(path, encoding, first_line, table)
     separated = f", separated by {_DELIMITERS.get(delimiter, repr(delimiter))}" if len(table.names) > 1 else ""
     table.notes.append(f"The file is {encoding.removesuffix('-sig').upper()} text{separated}.")
     if encoding == "cp1252" and not options.encoding:
         table.notes.append("If accented letters look wrong, name the code page with --set data.encoding=NAME.")
     if any(any(row) for _, row in first_rows[: start - table.has_header]):
         table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
-    return finish_table(table)
+    return table, encoding, first_line
 
 
 def find_encoding(path: Path, options: ReadOptions) -> str:
@@ -176,6 +192,18 @@ def _parse_by_row(path: Path, encoding: str, first_line: int, table: Table) -> N
 
 def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -> bool:
     """The fast way. It gives up on a file whose rows differ in length or are quoted loosely."""
+    try:
+        parsed = pa.Table.from_batches(list(_batches(path, encoding, first_line, table)))
+    except pa.ArrowInvalid:
+        return False
+    if parsed.num_rows * len(table.names) > MAX_CELLS:
+        raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
+    table.columns = parsed.columns
+    table.lines = np.arange(first_line, first_line + parsed.num_rows, dtype=np.int32)
+    return True
+
+
+def _batches(path: Path, encoding: str, first_line: int, table: Table) -> Iterator[pa.RecordBatch]:
     keys = [str(column) for column in range(len(table.names))]
     reading = pyarrow.csv.ReadOptions(
         column_names=keys,
@@ -186,13 +214,8 @@ def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -
     )
     parsing = pyarrow.csv.ParseOptions(delimiter=table.delimiter, newlines_in_values=True, ignore_empty_lines=False)
     converting = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()))
-    try:
-        with path.open("rb") as file:
-            parsed = pyarrow.csv.read_csv(file, reading, parsing, converting)
-    except pa.ArrowInvalid:
-        return False
-    if parsed.num_rows * len(keys) > MAX_CELLS:
-        raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
-    table.columns = parsed.columns
-    table.lines = np.arange(first_line, first_line + parsed.num_rows, dtype=np.int32)
-    return not any(table.cell(column, 0).startswith(' "') for column in range(len(keys)))
+    with path.open("rb") as file:
+        for batch in filter(len, pyarrow.csv.open_csv(file, reading, parsing, converting)):
+            if any(column[0].as_py().startswith(' "') for column in batch.columns):
+                raise pa.ArrowInvalid("a space before a quotation mark")
+            yield batch

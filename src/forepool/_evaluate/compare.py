@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from forepool._evaluate.mcs import MIN_ROWS, first_identical, mcs_p_values, sidak
-from forepool._types import Floats
+from forepool._evaluate.mcs import MIN_ROWS, Losses, column_means, first_identical, mcs_p_values, sidak
 
 Row = dict[str, Any]
 
 
-def compare(losses: Floats, names: list[str], column: str, **mcs: int) -> list[Row]:
+def compare(losses: Losses, names: list[str], column: str, **mcs: int) -> list[Row]:
     """A row a candidate, named in `column`. Candidates with the same losses share the mean of their ranks."""
-    if not (present := np.isfinite(losses.sum(axis=0))).all():  # a model that never gave a forecast
+    means = column_means(losses)
+    if not (present := np.isfinite(means)).all():  # a model that never gave a forecast
         rows = iter(compare(losses[:, present], np.array(names)[present].tolist(), column, **mcs))
         empty = dict.fromkeys(("mase", "rank", "p_mcs"), np.nan)
         return [next(rows) if has else {column: name} | empty for name, has in zip(names, present, strict=True)]
-    mase = losses.mean(axis=0)[first_identical(losses)]
+    mase = means[first_identical(losses)]
     ranks = (mase[:, None] > mase).sum(axis=1) + ((mase[:, None] == mase).sum(axis=1) + 1) / 2
     p_values = mcs_p_values(losses, **mcs) if len(losses) >= MIN_ROWS else np.full(len(names), np.nan)
     results = zip(names, mase.tolist(), ranks.tolist(), p_values.tolist(), strict=True)

@@ -36,10 +36,10 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def save(figure: Figure, svg: Path, png: Path) -> None:
+def save(figure: Figure, svg: Path, png: Path, dpi: int = 130) -> None:
     # With a layout engine, even a spent one, each `savefig` draws the figure twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
     figure.savefig(svg, metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
-    figure.savefig(png, dpi=130, metadata={"Software": None})
+    figure.savefig(png, dpi=dpi, metadata={"Software": None})

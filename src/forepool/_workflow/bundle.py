@@ -4,6 +4,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent.parent
+PROFILES = ROOT / "workflow" / "profiles"
 
 
 def presets() -> dict[str, Path]:

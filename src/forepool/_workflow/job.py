@@ -12,9 +12,11 @@ from types import SimpleNamespace
 from typing import Any
 
 from forepool._errors import InputError
-from forepool._workflow.store import replacing
+from forepool._files import replacing
+from forepool._workflow.folder import LOCK
+from forepool._workflow.receipts import void_damaged, write_receipt
 
-BAD_INPUT = "Bad input: "
+BAD_INPUT, FINISHED = "Bad input: ", "Finished in "
 
 
 @contextmanager
@@ -25,20 +27,26 @@ def job(snakemake: Any) -> Iterator[SimpleNamespace]:
         os.dup2(log.fileno(), sys.stdout.fileno())
         os.dup2(log.fileno(), sys.stderr.fileno())
     try:
+        run = LOCK.read_bytes()
         with ExitStack() as stack:
-
-            def temporary(path: str | list[str]) -> Any:
-                if isinstance(path, str):
-                    return stack.enter_context(replacing(Path(path)))
-                return [temporary(one) for one in path]
-
-            yield SimpleNamespace(**{name: temporary(path) for name, path in snakemake.output.items()})
+            temporaries = {name: stack.enter_context(replacing(Path(name))) for name in snakemake.output}
+            yield SimpleNamespace(
+                **{
+                    key: temporaries[names] if isinstance(names, str) else [temporaries[name] for name in names]
+                    for key, names in snakemake.output.items()
+                }
+            )
+            if LOCK.read_bytes() != run:
+                sys.exit("This job outlived its run, and another run has the folder now.")
+            for name, temporary in temporaries.items():
+                write_receipt(Path(), name, temporary)
     except InputError as error:
         sys.exit(f"{BAD_INPUT}{error}")
     except Exception:
         traceback.print_exc()
-        sys.exit(1)
+        damaged = void_damaged(Path(), list(snakemake.input))
+        sys.exit(f"{damaged[0]} is damaged. The same command makes it again." if damaged else 1)
     usage = resource.getrusage(resource.RUSAGE_SELF)
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"Finished in {usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {megabytes:.0f} MB.")
+    print(f"{FINISHED}{usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {megabytes:.0f} MB.")
     gc.freeze()

@@ -1,25 +1,24 @@
 """What the Snakefile must know about the data before any job runs."""
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from forepool._backtest.intake import Intake, load_intake
+from forepool._backtest.intake import load_intake
 from forepool._data.base_rate_sets import m4_test_file
-from forepool._data.panel import shard_of
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._errors import InputError
+from forepool._files import replacing
 from forepool._hashing import code_hash, file_hash, stable_hash
 from forepool._select.notices import sweep_notices
 from forepool._select.registry import NEED_REFERENCE
 from forepool._setting_sections import Windows
 from forepool._settings import Settings
-from forepool._workflow.store import replacing
+from forepool._workflow.folder import STATE
+from forepool._workflow.shards import lay_out_shards
 
+_PLAN = STATE / "plan.json"
 _DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards", "backtest"}
 _STUDY_KEYS = {"pooling": {"pooling"}, "base-rates": {"base_rates"}}
 
@@ -28,7 +27,9 @@ _STUDY_KEYS = {"pooling": {"pooling"}, "base-rates": {"base_rates"}}
 class Plan:
     key: str  # a hash of all that the rest depends on
     input_hashes: dict[str, str]
+    shard_count: int | str  # the setting, with `auto` resolved
     shards: dict[str, str]  # a hash of each shard's content: its jobs rerun when this changes, not its file
+    sizes: dict[str, list[int]]  # each shard's `Size`
     members: list[str]  # of a table of forecasts
     windows: dict[str, int]
     season_length: int | list[float]
@@ -80,23 +81,37 @@ def data_settings(settings: Settings) -> dict[str, Any]:
     return settings.model_dump(mode="json", include=keys, exclude={"base_rates": {"table", "criteria"}})
 
 
-def make_plan(settings: Settings) -> Plan:
-    """Read the data, unless the output folder has the plan already. Each cluster job parses the Snakefile."""
+def source_files(settings: Settings) -> list[Path]:
     file = settings.data.forecasts or settings.data.file
-    m4 = [path for train in settings.base_rates.m4 for path in (train, m4_test_file(train))]
-    hashes = {path.name: file_hash(path) for path in ([file] if file else m4)}
+    return [file] if file else [path for train in settings.base_rates.m4 for path in (train, m4_test_file(train))]
+
+
+def source_hashes(settings: Settings) -> dict[str, str]:
+    return {path.name: file_hash(path) for path in source_files(settings)}
+
+
+def stored_plan(out: Path) -> Plan:
+    return Plan(**json.loads((out / _PLAN).read_bytes()))
+
+
+def make_plan(settings: Settings) -> Plan:
+    """Read the data, unless the output folder has the plan already."""
+    hashes = source_hashes(settings)
     key = f"{stable_hash(data_settings(settings), hashes, code_hash(Path(__file__))):016x}"
-    stored = settings.out / "work" / "plan.json"
     try:
-        if (plan := Plan(**json.loads(stored.read_text(encoding="utf-8")))).key == key:
-            return plan
+        earlier = stored_plan(settings.out)
     except (OSError, ValueError, TypeError):
-        pass
+        earlier = None
+    if earlier and earlier.key == key:
+        return earlier
     intake = load_intake(settings)
+    count, shards, sizes = lay_out_shards(intake.records, settings.shards, earlier.shard_count if earlier else None)
     plan = Plan(
         key,
-        hashes or {"series": _digest(intake.series)},
-        {name: _digest(records) for name, records in split_into_shards(intake, settings.shards).items()},
+        hashes or {"series": f"{sum(int(digest, 16) for digest in shards.values()) % 2**256:064x}"},
+        count,
+        shards,
+        sizes,
         intake.models if settings.data.forecasts else [],
         intake.spans._asdict(),
         intake.season_length,
@@ -104,23 +119,6 @@ def make_plan(settings: Settings) -> Plan:
         intake.reading,
         intake.notices,
     )
-    with replacing(stored) as temporary:
+    with replacing(settings.out / _PLAN) as temporary:
         temporary.write_text(json.dumps(asdict(plan)), encoding="utf-8")
     return plan
-
-
-def split_into_shards(intake: Intake, shards: int | str) -> dict[str, list[Any]]:
-    """The records by shard. No shard is empty."""
-    groups: dict[str, list[Any]] = {}
-    for record in intake.records:
-        groups.setdefault(shard_of(record.id, shards), []).append(record)
-    return dict(sorted(groups.items()))
-
-
-def _digest(records: list[Any]) -> str:
-    digest = hashlib.sha256()
-    for record in records:
-        for value in vars(record).values():
-            digest.update(repr(value.shape if isinstance(value, np.ndarray) else value).encode())
-            digest.update(value.tobytes() if isinstance(value, np.ndarray) else b"")
-    return digest.hexdigest()

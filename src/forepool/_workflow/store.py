@@ -3,8 +3,7 @@
 import csv
 import dataclasses
 import math
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -16,18 +15,6 @@ from forepool._data.spreadsheet import original_text, spreadsheet_text
 
 Record = TypeVar("Record")
 File = str | Path
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file that takes the place of `path` once it is whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".partial-{os.getpid()}-{path.name}")
-    try:
-        yield temporary
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
 
 
 def write_records(path: File, records: list[Any]) -> None:
@@ -50,6 +37,11 @@ def read_records(path: File, kind: type[Record]) -> list[Record]:
     return [kind(**dict(zip(columns, values, strict=True))) for values in zip(*columns.values(), strict=True)]
 
 
+def each_record(paths: Iterable[File], kind: type[Record]) -> Iterator[Record]:
+    """Those of many files, with one file in memory at a time."""
+    return (record for path in paths for record in read_records(path, kind))
+
+
 def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
     if shapes is None:
         return values.tolist()
@@ -58,14 +50,20 @@ def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
 
 
 def write_rows(path: File, rows: Iterable[Mapping[str, Any]], columns: Iterable[str] = ()) -> None:
-    """A CSV file with numbers at full precision and NaN as an empty cell. Rows name the default columns."""
+    """Rows name the default columns."""
     rows = iter(rows)
     first = list(islice(rows, 1))
-    names = list(columns or first[0])
+    with row_writer(path, list(columns or first[0])) as write:
+        write(chain(first, rows))
+
+
+@contextmanager
+def row_writer(path: File, columns: Sequence[str]) -> Iterator[Callable[[Iterable[Mapping[Any, Any]]], None]]:
+    """Adds rows to a CSV file, with numbers at full precision and NaN as an empty cell."""
     with Path(path).open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(names)
-        writer.writerows([_cell(row[name]) for name in names] for row in chain(first, rows))
+        writer.writerow(columns)
+        yield lambda rows: writer.writerows([_cell(row[name]) for name in columns] for row in rows)
 
 
 def read_rows(paths: Iterable[File]) -> Iterator[dict[str, str]]:

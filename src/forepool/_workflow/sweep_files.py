@@ -38,11 +38,6 @@ def write_outcomes(path: File, outcomes: Outcomes, strategies: list[str]) -> Non
     np.savez(path, models=outcomes.models, **arrays)
 
 
-def read_outcomes(paths: Iterable[File], names: list[str]) -> NDArray[Any]:
-    """The named arrays side by side, in the order of series and time whatever the shards."""
-    ids, blocks = [], []
-    for path in paths:
-        with np.load(path) as arrays:
-            ids.append(arrays["ids"])
-            blocks.append(np.column_stack([arrays[name] for name in names]))
-    return np.concatenate(blocks)[np.argsort(np.concatenate(ids), kind="stable")]
+def read_array(path: File, name: str) -> NDArray[Any]:
+    with np.load(path) as arrays:
+        return arrays[name]

@@ -1,0 +1,59 @@
+"""Holds more objects than fit in memory, in a temporary file that leaves nothing behind."""
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from operator import itemgetter
+from typing import Any, Generic, TypeVar
+
+Item = TypeVar("Item")
+_IN_MEMORY = 2**26  # bytes
+
+
+class Spool(Generic[Item]):
+    """Only the keys stay in memory. The items come back in their order, and those of one key as they were added."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._index: list[tuple[Any, int]] = []
+        self._end = 0
+
+    def __del__(self) -> None:
+        self._file.close()
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(itemgetter(1), self.items())
+
+    def add(self, key: Any, item: Item) -> None:
+        self._index.append((key, self._end))
+        self._file.seek(self._end)
+        self._end += self._file.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
+
+    def items(self) -> Iterator[tuple[Any, Item]]:
+        self._index.sort()
+        for key, offset in self._index:
+            self._file.seek(offset)
+            yield key, pickle.load(self._file)
+
+
+def spooled(items: Iterable[Item], key: Callable[[Item], Any]) -> Spool[Item]:
+    """Like `sorted`."""
+    spool = Spool[Item]()
+    for item in items:
+        spool.add(key(item), item)
+    return spool
+
+
+def batches(items: Iterable[Item], size: Callable[[Item], int], least: int) -> Iterator[list[Item]]:
+    """Consecutive items whose sizes add up to `least` or just over, and then the rest."""
+    batch, total = [], 0
+    for item in items:
+        batch.append(item)
+        if (total := total + size(item)) >= least:
+            yield batch
+            batch, total = [], 0
+    if batch:
+        yield batch

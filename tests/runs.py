@@ -1,0 +1,45 @@
+"""What the tests of whole runs share."""
+
+import re
+import subprocess
+import sys
+import time
+from collections import Counter
+
+SMALL = ["--set", "models=[SES,THETA,TSLM]", "--set", "methods=[mean,cls]"]
+SMALL += ["--set", "windows={train: 8, select: 3, test: 4}", "--set", "mcs.draws=200"]
+# Without compiled code, whose loading is most of a short job.
+TINY = [*SMALL, "--set", "models=[NAIVE,DRIFT]", "--set", "methods=[mean]", "--set", "shards=2"]
+
+
+def start(*arguments, **options):
+    command = [sys.executable, "-m", "forepool", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 600
+    while not (found := condition()):
+        assert process.poll() is None, process.stdout.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def snakemake_log(out):
+    log = out / "logs" / "snakemake.log"
+    return log.read_text(encoding="utf-8") if log.exists() else ""
+
+
+def jobs_that_ran(out):
+    """Those of the latest run, named like their logs: `forecast/SES/0`."""
+    return set(re.findall(r"^\s+log: logs/(\S+)\.log$", snakemake_log(out), re.MULTILINE))
+
+
+def rules_that_ran(out):
+    return Counter(job.partition("/")[0] for job in jobs_that_ran(out))
+
+
+def tables(out):
+    files = [*(out / "tables").iterdir(), out / "series.csv"]
+    return {file.name: file.read_bytes() for file in files}

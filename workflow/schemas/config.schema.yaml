@@ -1,0 +1,706 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  Backtest:
+    additionalProperties: false
+    properties:
+      schemes:
+        default:
+        - expanding
+        description: '`simple`, `expanding`, `rolling` or `fixed`; several in a comparison.'
+        items:
+          enum:
+          - simple
+          - expanding
+          - rolling
+          - fixed
+          type: string
+        minItems: 1
+        title: Schemes
+        type: array
+      train:
+        anyOf:
+        - type: integer
+        - type: string
+        - type: 'null'
+        default: null
+        description: 'The first training window: a count, or a percentage such as
+          `80%`.'
+        title: Train
+      test:
+        anyOf:
+        - type: integer
+        - type: string
+        - type: 'null'
+        default: null
+        description: In a comparison, the observations that are forecast.
+        title: Test
+      gap:
+        anyOf:
+        - type: integer
+        - type: string
+        - type: 'null'
+        default: null
+        description: Observations between training and test, except under `simple`.
+        title: Gap
+      step:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Observations from one origin to the next.
+        title: Step
+    title: Backtest
+    type: object
+  BaseRates:
+    additionalProperties: false
+    properties:
+      source:
+        default: competitions
+        description: 'Without `--series`: `competitions`, `simulated`, or `file` to
+          ask for one.'
+        enum:
+        - competitions
+        - simulated
+        - file
+        title: Source
+        type: string
+      competitions:
+        default:
+        - m3
+        description: '`m1`, `m3` or both.'
+        items:
+          enum:
+          - m1
+          - m3
+          type: string
+        title: Competitions
+        type: array
+      frequencies:
+        default:
+        - yearly
+        - quarterly
+        - monthly
+        description: Of the competitions. Each gets its own tables.
+        items:
+          enum:
+          - yearly
+          - quarterly
+          - monthly
+          type: string
+        minItems: 1
+        title: Frequencies
+        type: array
+      m4:
+        default: []
+        description: M4's `-train.csv` files, each beside its `-test.csv`.
+        items:
+          format: path
+          type: string
+        title: M4
+        type: array
+      simulated:
+        default: 200
+        description: How many series to simulate.
+        minimum: 1
+        title: Simulated
+        type: integer
+      criteria:
+        default:
+        - bic
+        - validation
+        description: 'What selects a model: `bic`, `validation` or both.'
+        items:
+          enum:
+          - bic
+          - validation
+          type: string
+        minItems: 1
+        title: Criteria
+        type: array
+      design:
+        default: holdout
+        description: A `holdout` of one horizon, or the double `rolling` window of
+          one-step forecasts.
+        enum:
+        - holdout
+        - rolling
+        title: Design
+        type: string
+      window:
+        default: 60
+        description: 'Rolling: the observations of an inner window.'
+        minimum: 8
+        title: Window
+        type: integer
+      evaluate:
+        default: 30
+        description: 'Rolling: the inner forecasts that name the correct model.'
+        minimum: 1
+        title: Evaluate
+        type: integer
+      outer:
+        default: 90
+        description: 'Rolling: the outer windows, each with a table and a scored forecast.'
+        minimum: 1
+        title: Outer
+        type: integer
+      start:
+        anyOf:
+        - format: date
+          type: string
+        - type: 'null'
+        default: null
+        description: 'Rolling: the first date. Empty: the latest periods.'
+        title: Start
+      transform:
+        default: false
+        description: Apply the codes in a FRED-MD file's row `Transform:`.
+        title: Transform
+        type: boolean
+      table:
+        anyOf:
+        - items:
+            additionalProperties: true
+            type: object
+          type: array
+        - type: 'null'
+        default: null
+        description: A saved `base_rates.json` to forecast with.
+        title: Table
+    title: BaseRates
+    type: object
+  Data:
+    additionalProperties: false
+    properties:
+      layout:
+        anyOf:
+        - enum:
+          - long
+          - columns
+          - rows
+          type: string
+        - type: 'null'
+        default: null
+        description: A row an observation (`long`), a column a series (`columns`)
+          or a row a series (`rows`).
+        title: Layout
+      sheet:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The sheet of a workbook that has several tables.
+        title: Sheet
+      encoding:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The encoding of a text file, such as `cp1251`.
+        title: Encoding
+      delimiter:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: '`comma`, `semicolon`, `tab`, `pipe`, `space`, or the character
+          itself.'
+        title: Delimiter
+      decimal:
+        anyOf:
+        - enum:
+          - point
+          - comma
+          type: string
+        - type: 'null'
+        default: null
+        description: The decimal mark, `point` or `comma`. The other one separates
+          thousands.
+        title: Decimal
+      date_order:
+        anyOf:
+        - enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+        - type: 'null'
+        default: null
+        description: 'The order of day, month and year in dates like 01/02/03: `dmy`,
+          `mdy` or `ymd`.'
+        title: Date Order
+      timezone:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The zone of the file's clock times, such as `Europe/Berlin`.
+        title: Timezone
+      period:
+        anyOf:
+        - enum:
+          - hourly
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - yearly
+          type: string
+        - type: 'null'
+        default: null
+        description: Move each date of a series to the start of its period, from `hourly`
+          to `yearly`.
+        title: Period
+      repeated:
+        default: error
+        description: 'What to do with values that share a date: `error`, `sum`, `mean`,
+          `first` or `last`.'
+        enum:
+        - error
+        - sum
+        - mean
+        - first
+        - last
+        title: Repeated
+        type: string
+      id:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: The column or columns that name the series.
+        title: Id
+      date:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The column of dates, or `none` to take the rows in their order.
+        title: Date
+      value:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: The column or columns of values.
+        title: Value
+      regressors:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Columns that explain the series, such as a price.
+        title: Regressors
+      actual:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: In a table of forecasts, the column of actual values.
+        title: Actual
+      forecaster:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: In a table of forecasts, the column that names the forecaster.
+        title: Forecaster
+      members:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: In a table of forecasts, the members to keep.
+        title: Members
+      file:
+        anyOf:
+        - format: path
+          type: string
+        - type: 'null'
+        default: null
+        description: Your own series, as `--series` sets it.
+        title: File
+      forecasts:
+        anyOf:
+        - format: path
+          type: string
+        - type: 'null'
+        default: null
+        description: Your own forecasts, as `--forecasts` sets it.
+        title: Forecasts
+      competition:
+        default: m3
+        description: 'Without a file: `m1`, `m3`, `airline`, or `none` to ask for
+          one.'
+        enum:
+        - m1
+        - m3
+        - airline
+        - none
+        title: Competition
+        type: string
+      frequency:
+        default: monthly
+        description: Which series of the competition.
+        enum:
+        - yearly
+        - quarterly
+        - monthly
+        - other
+        title: Frequency
+        type: string
+      min_length:
+        default: 0
+        description: Drop series with fewer observations.
+        minimum: 0
+        title: Min Length
+        type: integer
+      min_domain_size:
+        default: 1
+        description: Then drop domains with fewer series.
+        minimum: 1
+        title: Min Domain Size
+        type: integer
+      sample:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Then keep a seeded sample of this many series.
+        title: Sample
+    title: Data
+    type: object
+  Figures:
+    additionalProperties: false
+    properties:
+      dpi:
+        default: 130
+        description: The resolution of the PNG files.
+        maximum: 1200
+        minimum: 30
+        title: Dpi
+        type: integer
+    title: Figures
+    type: object
+  Forecast:
+    additionalProperties: false
+    properties:
+      members:
+        default: 8
+        description: 'k: the most models in a series'' combination.'
+        minimum: 2
+        title: Members
+        type: integer
+      levels:
+        default:
+        - 80
+        - 95
+        description: The intervals' levels in percent, as `--level` sets them.
+        items:
+          exclusiveMaximum: 100
+          exclusiveMinimum: 0
+          type: number
+        minItems: 1
+        title: Levels
+        type: array
+      allow_negative:
+        default: false
+        description: Let a series that was never negative go below zero.
+        title: Allow Negative
+        type: boolean
+    title: Forecast
+    type: object
+  Mcs:
+    additionalProperties: false
+    properties:
+      draws:
+        default: 5000
+        description: Bootstrap samples for each Model Confidence Set.
+        minimum: 1
+        title: Draws
+        type: integer
+      block_length:
+        default: 15
+        description: Observations in a bootstrap block; at most a fifth of all.
+        minimum: 1
+        title: Block Length
+        type: integer
+    title: Mcs
+    type: object
+  Pooling:
+    additionalProperties: false
+    properties:
+      validation:
+        default: 36
+        description: Periods whose rolling forecasts give the cross-validated error.
+        minimum: 1
+        title: Validation
+        type: integer
+      test:
+        default: 36
+        description: The last periods, whose rolling forecasts are scored.
+        minimum: 1
+        title: Test
+        type: integer
+    title: Pooling
+    type: object
+  Windows:
+    additionalProperties: false
+    properties:
+      train:
+        default: 36
+        description: 'q: origins that fit a combination''s weights, and rank models
+          for S3.'
+        minimum: 1
+        title: Train
+        type: integer
+      select:
+        default: 10
+        description: 's: origins that rank subsets, on the reference series and for
+          S6.'
+        minimum: 1
+        title: Select
+        type: integer
+      test:
+        default: 10
+        description: The last origins of each evaluation series, which are scored.
+        minimum: 1
+        title: Test
+        type: integer
+    title: Windows
+    type: object
+additionalProperties: false
+properties:
+  study:
+    default: subsets
+    description: 'What to run: `subsets`, `forecast`, `pooling`, `base-rates` or `backtest`.'
+    enum:
+    - subsets
+    - forecast
+    - pooling
+    - base-rates
+    - backtest
+    title: Study
+    type: string
+  data:
+    $ref: '#/$defs/Data'
+    default:
+      layout: null
+      sheet: null
+      encoding: null
+      delimiter: null
+      decimal: null
+      date_order: null
+      timezone: null
+      period: null
+      repeated: error
+      id: null
+      date: null
+      value: null
+      regressors: null
+      actual: null
+      forecaster: null
+      members: null
+      file: null
+      forecasts: null
+      competition: m3
+      frequency: monthly
+      min_length: 0
+      min_domain_size: 1
+      sample: null
+  options:
+    additionalProperties:
+      additionalProperties: true
+      type: object
+    default: {}
+    description: Options by model or method, such as `options.ETS.forms`. The option
+      `model` makes a new name.
+    title: Options
+    type: object
+  models:
+    default:
+    - AUTOARIMA
+    - ETS
+    - FFNN
+    - MAPA
+    - PROPHET
+    - PSF
+    - SES
+    - TBATS
+    - THETA
+    - THIEF
+    - TSLM
+    description: Names from `forepool list` or from `options`, or import paths.
+    items:
+      type: string
+    title: Models
+    type: array
+  methods:
+    default:
+    - mean
+    - otm
+    - msew
+    - cls
+    description: The combination methods.
+    items:
+      type: string
+    title: Methods
+    type: array
+  strategies:
+    default:
+    - S1
+    - S2
+    - S3
+    - S4
+    - S5
+    - S6
+    description: 'The selection strategies: S1, S2, S3, S4, S5, S6, S4-top, S5-top,
+      S6-top, S5-features, S5-errors.'
+    items:
+      type: string
+    title: Strategies
+    type: array
+  auto_strategies:
+    default: []
+    description: 'Strategies that need no k, for `tables/auto.csv`: top-fifth, mcs-size.'
+    items:
+      type: string
+    title: Auto Strategies
+    type: array
+  interval_levels:
+    default: []
+    description: Levels in percent at which the subset study scores intervals.
+    items:
+      exclusiveMaximum: 100
+      exclusiveMinimum: 0
+      type: number
+    title: Interval Levels
+    type: array
+  season_length:
+    anyOf:
+    - minimum: 1
+      type: integer
+    - items:
+        minimum: 1
+        type: number
+      minItems: 1
+      type: array
+    - type: 'null'
+    default: null
+    description: 'Observations in a cycle, or several as in `[24, 168]`. Empty: from
+      the data.'
+    title: Season Length
+  horizon:
+    default: 1
+    description: Steps forecast from each origin. Their errors are pooled.
+    maximum: 10000
+    minimum: 1
+    title: Horizon
+    type: integer
+  windows:
+    $ref: '#/$defs/Windows'
+    default:
+      train: 36
+      select: 10
+      test: 10
+  reference_share:
+    default: 0.2
+    description: The chance that a series with no given role becomes a reference series.
+    exclusiveMaximum: 1
+    minimum: 0
+    title: Reference Share
+    type: number
+  backtest:
+    $ref: '#/$defs/Backtest'
+    default:
+      schemes:
+      - expanding
+      train: null
+      test: null
+      gap: null
+      step: null
+  mcs:
+    $ref: '#/$defs/Mcs'
+    default:
+      draws: 5000
+      block_length: 15
+  figures:
+    $ref: '#/$defs/Figures'
+    default:
+      dpi: 130
+  forecast:
+    $ref: '#/$defs/Forecast'
+    default:
+      members: 8
+      levels:
+      - 80.0
+      - 95.0
+      allow_negative: false
+  pooling:
+    $ref: '#/$defs/Pooling'
+    default:
+      validation: 36
+      test: 36
+  base_rates:
+    $ref: '#/$defs/BaseRates'
+    default:
+      source: competitions
+      competitions:
+      - m3
+      frequencies:
+      - yearly
+      - quarterly
+      - monthly
+      m4: []
+      simulated: 200
+      criteria:
+      - bic
+      - validation
+      design: holdout
+      window: 60
+      evaluate: 30
+      outer: 90
+      start: null
+      transform: false
+      table: null
+  seed:
+    default: 1
+    description: Fixes the split, ties, networks and bootstrap.
+    minimum: 0
+    title: Seed
+    type: integer
+  shards:
+    anyOf:
+    - minimum: 1
+      type: integer
+    - enum:
+      - auto
+      - per-series
+      type: string
+    default: auto
+    description: How many sets of series share the work, `auto` or `per-series`. It
+      changes no result.
+    title: Shards
+  store_combinations:
+    default: false
+    description: Also write every subset's forecasts, about 1 GB for M3.
+    title: Store Combinations
+    type: boolean
+  out:
+    default: results
+    description: The output folder, as `--out` sets it.
+    format: path
+    title: Out
+    type: string
+title: Settings
+type: object
