@@ -7,7 +7,7 @@ data:
 models: [AUTOARIMA, ETS, FFNN, MAPA, PROPHET, PSF, SES, TBATS, THETA, THIEF, TSLM, CES, DOTM, AKAIKEETS]
 methods: [mean, otm, msew, cls]
 strategies: [S1, S2, S3, S4, S5, S6, S4-top, S5-top, S6-top, S5-features, S5-errors]
-auto_strategies: [top-fifth, mcs-size]
+auto_strategies: [auto, top-fifth, mcs-size]
 interval_levels: [80, 95]
 windows:
   train: 36

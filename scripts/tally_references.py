@@ -1,17 +1,14 @@
-"""Add up all series' losses by date, for the strategies that learn from other series."""
+"""Tally one shard's errors by date, for the strategies that learn from other series."""
 
 from typing import Any
 
-from forepool._forecast.choose import references
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge
+from forepool._forecast.stages import tally_references
 from forepool._workflow.job import job
 from forepool._workflow.shard_files import read_backtests
-from forepool._workflow.store import write_records
+from forepool._workflow.tally_files import write_tallies
 
 snakemake: Any
 
 with job(snakemake) as out:
-    recipe = Recipe(**snakemake.params.recipe)
-    tallies = (tally for series in read_backtests(snakemake.input) for tally in references(*series, recipe))
-    write_records(out.tallies, list(merge(tallies).values()))
+    write_tallies(out.tallies, tally_references(read_backtests(snakemake.input), Recipe(**snakemake.params.recipe)))

@@ -5,8 +5,8 @@ from typing import Any
 
 from forepool._forecast.charts import MAX_CHARTS, chart
 from forepool._forecast.outlook import Outlook
-from forepool._forecast.references import Tally, merge
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
+from forepool._forecast.tally import Tally, merge
 from forepool._workflow.job import job
 from forepool._workflow.store import read_records, read_rows, write_rows
 

@@ -15,10 +15,11 @@ from forepool._backtest.intake import forecast_intake
 from forepool._backtest.origins import forecast_cutoffs
 from forepool._backtest.rolling import roll
 from forepool._data.series import Panel, Series
-from forepool._forecast.choose import combine, references
+from forepool._forecast import stages
+from forepool._forecast.auto import informed_origins
+from forepool._forecast.choose import combine
 from forepool._forecast.intervals import error_histogram, multipliers
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge
 from forepool._forecast.screen import screen
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
@@ -117,22 +118,37 @@ def test_an_exploding_member_is_left_out_and_reported(monkeypatch):
     assert "exploded: FFNN" in result.series["note"].item()
 
 
-def combined_backtests(series, strategy, method="msew"):
+def combined_backtests(series, strategy, method="msew", members=2):
     """Each series' cutoffs, base forecasts and combined forecasts at every origin."""
-    changes = {"models": CHEAP, "strategies": [strategy], "methods": [method], "forecast.members": 2, "horizon": 3}
+    changes = {"models": CHEAP, "strategies": strategy, "methods": method, "forecast.members": members, "horizon": 3}
     settings = configure("forecast", None, ["season_length=12"], None, changes)
     panel = Panel([Series(name, np.arange(1, len(y) + 1), y) for name, y in series.items()], 12)
     recipe, backtests = Recipe(**settings.recipe()), []
     for case in forecast_intake(panel, settings).records:
         backtests.append(_backtest(case, settings))
-    tallies = merge(tally for series in backtests for tally in references(*series, recipe))
-    return [
-        (table, combine(case, screen(case, table, recipe), fits, recipe, tallies)) for case, table, fits in backtests
-    ]
+    tallies = stages.tally_references(backtests, recipe)
+    if recipe.auto_picks_method:
+        tallies |= stages.try_weightings(backtests, recipe, tallies)
+    results = []
+    for case, table, fits in backtests:
+        screened = screen(case, table, recipe, informed_origins(case, table, tallies))
+        results.append((table, combine(case, screened, fits, recipe, tallies)))
+    return results
+
+
+def test_auto_sees_no_later_values_of_any_series_even_in_choosing_its_method():
+    series = {str(i): seasonal_series(80, seed=i)[i:] for i in range(14)}
+    changed = {name: np.append(y[:-10], y[-11] + 40 * np.arange(10)) for name, y in series.items()}
+    results = (combined_backtests(one, "auto", [], None) for one in (series, changed))
+    for (table, ours), (_, theirs) in zip(*results, strict=True):
+        early = np.unique(table.cutoff) <= table.cutoff[-1] - 10
+        np.testing.assert_allclose(ours.forecasts[early], theirs.forecasts[early], rtol=1e-12)
+        assert not np.allclose(ours.forecasts[~early], theirs.forecasts[~early])
 
 
 @pytest.mark.parametrize(
-    ("strategy", "method"), [*((f"S{i}", "msew") for i in range(1, 7)), ("S1", "precision-average"), ("S1", "islands")]
+    ("strategy", "method"),
+    [*((f"S{i}", "msew") for i in range(1, 7)), ("S1", "precision-average"), ("S1", "islands"), ("auto", "cls")],
 )
 def test_no_origin_sees_later_values_of_any_series(strategy, method):
     series = {str(i): seasonal_series(80, seed=i) for i in range(3)}

@@ -27,6 +27,7 @@ def test_the_readmes_example_gives_what_the_library_gives(forepool, tmp_path):
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
     assert f"<td>{expected.accuracy['mase'][0]:.3f}</td>" in page
     assert "intermittent" in page
+    assert "The models that auto chose from" in page
     assert not re.search("https?://", page)
 
 

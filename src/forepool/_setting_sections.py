@@ -82,7 +82,9 @@ class Figures(Section):
 
 
 class Forecast(Section):
-    members: int = Field(8, ge=2, strict=True, description="k: the most models in a series' combination.")
+    members: Annotated[int, Field(ge=2, strict=True)] | None = Field(
+        None, description="k: the most models in a series' combination. Empty: any under `auto`, otherwise 8."
+    )
     levels: Levels = Field(
         [80, 95], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
     )

@@ -16,7 +16,7 @@ from forepool._models.locate import anchored, is_import_path, split_path
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
 from forepool._sections import LOWER_CASE, Count, Names, Section, describe, each_once, explain, known_names
-from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES, STUDY_ONLY
+from forepool._select.registry import AUTO, AUTO_STRATEGIES, STRATEGIES, STUDY_ONLY
 from forepool._setting_sections import Backtest, BaseRates, Data, Figures, Forecast, Levels, Mcs, Pooling, Windows
 
 
@@ -29,11 +29,13 @@ class Settings(Section):
         {}, description="Options by model or method, such as `options.ETS.forms`. The option `model` makes a new name."
     )
     models: Names = Field(STUDY_MODELS, description="Names from `forepool list` or from `options`, or import paths.")
-    methods: Annotated[Names, AfterValidator(known_names(METHODS, "method"))] = Field(
-        ["mean", "otm", "msew", "cls"], description="The combination methods."
+    methods: Names = Field(
+        ["mean", "otm", "msew", "cls"],
+        description="The combination methods. A forecast takes one, or none to leave it to the strategy.",
     )
-    strategies: Annotated[Names, AfterValidator(known_names(STRATEGIES, "strategy"))] = Field(
-        ["S1", "S2", "S3", "S4", "S5", "S6"], description=f"The selection strategies: {', '.join(STRATEGIES)}."
+    strategies: Annotated[Names, AfterValidator(known_names([*STRATEGIES, AUTO], "strategy"))] = Field(
+        ["S1", "S2", "S3", "S4", "S5", "S6"],
+        description=f"The selection strategies: {', '.join(STRATEGIES)}. A forecast takes one, or `{AUTO}`.",
     )
     auto_strategies: Names = Field(
         [], description=f"Strategies that need no k, for `tables/auto.csv`: {', '.join(AUTO_STRATEGIES)}."
@@ -86,16 +88,18 @@ class Settings(Section):
                 check_one_family(self.models, "base_rates.criteria=bic")
             if self.base_rates.design == "rolling" and (self.base_rates.criteria != ["bic"] or self.horizon > 1):
                 raise InputError("base_rates.design=rolling goes with base_rates.criteria=bic and horizon=1")
-        elif self.study == "forecast" and len(self.methods) + len(self.strategies) > 2:
+        elif self.study == "forecast" and max(len(self.methods), len(self.strategies)) > 1:
             raise InputError("settings methods and strategies: a forecast takes one name in each")
         elif self.study == "forecast" and self.strategies[0] in STUDY_ONLY:
             raise InputError(f"setting strategies: {self.strategies[0]} is for the subset study, not for a forecast")
+        elif self.study == "subsets" and AUTO in self.strategies:
+            raise InputError(f"setting strategies: {AUTO} chooses its own k, so a study takes it under auto_strategies")
         if self.study != "subsets" and (self.auto_strategies or self.interval_levels):
             raise InputError("settings auto_strategies and interval_levels: only study=subsets takes them")
         for name in self.methods if self.study in ("forecast", "subsets") else []:
             method = build_method(name, self.method_options(name))
             if self.study == "forecast":
-                method.check_members(name, min(self.forecast.members, len(self.models)))
+                method.check_members(name, min(self.forecast.members or len(self.models), len(self.models)))
                 if method.information:
                     check_one_family(self.models, f"{name} by {method.information}")
             elif method.information or method.needs_references:
@@ -109,7 +113,7 @@ class Settings(Section):
 
     def recipe(self) -> dict[str, Any]:
         """The fields of a forecast's `Recipe`, as plain values."""
-        method = self.methods[0]
+        method = self.methods[0] if self.methods else ""
         chosen = {"strategy": self.strategies[0], "method": method, "options": self.method_options(method)}
         shared = self.model_dump(include={"models", "seed"}) | {"season_length": round(np.min(self.season_length or 1))}
         return chosen | shared | self.forecast.model_dump(exclude={"levels"}) | {"spans": list(self.windows.spans())}
@@ -128,6 +132,11 @@ class Settings(Section):
             if name != path:
                 options[name] = {"model": path} | options.get(name, {})
         return given | {keys["models"]: names, keys.get("options", "options"): options}
+
+    @field_validator("methods")
+    @classmethod
+    def _known_methods(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        return names if not names and info.data.get("study") == "forecast" else known_names(METHODS, "method")(names)
 
     @field_validator("auto_strategies")
     @classmethod

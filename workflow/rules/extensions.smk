@@ -1,6 +1,6 @@
 # Beyond the thesis: clusters, strategies that need no k, intervals, and what the best subsets share.
 
-from forepool._select.registry import AUTO_STRATEGIES, NEED_LESSONS
+from forepool._select.registry import AUTO, AUTO_STRATEGIES, NEED_LESSONS
 
 LEARNERS = sorted(NEED_LESSONS & {*settings.strategies, *settings.auto_strategies})
 LESSONS = "work/lessons/{method}.npz" if LEARNERS else []
@@ -85,6 +85,28 @@ rule apply_auto_strategies:
         code=code("apply_auto_strategies", *(AUTO_STRATEGIES[name] for name in settings.auto_strategies)),
     script:
         "../../scripts/apply_auto_strategies.py"
+
+
+rule explain_lesson:
+    """Write down what the choices of `auto` rest on, for the report."""
+    input:
+        lessons=f"work/lessons/{settings.methods[0]}.npz",
+    output:
+        grounds="work/grounds.json",
+    log:
+        "logs/explain_lesson.log",
+    group:
+        "finish"
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("none"),
+    params:
+        models=settings.models,
+        seed=settings.seed,
+        code=code("explain_lesson"),
+    script:
+        "../../scripts/explain_lesson.py"
 
 
 rule compare_auto:

@@ -11,3 +11,5 @@ PAGE_INPUTS = {"series": "series.csv", "failures": "failures.csv"} | {
     name: f"tables/{name}.csv"
     for name in ("coverage", "models", "strategies", "sizes", "choices", "finalists", *EXTRA_TABLES)
 }
+if AUTO in settings.auto_strategies:
+    PAGE_INPUTS["grounds"] = rules.explain_lesson.output.grounds

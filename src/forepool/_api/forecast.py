@@ -14,10 +14,8 @@ from forepool._backtest.table import Backtest, Likelihoods, assemble
 from forepool._data.panel import narrowed
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
-from forepool._forecast.choose import references
-from forepool._forecast.outlook import look_ahead
+from forepool._forecast import stages
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import merge
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
 from forepool._settings import Settings
 from forepool._workflow.configure import configure
@@ -60,9 +58,11 @@ def forecast(
     recipe = Recipe(**resolved.recipe())
 
     backtests = [_backtest(case, resolved) for case in intake.records if isinstance(case, Case)]
-    tallies = merge(tally for series in backtests for tally in references(*series, recipe))
-    outlooks, errors = zip(*(look_ahead(*series, recipe, tallies) for series in backtests), strict=True)
-    results = Results(recipe.models, resolved.forecast.levels, merge(errors)[""])
+    tallies = stages.tally_references(backtests, recipe)
+    if recipe.auto_picks_method:
+        tallies |= stages.try_weightings(backtests, recipe, tallies)
+    outlooks, errors = stages.look_ahead(backtests, recipe, tallies)
+    results = Results(recipe.models, resolved.forecast.levels, errors)
 
     def forecasts(of_models: bool) -> pd.DataFrame:
         table = pd.DataFrame(row for one in outlooks for row in results.forecast_rows(one, of_models))

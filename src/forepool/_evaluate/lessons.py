@@ -1,13 +1,16 @@
 """Draws the lessons from a sample of reference series. Among them is a test, which is why this is not in `_select`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
 from forepool._evaluate.mcs import MIN_ROWS, mcs_p_values
+from forepool._select.auto_study import learn_auto
 from forepool._select.clusters import find_clusters
 from forepool._select.lessons import Lessons
-from forepool._select.registry import CLUSTERED_BY
+from forepool._select.registry import AUTO, CLUSTERED_BY
 from forepool._select.summary import mean_losses
 from forepool._select.sweep import Sweep
 from forepool._types import Floats
@@ -22,7 +25,8 @@ def learn(
     if not sample:
         return Lessons(size=len(sweep.subsets.models))
     clusters = {by: find_clusters(sample, sweep, spans, by) for name, by in CLUSTERED_BY.items() if name in strategies}
-    return Lessons(clusters, _tested_size(sample, sweep, spans, reference, mcs) if "mcs-size" in strategies else 0)
+    lessons = Lessons(clusters, _tested_size(sample, sweep, spans, reference, mcs) if "mcs-size" in strategies else 0)
+    return replace(lessons, auto=learn_auto(sample, sweep, spans)) if AUTO in strategies else lessons
 
 
 def _tested_size(

@@ -6,7 +6,7 @@ from forepool._backtest.origins import Case
 from forepool._backtest.table import CRITERIA, NORMAL_975, Backtest, Likelihoods
 from forepool._combine.base_rates import outlying
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import Tally, common_time
+from forepool._forecast.tally import Tally, common_time
 from forepool._types import Bools
 
 GROUP = "base rates"  # a forecast by base rates has no other tally

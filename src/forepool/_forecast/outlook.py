@@ -11,8 +11,8 @@ from forepool._backtest.table import Backtest, Likelihoods
 from forepool._forecast.choose import Combination, combine
 from forepool._forecast.intervals import error_histogram, rough_spreads, spreads
 from forepool._forecast.recipe import Recipe
-from forepool._forecast.references import Tally, common_time
-from forepool._forecast.screen import FALLBACKS, MIN_ORIGINS, Screened, screen
+from forepool._forecast.screen import FALLBACKS, MIN_ORIGINS, Screened
+from forepool._forecast.tally import Tally, common_time
 from forepool._models.simple import SeasonalNaive
 from forepool._types import Bools, Floats
 
@@ -35,11 +35,15 @@ class Outlook:
     scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
 
 
-def look_ahead(
-    case: Case, series: Backtest, likelihoods: Likelihoods, recipe: Recipe, tallies: dict[str, Tally]
+def outlook_of(
+    case: Case,
+    series: Backtest,
+    screened: Screened,
+    likelihoods: Likelihoods,
+    recipe: Recipe,
+    tallies: dict[str, Tally],
 ) -> tuple[Outlook, Tally]:
-    """The outlook, and the histogram of its backtest errors, which calibrates the intervals of all series."""
-    screened = screen(case, series, recipe)
+    """The outlook, and the histogram of its backtest errors."""
     combination = combine(case, screened, likelihoods, recipe, tallies)
     origins, horizon = combination.forecasts.shape
     actual = series.y.reshape(origins, horizon, 1)
@@ -89,6 +93,8 @@ def _scores(actual: Floats, forecasts: Floats, scale: Floats) -> Floats:
 def _note(case: Case, series: Backtest, screened: Screened, combination: Combination, recipe: Recipe) -> str:
     models, last = np.array(recipe.models), series.forecasts[series.last_rows(1)]
     notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
+    if len(case.cutoffs) <= MIN_ORIGINS and not notes:
+        notes.append("too short for a backtest: the other series chose its members and weights")
     if MIN_ORIGINS < len(case.cutoffs) <= recipe.spans[0] + recipe.spans[2]:
         notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
     if gaps := int(np.isnan(case.y).sum()):

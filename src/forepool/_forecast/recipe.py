@@ -4,16 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from forepool._select.registry import AUTO
 from forepool._select.subsets import Subsets
 from forepool._select.sweep import Sweep
+
+USUAL_METHOD, USUAL_MEMBERS = "msew", 8  # where neither the user nor `auto` decides
 
 
 @dataclass(frozen=True)
 class Recipe:
     models: list[str]
     strategy: str
-    members: int  # k
-    method: str
+    members: int | None  # the most; None leaves that to the strategy
+    method: str  # or "", to leave it to the strategy
     options: dict[str, Any]  # the method's
     spans: list[int]  # train, select and test, in origins
     season_length: int
@@ -22,8 +25,17 @@ class Recipe:
 
     @cached_property
     def sweep(self) -> Sweep:
-        return Sweep(Subsets(self.models, self.seed), self.method, self.spans[0], self.options)
+        return Sweep(Subsets(self.models, self.seed), self.method or USUAL_METHOD, self.spans[0], self.options)
 
     @property
     def k(self) -> int:
-        return min(self.members, len(self.models))
+        count = len(self.models)
+        return min(self.members or (count if self.strategy == AUTO else USUAL_MEMBERS), count)
+
+    @property
+    def auto_picks_members(self) -> bool:
+        return self.strategy == AUTO and not self.sweep.combiner.selects
+
+    @property
+    def auto_picks_method(self) -> bool:
+        return self.strategy == AUTO and not self.method

@@ -1,7 +1,7 @@
-"""What the series of a file tell each other: their losses, added up over time so that no origin sees a later one."""
+"""The evidence for the strategies S1 to S6 in a forecast, where every series is a reference for the others."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,43 +9,46 @@ from forepool._backtest.origins import Case
 from forepool._backtest.table import Backtest
 from forepool._forecast.recipe import Recipe
 from forepool._forecast.screen import screen
+from forepool._forecast.tally import Tally, common_time, on_grid
+from forepool._select.evidence import Evidence
 from forepool._select.registry import RANK_REFERENCE_SUBSETS
-from forepool._types import Floats, Ints
-
-_GRID = 2.0**20  # losses on this grid add up without rounding, so the shards change no result
+from forepool._types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Tally:
-    """Sums by time, for one group of series."""
+class EvidenceSoFar(Evidence):
+    """Evidence for each origin, in which other series count only up to that origin."""
 
-    group: str
-    times: Ints
-    sums: Floats  # a row a time
+    case: Case
+    tallies: dict[str, Tally]
+    ranked: Ints  # the subsets in the tallies
+    eligible: Bools  # origin, model of `Subsets.models`
 
-    def until(self, times: Ints) -> Floats:
-        """For each of `times`, the sum of the rows up to it."""
-        ends, place = np.unique(np.searchsorted(self.times, times, side="right"), return_inverse=True)
-        return np.cumsum([rows.sum(axis=0) for rows in np.split(self.sums, ends)[:-1]], axis=0)[place]
+    @cached_property
+    def rows(self) -> Ints:
+        return np.unique(self.series.cutoff, return_index=True)[1]
 
+    def reference_mase(self, domain: str | None = None) -> Floats:
+        times = common_time(self.case, self.series.cutoff[self.rows])
+        scores = np.full((len(times), len(self.sweep.subsets)), np.nan)
+        if self.tallies:
+            tallies = [self.tallies[domain]] if domain in self.tallies else self.tallies.values()
+            sums = np.sum([tally.until(times) for tally in tallies], axis=0)
+            scores[:, self.ranked] = sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan)
+        return self._without_ineligible(scores)
 
-def merge(tallies: Iterable[Tally]) -> dict[str, Tally]:
-    """One tally a group, with each time once and in order."""
-    groups: dict[str, dict[int, Floats]] = {}
-    for tally in tallies:
-        sums = groups.setdefault(tally.group, {})
-        for time, row in zip(tally.times.tolist(), tally.sums, strict=True):
-            sums[time] = sums.get(time, 0) + row
-    return {
-        group: Tally(group, np.array(sorted(sums)), np.array([sums[time] for time in sorted(sums)]))
-        for group, sums in groups.items()
-        if sums
-    }
+    def recent_model_mase(self) -> Floats:
+        return np.where(self.eligible, super().recent_model_mase(), np.nan)
 
+    def recent_subset_mase(self) -> Floats:
+        return self._without_ineligible(super().recent_subset_mase())
 
-def common_time(case: Case, ds: np.ndarray) -> Ints:
-    """A time that compares across series: the date, or without dates the distance from the series' end."""
-    return ds.astype(np.int64) if case.frequency else np.searchsorted(case.ds, ds) - len(case.y)
+    @cached_property
+    def recent_rows(self) -> Ints:
+        return np.flatnonzero(np.isfinite(self.series.y))
+
+    def _without_ineligible(self, scores: Floats) -> Floats:
+        return np.where((~self.eligible).astype(float) @ self.sweep.subsets.members.T > 0, np.nan, scores)
 
 
 def ranked_subsets(recipe: Recipe) -> Ints:
@@ -66,7 +69,7 @@ def tally_losses(case: Case, series: Backtest, recipe: Recipe) -> Tally:
     typical = np.nanmean(errors, axis=1, keepdims=True)
     if len(combined) and len(rows):
         errors = np.hstack([errors, np.abs(sweep.errors(series, rows, sweep.subsets.members[combined]))])
-    losses = np.round(np.minimum(errors / typical, len(recipe.models)) * _GRID) / _GRID
+    losses = on_grid(np.minimum(errors / typical, len(recipe.models)))
     times, place = np.unique(common_time(case, series.ds[rows]), return_inverse=True)
     sums = np.zeros((len(times), 2, losses.shape[1]))
     np.add.at(sums, place, np.stack([np.nan_to_num(losses), np.isfinite(losses)], axis=1))

@@ -9,7 +9,7 @@ import numpy as np
 
 from forepool._forecast.intervals import multipliers
 from forepool._forecast.outlook import Outlook
-from forepool._forecast.references import Tally
+from forepool._forecast.tally import Tally
 from forepool._types import Floats
 
 Row = dict[str, Any]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forepool._backtest.origins import Case
+from forepool._backtest.origins import MIN_HISTORY, Case
 from forepool._backtest.table import Backtest
 from forepool._forecast.recipe import Recipe
 from forepool._types import Bools, Floats
@@ -30,7 +30,8 @@ class Screened(NamedTuple):
     floors: list[float]  # by origin: zero, or minus infinity
 
 
-def screen(case: Case, series: Backtest, recipe: Recipe) -> Screened:
+def screen(case: Case, series: Backtest, recipe: Recipe, informed: Bools | None = None) -> Screened:
+    """At the `informed` origins, a series needs no backtest of its own."""
     forecasts = series.forecasts.reshape(len(case.cutoffs), -1, len(recipe.models)).copy()
     exploded, eligible = np.zeros((2, len(forecasts), len(recipe.models)), bool)
     fallbacks, floors = [], []
@@ -42,7 +43,8 @@ def screen(case: Case, series: Backtest, recipe: Recipe) -> Screened:
         exploded[origin] = (np.abs(ahead - (low + high) / 2) > reach).any(axis=0)
         ahead[:] = np.where(exploded[origin], np.nan, np.maximum(ahead, floors[-1]))
 
-        fallbacks.append(_fallback(history, origin))
+        can_borrow = informed is not None and informed[origin] and cutoff >= MIN_HISTORY
+        fallbacks.append(_fallback(history) or ("" if origin >= MIN_ORIGINS or can_borrow else "short"))
         usable = np.isfinite(ahead).all(axis=0)
         if fallbacks[-1]:
             wanted = np.isin(recipe.models, FALLBACKS[fallbacks[-1]][0])
@@ -53,7 +55,7 @@ def screen(case: Case, series: Backtest, recipe: Recipe) -> Screened:
     return Screened(screened, eligible, exploded, fallbacks, floors)
 
 
-def _fallback(history: Floats, earlier_origins: int) -> str:
+def _fallback(history: Floats) -> str:
     time = np.flatnonzero(~np.isnan(history))
     values = history[time]
     slopes = np.diff(values) / np.diff(time)
@@ -66,4 +68,4 @@ def _fallback(history: Floats, earlier_origins: int) -> str:
     since_launch = len(values) - (demands[0] if len(demands) > 3 else 0)
     if values.min() == 0 and since_launch > _INTERMITTENT * len(demands):
         return "intermittent"
-    return "short" if earlier_origins < MIN_ORIGINS else ""
+    return ""

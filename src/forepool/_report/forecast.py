@@ -7,30 +7,30 @@ import pandas as pd
 
 from forepool._combine.registry import METHODS
 from forepool._forecast.charts import GRID
+from forepool._forecast.recipe import USUAL_MEMBERS, USUAL_METHOD
 from forepool._forecast.results import BENCHMARK, COMBINATION
+from forepool._report import auto_choice
 from forepool._report.page import Run, Table, listed, relative, render, text_rows
-from forepool._select.registry import STRATEGIES
+from forepool._select.registry import AUTO, STRATEGIES
 
 _MAX_NAMED = 12
 
 
 def forecast_page(tables: dict[str, Any], run: Run) -> str:
     settings, series, charts = run.settings, tables["series"], tables["charts"]
-    count, method, strategy = (
-        int((series["role"] != "excluded").sum()),
-        settings["methods"][0],
-        settings["strategies"][0],
-    )
-    k = min(settings["forecast"]["members"], len(settings["models"]))
+    count, grounds = int((series["role"] != "excluded").sum()), tables.get("grounds")
     shares = tables["weights"].groupby("model")["weight"].sum().drop("intercept", errors="ignore") / count
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
     levels = listed(f"{level:g}%" for level in charts["levels"])
     seasons = listed(f"{length:g}" for length in np.atleast_1d(settings["season_length"]))
-    selects = METHODS[method].load().selects
-    chosen = f"those that {method} picks" if selects else f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
+    method = settings["methods"][0] if settings["methods"] else USUAL_METHOD
+    if grounds and grounds["verdict"]:
+        weighting = auto_choice.method_and_reason(grounds)
+    else:
+        weighting = f"{method.upper()}: {METHODS[method].summary}."
     answers = [
-        ("Members", f"Of {len(settings['models'])} models, {chosen}."),
-        ("Weights", f"{method.upper()}: {METHODS[method].summary}. {f'Most went to {leading}.' * bool(leading)}"),
+        ("Members", f"Of {len(settings['models'])} models, {_members(settings, method, tables['weights'])}."),
+        ("Weights", f"{weighting} {f'Most weight went to {leading}.' * bool(leading)}"),
         ("Intervals", f"{levels}, from the size of the backtest's errors at each step ahead."),
         ("Season", f"{seasons} observations." if seasons != "1" else "None."),
     ]
@@ -43,6 +43,7 @@ def forecast_page(tables: dict[str, Any], run: Run) -> str:
         answers=answers,
         notices=run.notices + beyond,
         accuracy=_accuracy_table(tables["accuracy"]),
+        auto_tables=grounds and auto_choice.method_table(grounds) + auto_choice.model_table(grounds, tables["weights"]),
         fallbacks=_fallback_table(series),
         charts=_compact(charts),
     )
@@ -52,6 +53,21 @@ def best_model(accuracy: pd.DataFrame) -> list[str]:
     """Its name, or nothing if there was no backtest."""
     models = accuracy[~accuracy["candidate"].isin([COMBINATION, BENCHMARK])]
     return list(models.sort_values("mase", kind="stable")["candidate"][:1])
+
+
+def _members(settings: dict[str, Any], method: str, weights: pd.DataFrame) -> str:
+    (strategy,) = settings["strategies"]
+    if METHODS[method].load().selects:
+        return f"those that {method} picks"
+    if strategy != AUTO:
+        k = min(settings["forecast"]["members"] or USUAL_MEMBERS, len(settings["models"]))
+        return f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
+    sizes = weights.loc[weights["model"] != "intercept", "unique_id"].value_counts()
+    if sizes.empty:
+        return "none was usable"
+    low, high = sizes.min(), sizes.max()
+    k = f"{low}" if low == high else f"from {low} to {high}, {sizes.mean():.1f} on average"
+    return f"{k}, chosen by auto for each series from the size and the correlation of their past errors"
 
 
 def _headline(accuracy: pd.DataFrame, count: int, horizon: int) -> str:

@@ -11,6 +11,7 @@ from forepool._backtest.table import Backtest
 from forepool._backtest.windows import Spans
 from forepool._data.series import REFERENCE
 from forepool._hashing import stable_hash
+from forepool._select.auto import NO_BALLOTS
 from forepool._types import Floats
 
 _SAMPLE = 1000  # series
@@ -23,12 +24,18 @@ class Clusters(NamedTuple):
     mase: Floats  # cluster, subset
 
 
+class AutoLesson(NamedTuple):
+    pools: dict[str, Floats]  # the sum of the series' profiles, by domain
+    ballots: Floats
+
+
 @dataclass(frozen=True)
 class Lessons:
     """For one method."""
 
     clusters: dict[str, Clusters] = field(default_factory=dict)  # by what describes a series
     size: int = 0  # the k that the Model Confidence Set picks
+    auto: AutoLesson = field(default_factory=lambda: AutoLesson({}, NO_BALLOTS))
 
 
 def reference_sample(panel: Iterable[Backtest], spans: Spans, seed: int) -> list[Backtest]:

@@ -28,14 +28,16 @@ STRATEGIES = _entries(
     ("S5-features", "clusters", "best_subset_by_features", "the best subset on reference series of a similar shape"),
     ("S5-errors", "clusters", "best_subset_by_errors", "the best subset on reference series with similar errors"),
 )
+AUTO = "auto"  # the one entry of AUTO_STRATEGIES that a forecast takes too
 AUTO_STRATEGIES = _entries(
+    (AUTO, "auto_study", "auto_forecasts", "members, k and method from the series' own errors and those of others"),
     ("top-fifth", "top_fifth", "top_fifth_of_all_sizes", "as S5-top, over the subsets of all sizes together"),
     ("mcs-size", "mcs_size", "best_subset_at_tested_size", "S4, with k from a Model Confidence Set on the references"),
 )
 CLUSTERED_BY = {"S5-features": "features", "S5-errors": "errors"}
 AVERAGING = {"S4-top", "S5-top", "S6-top"}
 SAME_IN_DOMAIN = {"S1", "S2", "S4", "S5", "S4-top", "S5-top"}  # they choose once for all of a domain's series
-NEED_LESSONS = {*CLUSTERED_BY, "mcs-size"}
-NEED_REFERENCE = {*SAME_IN_DOMAIN, *NEED_LESSONS, "top-fifth"}
+NEED_LESSONS = {*CLUSTERED_BY, "mcs-size", AUTO}
+NEED_REFERENCE = {*SAME_IN_DOMAIN, *CLUSTERED_BY, "mcs-size", "top-fifth"}
 RANK_REFERENCE_SUBSETS = {"S4", "S5"}
 STUDY_ONLY = {*AVERAGING, *CLUSTERED_BY}  # a forecast cannot use them

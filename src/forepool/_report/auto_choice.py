@@ -1,0 +1,57 @@
+"""What the strategy `auto` chose and why, from its `grounds`."""
+
+from typing import Any
+
+import pandas as pd
+
+from forepool._report.page import Cell, Table, text_rows
+from forepool._select.auto import MIN_STANDARD_ERRORS, MIN_VOTERS, USUAL_WEIGHTING, WEIGHTINGS, Verdict
+
+
+def method_and_reason(grounds: dict[str, Any]) -> str:
+    verdict = Verdict(*grounds["verdict"])
+    if verdict.voters < MIN_VOTERS:
+        reason = f"It is the standing choice: a test of the others takes {MIN_VOTERS} series with a backtest."
+    elif verdict.weighting == USUAL_WEIGHTING:
+        reason = f"It is the standing choice, and no other was clearly better on {verdict.voters:,} series."
+    else:
+        gain = -dict(zip(WEIGHTINGS, verdict.excess, strict=True))[verdict.weighting]
+        reason = f"On {verdict.voters:,} series its error was {gain:.1%} below that of {USUAL_WEIGHTING.upper()}."
+    return f"{verdict.weighting.upper()}: {WEIGHTINGS[verdict.weighting]}. {reason}"
+
+
+def method_table(grounds: dict[str, Any]) -> list[Table]:
+    """Nothing if the user named the method, or no series has a backtest."""
+    if not grounds["verdict"] or not (verdict := Verdict(*grounds["verdict"])).voters:
+        return []
+    note = (
+        f"Each method was tried on the past of {verdict.voters:,} series. Another replaces {USUAL_WEIGHTING.upper()} "
+        f"only if it leads by {MIN_STANDARD_ERRORS} standard errors, over at least {MIN_VOTERS} series."
+    )
+    header = ["Method", f"Error against {USUAL_WEIGHTING.upper()}", "Standard error", ""]
+    table = Table("The methods that auto tried", header, note=note)
+    for name, excess, error in zip(WEIGHTINGS, verdict.excess, verdict.standard_errors, strict=True):
+        is_rival = name != USUAL_WEIGHTING
+        figures = f"{excess:+.1%}" * is_rival, f"{error:.1%}" * (is_rival and verdict.voters > 1)
+        table.rows.append(
+            [Cell(name.upper(), WEIGHTINGS[name]), *map(Cell, figures), Cell("chosen" * (name == verdict.weighting))]
+        )
+    return [table]
+
+
+def model_table(grounds: dict[str, Any], weights: pd.DataFrame | None = None) -> list[Table]:
+    """With a forecast's `weights`, also how much each model was used."""
+    header, rows = ["Model", "Error against the best", "Mean correlation"], []
+    for model, (error, correlation) in sorted(grounds["models"].items(), key=lambda item: item[1]):
+        rows.append([model, f"{error - 1:+.0%}", f"{correlation:.2f}"])
+    if weights is not None:
+        header += ["Member in", "Mean weight"]
+        count = weights["unique_id"].nunique()
+        for row in rows:
+            own = weights.loc[weights["model"] == row[0], "weight"]
+            row += [f"{len(own):,} series", f"{own.sum() / count:.0%}" * bool(own.notna().all())]
+    note = (
+        "Past errors, pooled over the series. A model earns weight by small errors, or by errors unlike those of the "
+        "others. Each series mixes these figures with its own, which count more the longer its backtest is."
+    )
+    return [Table("The models that auto chose from", header, text_rows(rows), note)] * bool(rows)
