@@ -20,7 +20,11 @@ def sorted_criteria(tables: Tables) -> Figure:
         rows = tables["example"].sort_values(name)
         colours = np.where(islands(rows[name].to_numpy()), COLOURS[0], "#999999")
         axes.scatter(rows["model"], rows[name], c=colours)
-        axes.set(ylabel=label, yscale="log" if name == "cv" and rows[name].max() > 20 * rows[name].min() else "linear")
+        axes.set_ylabel(label)
+        if name == "cv" and rows[name].max() > 20 * rows[name].min():
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter("{x:g}")  # the default writes math text, which the style turns off
+            axes.tick_params("y", which="minor", labelleft=False)
         axes.tick_params("x", rotation=90, labelsize=7)
     figure.suptitle(f"Series {printable(tables['example']['unique_id'][0])[:60]}")
     return figure
