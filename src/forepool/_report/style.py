@@ -37,6 +37,8 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def save(figure: Figure, svg: Path, png: Path, dpi: int = 130) -> None:
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis) if not axis.get_label_text()):
+        axis.set_label_coords(0.5, 0.5)  # or matplotlib measures the ticks, at every draw, to place an empty label
     # With a layout engine, even a spent one, each `savefig` draws the figure twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
