@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from forepool._compiled.kernel import helper
-from forepool._compiled.lanes import LanesArray, spread, zeros
+from forepool._compiled.lanes import LanesArray, spread, total, zeros
 from forepool._models.polynomials import apply_lags, from_partials, raise_order, undo_lags
 from forepool._types import Floats, Ints
 
 MAX_PARAMETERS = 32
+_SETTLED = 1e-9  # how near the one-step variance must be to its limit, over all lanes
 
 
 class Arma(NamedTuple):
@@ -70,8 +71,7 @@ def residuals(model: Arma, x: LanesArray, out: LanesArray) -> None:
             apply_lags(polynomial, factor, step)
         gain = work[3 * size : 4 * size]
         _autocovariances(full_ar, full_ma, gain, work[4 * size :])
-        settled = len(w) if len(full_ma) > 1 else size
-        _innovations(work[size : 2 * size], gain, work[4 * size : 5 * size], work[:size], settled, out)
+        _innovations(work[size : 2 * size], gain, work[4 * size : 5 * size], work[:size], out)
         return
     given = min(p + period * seasonal_p, len(w) - 1)
     apply_lags(out, ar, 1)
@@ -143,9 +143,7 @@ def _autocovariances(ar: LanesArray, ma: LanesArray, out: LanesArray, work: Lane
 
 
 @helper
-def _innovations(
-    ar: LanesArray, gain: LanesArray, change: LanesArray, state: LanesArray, settled: int, out: LanesArray
-) -> None:
+def _innovations(ar: LanesArray, gain: LanesArray, change: LanesArray, state: LanesArray, out: LanesArray) -> None:
     """Turn the series in `out` into one-step errors, scaled so that their squares sum to the likelihood.
 
     The Kalman filter by the Chandrasekhar recursions (Mélard, 1984): the state covariance changes by one
@@ -161,8 +159,11 @@ def _innovations(
         gain[i] = change[i]
     change[size] = spread(0.0)
 
-    product, log_sum = spread(1.0), spread(0.0)
+    product, log_sum, settled = spread(1.0), spread(0.0), len(out)
     for t in range(len(out)):
+        if t > size and total(abs(variance - 1)) < _SETTLED:
+            settled = t
+            break
         predicted, first, precision = state[0], change[0], 1 / variance
         error = out[t] - predicted
         out[t] = error * math.sqrt(precision)
@@ -170,10 +171,6 @@ def _innovations(
         if t % 64 == 63:
             product, log_sum = spread(1.0), log_sum + math.log(product)
         error *= precision
-        if t >= settled:  # a pure AR's gain stops changing
-            for i in range(size):
-                state[i] = state[i + 1] - ar[i + 1] * predicted + gain[i] * error
-            continue
         ratio = first * precision
         for i in range(size):
             coefficient, old_gain = ar[i + 1], gain[i]
@@ -181,6 +178,11 @@ def _innovations(
             shifted = change[i + 1] - coefficient * first
             gain[i], change[i] = old_gain - ratio * shifted, shifted - ratio * old_gain
         variance -= ratio * first
+    for t in range(settled, len(out)):  # the variance stays at 1, and the gain as it is
+        predicted = state[0]
+        out[t] = error = out[t] - predicted
+        for i in range(size):
+            state[i] = state[i + 1] - ar[i + 1] * predicted + gain[i] * error
     change[size] = geometric_mean = math.exp((log_sum + math.log(product)) / (2 * len(out)))
     for t in range(len(out)):
         out[t] *= geometric_mean

@@ -8,7 +8,7 @@ from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import zeros
 from forepool._models.arma_likelihood import Arma, impulse_response, predict, residuals, workspace
 from forepool._models.optimiser import broadcast, minimise
-from forepool._models.polynomials import roots_beyond
+from forepool._models.polynomials import from_partials, roots_beyond
 from forepool._types import Floats, Ints
 
 MAX_ORDER, MAX_SEASONAL_ORDER = 5, 2
@@ -148,17 +148,15 @@ def _estimate(model: Arma, estimates: Floats, rival: float) -> float:
 @helper
 def _fit(model: Arma, estimates: Floats, rival_aicc: float) -> float:
     """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
-    w, regressors, period, order, _, coefficients, work = model
+    w, regressors, period, order, _, _, _ = model
     n, size = len(w), order.sum() + len(regressors)
     if size > order[4] and n - size - 2 <= 0:
         return math.inf
     penalty = 2 * (size + 1) * n / max(n - size - 2, 1)
     cost = _estimate(model, estimates, math.exp((rival_aicc - penalty) / n))
-    residuals(Arma(w[:1], regressors, period, order, size < 0, coefficients, work), broadcast(estimates[:size]), work)
     at, polynomial = 0, np.empty(size)
     for i in range(4):
-        for j in range(order[i]):
-            polynomial[j] = coefficients[at + j][0]
+        from_partials(estimates[at : at + order[i]], polynomial)
         if not roots_beyond(polynomial[: order[i]], _MIN_ROOT ** (period if i > 1 else 1)):
             cost = math.inf
             _leave_the_edge(estimates[at : at + order[i]])

@@ -92,9 +92,9 @@ def _fit(problem: _Problem, x: Floats, tolerance: float, rival: float, work: Flo
         size = _starting_values(problem, guess, resumed and n > SHORT, start, lower, upper)
         for j in range(size if resumed else 0):
             start[j] = min(max(x[j], lower[j]), upper[j])
-        found = minimise(
-            _residuals, problem, n, start[:size], lower, upper, tolerance, min(rival, cost) if warm else math.inf
-        )
+        # From a cold start, a slow first step says little about where the fit will end.
+        to_beat = min(rival, cost) if warm else math.inf
+        found = minimise(_residuals, problem, n, start[:size], lower, upper, tolerance, to_beat)
         if found < cost:
             cost = found
             for j in range(size):

@@ -14,7 +14,7 @@ import numpy as np
 from forepool._compiled.kernel import helper, inlined
 from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, zeros
 from forepool._compiled.linalg import solve_positive
-from forepool._types import Floats, Ints
+from forepool._types import Floats
 
 NUDGE = 1e-7  # the finite difference; series are scaled so that parameters are of order 1
 MAX_STEPS = 100
@@ -45,7 +45,7 @@ def minimise(
     points, out = zeros(size, np.float64), zeros(passes * n, np.float64)
     products = zeros(passes * passes * WIDTH, np.float64)
     gram = numbers(products).reshape(passes * WIDTH, passes * WIDTH)
-    work, free = np.empty((size + 2, size)), np.empty(size, np.int64)
+    work, free = np.empty((size + 2, size)), np.empty(size, np.uint32)  # unsigned indices are faster
     trial = x.copy()
     best, promised, damping = math.inf, 0.0, 1e-5
     for _ in range(MAX_STEPS):
@@ -122,7 +122,7 @@ def _cross_products(out: LanesArray, n: int, passes: int, products: LanesArray) 
 
 @helper
 def _step(
-    gram: Floats, x: Floats, lower: Floats, upper: Floats, damping: float, trial: Floats, work: Floats, free: Ints
+    gram: Floats, x: Floats, lower: Floats, upper: Floats, damping: float, trial: Floats, work: Floats, free: Any
 ) -> float:
     """Put the damped Gauss-Newton step into `trial`, and return the fall in the sum that it promises.
 
@@ -153,11 +153,12 @@ def _step(
             if abs(room) < reach * abs(target[a]):
                 reach, blocked = room / target[a], a
         for a in range(count):
+            # The equations just solved give J'J times the move, with no product to compute.
             i, move = free[a], reach * target[a]
+            change = -reach * gradient[i] - damping * gram[i + 1, i + 1] * move
             trial[i] += move
-            promised -= move * (2 * gradient[i] + move * gram[i + 1, i + 1])
-            for j in free[:count]:
-                gradient[j] += move * gram[max(i, j) + 1, min(i, j) + 1]
+            promised -= move * (2 * gradient[i] + change)
+            gradient[i] += change
         if blocked < 0:
             break
         trial[free[blocked]] = upper[free[blocked]] if target[blocked] > 0 else lower[free[blocked]]
