@@ -8,7 +8,7 @@ import pytest
 from examples import r_cases, seasonal_series
 
 from forepool._models.aggregation import AggregatedEts
-from forepool._models.ets import EtsSearch
+from forepool._models.ets_search import EtsSearch
 from forepool._models.mapa import Mapa
 from forepool._models.thief import Thief, reconciliation
 

@@ -3,7 +3,8 @@ import pytest
 from examples import r_cases, seasonal_series
 from scipy.optimize import minimize
 
-from forepool._models.ets import Ets, EtsSearch
+from forepool._models.ets import Ets
+from forepool._models.ets_search import EtsSearch
 from forepool._models.forms import ALL_FORMS, DEFAULT_FORMS
 
 
@@ -69,3 +70,13 @@ def test_the_option_widens_the_search():
     growth = 1.06 ** np.arange(50) * np.random.default_rng(0).normal(1, 0.002, 50) / 5
     assert Ets(season_length=1, seed=0, forms="all").forecast(growth, 1).form == "ETS(M,M,N)"
     assert Ets(season_length=1, seed=0).forecast(growth, 1).form == "ETS(M,A,N)"
+
+
+def test_leaving_the_losing_forms_unfinished_seldom_changes_the_winner():
+    gaps = []
+    for y in r_cases()["history"][:30]:
+        together, apart = EtsSearch(12), [EtsSearch(12, (form,)) for form in DEFAULT_FORMS]  # alone, none has a rival
+        for end in range(len(y) - 12, len(y)):
+            history = y[:end] / y.mean()
+            gaps.append(together.best(history).aicc - min(search.best(history).aicc for search in apart))
+    assert np.mean(np.abs(gaps) < 0.1) > 0.97

@@ -9,15 +9,18 @@ import pytest
 from examples import r_cases, seasonal_series
 from scipy.optimize import minimize
 from scipy.signal import lfilter
+from statsmodels.tsa.stattools import levinson_durbin
 
 from forepool._compiled.lanes import numbers, total, zeros
+from forepool._models.autocorrelation import best_autoregression
 from forepool._models.clustering import kmeans, silhouette
 from forepool._models.network import train
 from forepool._models.prophet import Prophet
 from forepool._models.prophet_mode import posterior_mode
 from forepool._models.psf import Psf
 from forepool._models.tbats import Tbats
-from forepool._models.tbats_form import Form, layout, state_space
+from forepool._models.tbats_form import Fit, Form, layout, state_space
+from forepool._models.tbats_stability import is_stable
 
 
 @pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-14), (np.float32, 3e-6)])
@@ -29,12 +32,13 @@ def test_lanes_compute_as_numpy_does(dtype, tolerance):
             numbers(lanes)[i] = values[i]
         x = lanes[0]
         lanes[0] = math.exp(-x) * 2 / (1 + math.sqrt(abs(x)))
-        return numbers(lanes), total(abs(x)), x[3]
+        return numbers(lanes), total(abs(x)), x[3], total(max(min(x, 9), -3))
 
     x = np.linspace(-20, 25, 64 // np.dtype(dtype).itemsize).astype(dtype)
-    values, summed, fourth = compute(x)
+    values, summed, fourth, clipped = compute(x)
     np.testing.assert_allclose(values, np.exp(-x) * 2 / (1 + np.sqrt(np.abs(x))), rtol=tolerance)
     assert (summed, fourth) == pytest.approx((np.abs(x).sum(), x[3]), rel=tolerance)
+    assert clipped == pytest.approx(x.clip(-3, 9).sum(), rel=tolerance)
 
 
 def plain_errors(z, form, x, state):
@@ -80,6 +84,47 @@ def test_tbats_finds_the_harmonics_and_the_arma_errors():
     form = Tbats(season_length=24, seed=0).forecast(y / 20, 1).form
     assert "<24,3>" in form or "<24,4>" in form  # AIC may keep one too many, never one too few
     assert "{0,0}" not in form
+
+
+def test_tbats_carries_arma_errors_into_later_steps():
+    form, generator = Form(False, True, True, ((7, 2),), 2, 3), np.random.default_rng(0)
+    x, (errors, disturbances) = generator.uniform(0.1, 0.9, 10), generator.normal(size=(2, 20))
+    state, ar, ma = generator.normal(size=6), np.array([0.5, -0.2]), np.array([0.3, 0.2, -0.4])
+    found = Fit(form, 0.0, x, 20, np.concatenate([errors, disturbances, state, ar, ma])).forecast(6)
+    w, transition, g = state_space(form, x)
+    for value in found:
+        disturbance = ar @ disturbances[:-3:-1] - ma @ errors[:-4:-1]
+        assert value == pytest.approx(w @ state + disturbance)
+        state = transition @ state + g * disturbance
+        errors, disturbances = np.append(errors, 0), np.append(disturbances, disturbance)
+
+
+def test_tbats_is_stable_exactly_where_its_eigenvalues_say_so():
+    form, generator = Form(False, True, True, ((24, 6), (168, 4))), np.random.default_rng(0)
+    expected, found = [], []
+    for _ in range(200):
+        w, transition, g = state_space(form, np.append([0.3, 0.02, 0.9], generator.normal(0, 0.005, 4)))
+        expected.append(np.abs(np.linalg.eigvals(transition - np.outer(g, w))).max() < 1.01)
+        found.append(is_stable(w, transition, g))
+    assert 0.1 < np.mean(expected) < 0.9
+    assert found == expected
+
+
+def test_the_arma_errors_that_tbats_skips_would_not_have_won(monkeypatch):
+    def forms():
+        return [Tbats(season_length=12, seed=0).forecast(y / y.mean(), 1).form for y in r_cases()["history"]]
+
+    screened = forms()
+    monkeypatch.setattr("forepool._models.tbats._ARMA_MARGIN", math.inf)
+    assert sum("{0,0}" not in form for form in screened) > 5
+    assert screened == forms()
+
+
+def test_the_best_autoregression_matches_statsmodels():
+    x = lfilter([1], [1, -0.5, 0, 0.3], np.random.default_rng(0).normal(3, 1, 150))
+    variances = levinson_durbin(x, nlags=21)[3][1:]
+    gains = -150 * np.log(variances / x.var()) - 2 * np.arange(1, 22)
+    assert best_autoregression(x) == pytest.approx((gains.argmax() + 1, gains.max()))
 
 
 def test_the_best_tbats_fit_is_nearly_always_stable():

@@ -15,7 +15,7 @@ from forepool._errors import InputError
 from forepool._models import ces_fit
 from forepool._models.base import build
 from forepool._models.forms import DEFAULT_FORMS
-from forepool._models.seasons import Seasons
+from forepool._models.seasons import SeasonalIndices
 from forepool._models.specs import resolve
 
 
@@ -143,12 +143,12 @@ def test_indices_shrink_by_the_f_statistic(shift):
     f = stats.f_oneway(*detrended[2:-2].reshape(-1, 4).T).statistic
     assert 2 < f < 20
     expected = (1 - 1 / f) * (parts.seasonal[:4] - neutral)
-    np.testing.assert_allclose(Seasons.shrunk(y, 4).indices - neutral, expected, rtol=1e-3)
+    np.testing.assert_allclose(SeasonalIndices.shrunk(y, 4).indices - neutral, expected, rtol=1e-3)
 
 
 def test_a_season_that_noise_explains_is_dropped():
     y = 50 + np.sin(np.arange(60) * 2 * np.pi / 5)
-    assert Seasons.shrunk(y, 4).kind == "no season"
+    assert SeasonalIndices.shrunk(y, 4).kind == "no season"
 
 
 def test_adjusted_puts_the_season_back_in_phase():

@@ -62,20 +62,25 @@ def roll(
                 model.unit = unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
                 model.extras = extras.between(start, end + reach) if extras else Extras()
                 try:
-                    values, form, likelihood, spread = _checked(model.forecast(history / unit, reach))
+                    values, form, likelihood, spread = checked_forecast(model, history / unit, reach)
                     for row in rows:
                         steps = slice(firsts[row] - end, firsts[row] - end + horizon)
                         forecasts[row] = values[steps] * unit
                         if likelihood and spread is not None:
                             criteria[row], deviations[row] = likelihood.criteria(unit), spread[steps] * unit
-                except (FitError, ArithmeticError, np.linalg.LinAlgError) as error:
+                except FitError as error:
                     failure = str(error) or type(error).__name__
             forms += [form] * len(rows)
             failures += [failure] * len(rows)
     return Fits(forecasts, np.array(forms), np.array(failures), criteria, deviations)
 
 
-def _checked(forecast: Forecast) -> Forecast:
-    if not np.abs(forecast.values).max() < _OVERFLOW:
+def checked_forecast(model: Model, y: Floats, horizon: int) -> Forecast:
+    """A numerical breakdown, or a forecast that overflows, becomes a `FitError`."""
+    try:
+        forecast = model.forecast(y, horizon)
+    except (ArithmeticError, np.linalg.LinAlgError) as error:
+        raise FitError(str(error) or type(error).__name__) from None
+    if not forecast.values.dot(forecast.values) < _OVERFLOW**2:
         raise FitError(f"the forecast of {forecast.form} is not finite")
     return forecast

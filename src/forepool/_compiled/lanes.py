@@ -101,8 +101,7 @@ def _emit_exp(context: Any, builder: Any, kind: _LanesType, x: Any) -> Any:
         return ir.Constant(of, [ir.Constant(of.element, value)] * kind.count)
 
     limit = (bias - 1) * math.log(2)
-    for comparison, bound in ((">", constant(limit)), ("<", constant(-limit))):
-        x = builder.select(builder.fcmp_ordered(comparison, x, bound), bound, x)
+    x = _choice("<")(builder, constant(limit), _choice(">")(builder, constant(-limit), x))  # NaN stays NaN
     # Adding 1.5 * 2^mantissa rounds to a whole number, which then stands in the lowest bits.
     rounder = 1.5 * 2.0**mantissa + bias
     shifted = add(builder, multiply(builder, x, constant(1 / math.log(2))), constant(rounder))

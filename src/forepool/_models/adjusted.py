@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from forepool._models.base import Forecast, Model, Spec
 from forepool._models.nested import forecast_with
-from forepool._models.seasons import Seasons
+from forepool._models.seasons import SeasonalIndices
 from forepool._types import Floats
 
 
@@ -16,6 +16,6 @@ class Adjusted(Model):
         self._inner = self.build(self.inner, season_length=1, longer_seasons=())
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        seasons = Seasons.shrunk(y, self.season_length)
+        seasons = SeasonalIndices.shrunk(y, self.season_length)
         values, form, *_ = forecast_with(self, self._inner, seasons.remove(y), horizon)
         return Forecast(seasons.restore(values, len(y)), f"{seasons.kind} + {form}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from forepool._compiled.kernel import kernel
-from forepool._models.ets import EtsFit, EtsSearch
+from forepool._models.ets_search import EtsFit, EtsSearch
 from forepool._types import Floats
 
 MIN_BLOCKS = 4

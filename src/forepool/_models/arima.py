@@ -4,13 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._models.arma_search import blank_estimates, largest_orders, search_orders
+from forepool._models.arma_search import blank_estimates, is_long, largest_orders, search_orders
 from forepool._models.base import FitError, Forecast, Model
-from forepool._models.differencing import differences, is_constant, seasonal_differences
+from forepool._models.differencing import difference, differences, integrate, is_constant, seasonal_differences
 from forepool._types import Floats
-
-# Beyond these, R searches with the conditional likelihood and fits only the winner exactly.
-_EXACT_LENGTH, _EXACT_PERIOD = 150, 12
 
 
 @dataclass(kw_only=True)
@@ -37,7 +34,7 @@ class AutoArima(Model):
                 self._warm[key] = float(w.std()), blank_estimates(True, len(regressors))
             unit, estimates = self._warm[key]
             largest = largest_orders(len(y), period, mean=len(lags) < 2)
-            approximate = len(y) > _EXACT_LENGTH or period > _EXACT_PERIOD
+            approximate = is_long(len(y), period)
             found, aicc, values = search_orders(w / unit, regressors, period, largest, approximate, estimates, horizon)
             if aicc == np.inf:
                 raise FitError("no ARIMA order has a finite likelihood")
@@ -47,22 +44,6 @@ class AutoArima(Model):
             integrate(values, lags, stages),
             arima_name(order, d, seasonal_d, period) + " + regressors" * bool(len(regressors)),
         )
-
-
-def difference(y: Floats, lags: list[int]) -> list[Floats]:
-    """The series, and what each difference in turn makes of it."""
-    stages = [y]
-    for lag in lags:
-        stages.append(stages[-1][lag:] - stages[-1][:-lag])
-    return stages
-
-
-def integrate(values: Floats, lags: list[int], stages: list[Floats]) -> Floats:
-    """Undo the differences in `values`, which continue the series."""
-    for lag, before in zip(lags[::-1], stages[::-1], strict=True):
-        for season in range(min(lag, len(values))):
-            values[season::lag] = values[season::lag].cumsum() + before[season - lag]
-    return values
 
 
 def arima_name(order: list[int], d: int, seasonal_d: int, period: int) -> str:

@@ -23,6 +23,11 @@ _STEPS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
 _MOVES = np.array([*((0, 0, *s, 0) for s in _STEPS), *((*s, 0, 0, 0) for s in _STEPS), (0, 0, 0, 0, 1)])
 
 
+def is_long(n: int, period: int) -> bool:
+    """Whether R would search with the conditional likelihood, and fit only the winner exactly."""
+    return n > 150 or period > 12
+
+
 def largest_orders(n: int, period: int, mean: bool) -> Ints:
     seasonal = min(MAX_SEASONAL_ORDER, n // 3 // period) if period > 1 else 0
     plain = min(MAX_ORDER, n // 3, period - 1 if seasonal else MAX_ORDER)

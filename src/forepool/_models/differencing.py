@@ -1,4 +1,4 @@
-"""How often to difference a series, as R's `ndiffs` and `nsdiffs` decide it."""
+"""Differences of a series: how many, as R's `ndiffs` and `nsdiffs` decide it, and taking and undoing them."""
 
 import math
 
@@ -53,3 +53,19 @@ def kpss_statistic(y: Floats) -> float:
     for lag in range(1, lags + 1):
         long_run += 2 * (1 - lag / (lags + 1)) * covariances[lag]
     return squares / (n * long_run)
+
+
+def difference(y: Floats, lags: list[int]) -> list[Floats]:
+    """The series, and what each difference in turn makes of it."""
+    stages = [y]
+    for lag in lags:
+        stages.append(stages[-1][lag:] - stages[-1][:-lag])
+    return stages
+
+
+def integrate(values: Floats, lags: list[int], stages: list[Floats]) -> Floats:
+    """Undo the differences in `values`, which continue the series."""
+    for lag, before in zip(lags[::-1], stages[::-1], strict=True):
+        for season in range(min(lag, len(values))):
+            values[season::lag] = values[season::lag].cumsum() + before[season - lag]
+    return values

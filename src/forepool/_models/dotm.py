@@ -15,7 +15,7 @@ from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread
 from forepool._models.base import Forecast, Model
 from forepool._models.optimiser import minimise
-from forepool._models.seasons import Seasons
+from forepool._models.seasons import SeasonalIndices
 from forepool._types import Floats
 
 _BURN_IN = 3  # errors that do not count, as the line has too few points yet
@@ -28,7 +28,7 @@ class Dotm(Model):
         self._estimates = np.array([0.5, 0.5])  # the standard Theta method has theta = 2
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        seasons = Seasons.shrunk(y, self.season_length)
+        seasons = SeasonalIndices.shrunk(y, self.season_length)
         values = _fit_and_forecast(seasons.remove(y), self._estimates, horizon)
         return Forecast(seasons.restore(values, len(y)), f"DOTM({seasons.kind})")
 

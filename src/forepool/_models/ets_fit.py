@@ -66,13 +66,12 @@ def fit_forms(
 
 
 @kernel
-def final_states(y: Floats, period: int, form: Ints, x: Floats) -> Floats:
-    """The SUMMARY, then the seasons by position in the cycle."""
-    states, result = zeros(SUMMARY + period, np.float64), np.empty(SUMMARY + period)
+def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) -> None:
+    """Fill in the SUMMARY, then the seasons by position in the cycle."""
+    states = zeros(len(result), np.float64)
     _residuals(_problem(y, period, form, states, result), broadcast(x), zeros(len(y), np.float64))
     for j in range(len(result)):
         result[j] = states[j][0]
-    return result
 
 
 @helper

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._models.arima import arima_name, difference, integrate
+from forepool._models.arima import arima_name
 from forepool._models.arma_search import fit_order
 from forepool._models.base import FitError, Forecast, Likelihood, Model
+from forepool._models.differencing import difference, integrate
 from forepool._models.forms import arima_orders
 from forepool._types import Floats
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError, Forecast, Likelihood, Model
-from forepool._models.ets import EtsSearch, parameter_count
+from forepool._models.ets_search import EtsSearch, parameter_count
 from forepool._types import Floats
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forepool._backtest.rolling import roll
+from forepool._backtest.rolling import checked_forecast, roll
 from forepool._backtest.schemes import Origins, Scheme
 from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model, Spec
@@ -10,11 +10,13 @@ from forepool._types import Floats
 
 
 def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int) -> Forecast:
-    """Through `roll`, so that the inner model gets a history that is scaled and not constant, as it expects."""
-    fits = roll(inner, y * outer.unit, np.array([len(y)]), horizon, extras=outer.extras)
-    if fits.failures[0]:
-        raise FitError(str(fits.failures[0]))
-    return Forecast(fits.values[0] / outer.unit, str(fits.forms[0]))
+    """The inner model gets a history that is scaled and not constant, as it expects."""
+    if y[y.argmin()] == y[y.argmax()]:
+        return Forecast(np.full(horizon, y[0]), "constant")
+    scale = float(np.abs(y).sum()) / len(y)
+    inner.unit, inner.extras = outer.unit * scale, outer.extras
+    values, form, *_ = checked_forecast(inner, y / scale, horizon)
+    return Forecast(values * scale, form)
 
 
 def inner_backtest(outer: Model, specs: list[Spec], y: Floats, scheme: Scheme, horizon: int) -> tuple[Floats, Floats]:

@@ -26,19 +26,19 @@ def has_season(y: Floats, period: int) -> bool:
     return abs(covariances[period]) > _NORMAL_95 * math.sqrt(squares / n)
 
 
-class Seasons(NamedTuple):
+class SeasonalIndices(NamedTuple):
     indices: Floats  # by position in the cycle; empty without a season
     multiplicative: bool = False
 
     @classmethod
-    def tested(cls, y: Floats, period: int) -> "Seasons":
+    def tested(cls, y: Floats, period: int) -> "SeasonalIndices":
         if not has_season(y, period):
             return cls(y[:0])
         multiplicative = bool(y.min() > 0)  # ratios mean nothing around zero
         return cls(seasonal_indices(y, period, multiplicative), multiplicative)
 
     @classmethod
-    def shrunk(cls, y: Floats, period: int) -> "Seasons":
+    def shrunk(cls, y: Floats, period: int) -> "SeasonalIndices":
         if not 1 < period < len(y) / 2:
             return cls(y[:0])
         multiplicative = bool(y.min() > 0)

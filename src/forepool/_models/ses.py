@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from forepool._models.base import Forecast, Model
-from forepool._models.ets import EtsFit, EtsSearch
+from forepool._models.ets_search import EtsFit, EtsSearch
 from forepool._types import Floats
 
 

@@ -7,7 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from forepool._models.arma_search import blank_estimates, largest_orders, search_orders
+from forepool._models.arma_search import blank_estimates, is_long, largest_orders, search_orders
 from forepool._models.autocorrelation import best_autoregression
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.differencing import is_constant
@@ -17,7 +17,7 @@ from forepool._types import Floats
 
 _TRENDS = ((False, False), (True, False), (True, True))  # trend, damped
 _FIRST_HARMONICS = 6
-_EXACT_LENGTH, _LONG = 150, 400
+_LONG = 400
 _ARMA_MARGIN = 8.0  # how much more AIC ARMA errors may gain than the best autoregression of a form's errors
 _aic = attrgetter("aic")
 
@@ -81,7 +81,7 @@ class Tbats(Model):
             self._arma_estimates[fit.form] = blank_estimates(seasonal=False)
         largest, scaled = largest_orders(fit.n, 1, mean=True), errors / math.sqrt(errors.dot(errors) / fit.n)
         order = search_orders(
-            scaled, np.empty((0, fit.n)), 1, largest, fit.n > _EXACT_LENGTH, self._arma_estimates[fit.form], 0
+            scaled, np.empty((0, fit.n)), 1, largest, is_long(fit.n, 1), self._arma_estimates[fit.form], 0
         )[0]
         p, q = order[:2].tolist()
         if p or q:

@@ -6,7 +6,7 @@ import numpy as np
 
 from forepool._models.base import Forecast, Model
 from forepool._models.decompose import fit_line
-from forepool._models.seasons import Seasons
+from forepool._models.seasons import SeasonalIndices
 from forepool._models.ses import fit_ses
 from forepool._types import Floats
 
@@ -14,7 +14,7 @@ from forepool._types import Floats
 @dataclass(kw_only=True)
 class Theta(Model):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        seasons = Seasons.tested(y, self.season_length)
+        seasons = SeasonalIndices.tested(y, self.season_length)
         adjusted = seasons.remove(y)
         fit = fit_ses(adjusted)
         drift = fit_line(adjusted)[1] / 2
