@@ -103,7 +103,7 @@ def test_tbats_is_stable_exactly_where_its_eigenvalues_say_so():
     form, generator = Form(False, True, True, ((24, 6), (168, 4))), np.random.default_rng(0)
     expected, found = [], []
     for _ in range(200):
-        w, transition, g = state_space(form, np.append([0.3, 0.02, 0.9], generator.normal(0, 0.005, 4)))
+        w, transition, g = state_space(form, np.append([0.3, 0.02, 0.9], generator.normal(0, 0.02, 4)))
         expected.append(np.abs(np.linalg.eigvals(transition - np.outer(g, w))).max() < 1.01)
         found.append(is_stable(w, transition, g))
     assert 0.1 < np.mean(expected) < 0.9
