@@ -4,8 +4,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from forepool._backtest.intake import load_intake
 from forepool._errors import InputError
+from forepool._intake.load import load_intake
 from forepool._settings import validate
 from forepool._spool import spooled
 from forepool._workflow.job import job

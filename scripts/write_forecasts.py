@@ -1,22 +1,23 @@
 """Calibrate the intervals on all series, and write the results."""
 
 import json
+from itertools import islice
 from typing import Any
 
 from forepool._forecast.charts import MAX_CHARTS, chart
 from forepool._forecast.outlook import Outlook
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
 from forepool._forecast.tally import Tally, merge
+from forepool._spool import spooled
 from forepool._workflow.job import job
-from forepool._workflow.store import read_records, read_rows, write_rows
+from forepool._workflow.store import each_record, read_rows, write_rows
 
 snakemake: Any
 
 with job(snakemake) as out:
-    (errors,) = merge(tally for path in snakemake.input.errors for tally in read_records(path, Tally)).values()
+    (errors,) = merge(each_record(snakemake.input.errors, Tally)).values()
     results = Results(snakemake.params.models, snakemake.params.levels, errors)
-    outlooks = [one for path in snakemake.input.outlooks for one in read_records(path, Outlook)]
-    outlooks.sort(key=lambda one: one.id)
+    outlooks = spooled(each_record(snakemake.input.outlooks, Outlook), key=lambda one: one.id)
 
     notes = {one.id: one.note for one in outlooks}
     listed = read_rows([snakemake.input.series])
@@ -31,5 +32,5 @@ with job(snakemake) as out:
     write_rows(out.steps, results.step_rows(scores), ["step", *ACCURACY_COLUMNS])
     rows = ({"unique_id": one.id} | row for one in outlooks for row in results.accuracy_rows(one.scores))
     write_rows(out.series_accuracy, rows, ["unique_id", *ACCURACY_COLUMNS])
-    charts = {"levels": results.levels, "series": [chart(one, results) for one in outlooks[:MAX_CHARTS]]}
+    charts = {"levels": results.levels, "series": [chart(one, results) for one in islice(outlooks, MAX_CHARTS)]}
     out.charts.write_text(json.dumps(charts), encoding="utf-8")

@@ -13,13 +13,13 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import forepool as library
 from forepool._api.forecast import _backtest
-from forepool._backtest.intake import load_intake
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import roll_case
 from forepool._backtest.schemes import Scheme
 from forepool._data.competitions import load_airline
 from forepool._data.series import Panel, Series
 from forepool._evaluate.backtests import accuracy_rows
+from forepool._intake.load import load_intake
 from forepool._models.base import build
 from forepool._models.registry import MODELS
 from forepool._models.specs import resolve

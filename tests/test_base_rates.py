@@ -8,11 +8,11 @@ from examples import seasonal_series
 
 import forepool as library
 from forepool._api.forecast import _backtest
-from forepool._backtest.intake import load_intake
 from forepool._combine.base_rate_file import pick_table, read_tables
 from forepool._combine.base_rates import SCHEMES, contingency, outlying, scheme_weights
 from forepool._data.base_rate_sets import competition_panels, transformed
 from forepool._data.series import Series
+from forepool._intake.load import load_intake
 from forepool._select.contingency import count, latest_tables, variants
 from forepool._select.trials import ALL_SCHEMES, Design, Trial
 from forepool._workflow.configure import configure

@@ -11,7 +11,6 @@ from scipy import stats
 import forepool
 from forepool._api.forecast import _backtest
 from forepool._backtest.gaps import fill_gaps
-from forepool._backtest.intake import forecast_intake
 from forepool._backtest.origins import forecast_cutoffs
 from forepool._backtest.rolling import roll
 from forepool._data.series import Panel, Series
@@ -21,6 +20,7 @@ from forepool._forecast.choose import combine
 from forepool._forecast.intervals import error_histogram, multipliers
 from forepool._forecast.recipe import Recipe
 from forepool._forecast.screen import screen
+from forepool._intake.load import panel_intake
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
@@ -124,7 +124,7 @@ def combined_backtests(series, strategy, method="msew", members=2):
     settings = configure("forecast", None, ["season_length=12"], None, changes)
     panel = Panel([Series(name, np.arange(1, len(y) + 1), y) for name, y in series.items()], 12)
     recipe, backtests = Recipe(**settings.recipe()), []
-    for case in forecast_intake(panel, settings).records:
+    for case in panel_intake([panel], settings).records:
         backtests.append(_backtest(case, settings))
     tallies = stages.tally_references(backtests, recipe)
     if recipe.auto_picks_method:

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from examples import long_table
 
-from forepool._backtest.intake import load_intake
 from forepool._data import pieces, sources, text_file
 from forepool._data.options import ReadOptions
 from forepool._data.read import read_series
 from forepool._errors import InputError
 from forepool._evaluate import mcs
 from forepool._evaluate.compare import compare
+from forepool._intake.load import load_intake
 from forepool._settings import validate
 from forepool._workflow.needs import Needs
 from forepool._workflow.plan import Plan

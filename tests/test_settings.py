@@ -6,8 +6,8 @@ import jsonschema
 import pytest
 import yaml
 
-from forepool._backtest.intake import load_intake
 from forepool._errors import InputError
+from forepool._intake.load import load_intake
 from forepool._settings import reference_table, schema
 from forepool._workflow.bundle import presets
 from forepool._workflow.configure import configure

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._backtest.intake import panel_intake
 from forepool._backtest.origins import Case
 from forepool._backtest.rolling import roll_case
 from forepool._backtest.table import Backtest, Likelihoods, assemble
-from forepool._data.panel import narrowed
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
 from forepool._forecast import stages
 from forepool._forecast.recipe import Recipe
 from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
+from forepool._intake.load import panel_intake
+from forepool._intake.panels import narrowed
 from forepool._settings import Settings
 from forepool._workflow.configure import configure
 

@@ -1,8 +1,8 @@
 """Adds the intervals to the outlooks, and lays them out as the rows of the result tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ COMBINATION, BENCHMARK = "combination", "seasonal naive"
 WEIGHT_COLUMNS, ACCURACY_COLUMNS = ["unique_id", "model", "weight"], ["candidate", "mase", "smape", "forecasts"]
 
 
-def total_scores(outlooks: Sequence[Outlook]) -> Floats:
-    return sum((one.scores for one in outlooks[1:]), outlooks[0].scores)
+def total_scores(outlooks: Iterable[Outlook]) -> Floats:
+    return reduce(np.add, (one.scores for one in outlooks))
 
 
 @dataclass(frozen=True)

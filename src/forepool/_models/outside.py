@@ -5,6 +5,7 @@ It runs in a process of its own, so that one that hangs or crashes costs only th
 
 import inspect
 import multiprocessing
+from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
@@ -60,15 +61,14 @@ def _run(path: str, y: Floats, horizon: int, arguments: dict[str, Any], offered:
 
 def _serve(connection: Connection, parents_end: Connection) -> None:
     parents_end.close()  # or the worker would outlive a killed job
-    while True:
-        try:
+    with suppress(EOFError, ConnectionError):  # the job has ended
+        while True:
             request = connection.recv()
-        except EOFError:
-            return
-        try:
-            connection.send(np.atleast_1d(np.asarray(_run(*request), float)))
-        except BaseException as error:  # the user's code may raise anything, SystemExit included
-            connection.send(f"{type(error).__name__}: {error}")
+            try:
+                answer: Floats | str = np.atleast_1d(np.asarray(_run(*request), float))
+            except BaseException as error:  # the user's code may raise anything, SystemExit included
+                answer = f"{type(error).__name__}: {error}"
+            connection.send(answer)
 
 
 class _Worker:

@@ -17,7 +17,7 @@ from forepool._sections import built_from_options
 
 Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
-_TUNED = Entry("forepool._models.tuned", "Tuned", "")
+_TUNED = Entry("forepool._composite.tuned", "Tuned", "")
 _MAX_GRID = 1000
 _DEFAULT_INNER = {"STLF": "ETS", "ADJUSTED": "CES", "BOXCOX": "AKAIKEETS"}
 

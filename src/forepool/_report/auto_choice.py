@@ -2,8 +2,7 @@
 
 from typing import Any
 
-import pandas as pd
-
+from forepool._report.digests import Weights
 from forepool._report.page import Cell, Table, text_rows
 from forepool._select.auto import MIN_STANDARD_ERRORS, MIN_VOTERS, USUAL_WEIGHTING, WEIGHTINGS, Verdict
 
@@ -39,17 +38,16 @@ def method_table(grounds: dict[str, Any]) -> list[Table]:
     return [table]
 
 
-def model_table(grounds: dict[str, Any], weights: pd.DataFrame | None = None) -> list[Table]:
+def model_table(grounds: dict[str, Any], weights: Weights | None = None) -> list[Table]:
     """With a forecast's `weights`, also how much each model was used."""
     header, rows = ["Model", "Error against the best", "Mean correlation"], []
     for model, (error, correlation) in sorted(grounds["models"].items(), key=lambda item: item[1]):
         rows.append([model, f"{error - 1:+.0%}", f"{correlation:.2f}"])
     if weights is not None:
         header += ["Member in", "Mean weight"]
-        count = weights["unique_id"].nunique()
-        for row in rows:
-            own = weights.loc[weights["model"] == row[0], "weight"]
-            row += [f"{len(own):,} series", f"{own.sum() / count:.0%}" * bool(own.notna().all())]
+        used = weights.by_model.reindex([row[0] for row in rows], fill_value=0)
+        for row, (total, series, weighted) in zip(rows, used.to_numpy().tolist(), strict=True):
+            row += [f"{series:,.0f} series", f"{total / max(len(weights.sizes), 1):.0%}" * (weighted == series)]
     note = (
         "Past errors, pooled over the series. A model earns weight by small errors, or by errors unlike those of the "
         "others. Each series mixes these figures with its own, which count more the longer its backtest is."

@@ -19,7 +19,7 @@ _MAX_NAMED = 12
 def forecast_page(tables: dict[str, Any], run: Run) -> str:
     settings, series, charts = run.settings, tables["series"], tables["charts"]
     count, grounds = int((series["role"] != "excluded").sum()), tables.get("grounds")
-    shares = tables["weights"].groupby("model")["weight"].sum().drop("intercept", errors="ignore") / count
+    shares = tables["weights"].by_model["total"] / count
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
     levels = listed(f"{level:g}%" for level in charts["levels"])
     seasons = listed(f"{length:g}" for length in np.atleast_1d(settings["season_length"]))
@@ -29,7 +29,7 @@ def forecast_page(tables: dict[str, Any], run: Run) -> str:
     else:
         weighting = f"{method.upper()}: {METHODS[method].summary}."
     answers = [
-        ("Members", f"Of {len(settings['models'])} models, {_members(settings, method, tables['weights'])}."),
+        ("Members", f"Of {len(settings['models'])} models, {_members(settings, method, tables['weights'].sizes)}."),
         ("Weights", f"{weighting} {f'Most weight went to {leading}.' * bool(leading)}"),
         ("Intervals", f"{levels}, from the size of the backtest's errors at each step ahead."),
         ("Season", f"{seasons} observations." if seasons != "1" else "None."),
@@ -55,14 +55,13 @@ def best_model(accuracy: pd.DataFrame) -> list[str]:
     return list(models.sort_values("mase", kind="stable")["candidate"][:1])
 
 
-def _members(settings: dict[str, Any], method: str, weights: pd.DataFrame) -> str:
+def _members(settings: dict[str, Any], method: str, sizes: pd.Series) -> str:
     (strategy,) = settings["strategies"]
     if METHODS[method].load().selects:
         return f"those that {method} picks"
     if strategy != AUTO:
         k = min(settings["forecast"]["members"] or USUAL_MEMBERS, len(settings["models"]))
         return f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
-    sizes = weights.loc[weights["model"] != "intercept", "unique_id"].value_counts()
     if sizes.empty:
         return "none was usable"
     low, high = sizes.min(), sizes.max()

@@ -81,9 +81,7 @@ def counted_notices(tables: dict[str, Any], counts: dict[str, int]) -> list[str]
 
 def left_out(tables: dict[str, Any]) -> list[Table]:
     excluded = tables["series"][tables["series"]["role"] == "excluded"][["unique_id", "note"]]
-    failures = (
-        tables["failures"].groupby("cause")["model"].agg([lambda models: listed(models.unique()), "size"]).reset_index()
-    )
+    failures = tables["failures"].groupby("cause").agg({"model": listed, "fits": "sum"}).reset_index()
     return [
         Table(title, header, text_rows(rows.head(_MAX_LISTED).to_numpy()), note * (len(rows) > _MAX_LISTED))
         for title, header, rows, note in [

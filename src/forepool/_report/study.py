@@ -47,7 +47,7 @@ def study_page(tables: dict[str, Any], run: Run) -> str:
 def _counts(tables: dict[str, pd.DataFrame]) -> list[str]:
     scored = tables["coverage"][tables["coverage"]["role"] == "evaluation"]
     counted = {
-        "fits failed; failures.csv lists them": len(tables["failures"]),
+        "fits failed; failures.csv lists them": tables["failures"]["fits"].sum(),
         "observations are left out of every comparison, as a forecast is missing": scored["failed_fit"].sum(),
         "observations are left out, as they have no actual or follow a constant history": scored["no_scale"].sum(),
     }

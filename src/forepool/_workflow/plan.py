@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from forepool._backtest.intake import load_intake
 from forepool._data.base_rate_sets import m4_test_file
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._errors import InputError
 from forepool._files import replacing
 from forepool._hashing import code_hash, file_hash, stable_hash
+from forepool._intake.load import load_intake
 from forepool._select.notices import sweep_notices
 from forepool._select.registry import NEED_REFERENCE
 from forepool._setting_sections import Windows

@@ -34,7 +34,6 @@ def write_outcomes(path: File, outcomes: Outcomes, strategies: list[str]) -> Non
     for i, strategy in enumerate(strategies):
         for j in range(outcomes.losses.shape[2]):
             arrays[f"{strategy}/{j + 2}"] = outcomes.losses[:, i, j]
-        arrays[f"{strategy}/chosen"] = outcomes.chosen[:, i].astype(np.int32)
     np.savez(path, models=outcomes.models, **arrays)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forepool._composite.nested import forecast_with
 from forepool._models.base import Forecast, Model, Spec
-from forepool._models.nested import forecast_with
 from forepool._models.seasons import has_season
 from forepool._models.stl import stl
 from forepool._types import Floats

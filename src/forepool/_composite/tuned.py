@@ -7,8 +7,8 @@ import numpy as np
 from forepool._backtest.schemes import Scheme
 from forepool._combine.base import first_best
 from forepool._combine.losses import Metric, loss
+from forepool._composite.nested import forecast_with, inner_backtest
 from forepool._models.base import FitError, Forecast, Model, Spec
-from forepool._models.nested import forecast_with, inner_backtest
 from forepool._sections import Size
 from forepool._types import Floats
 

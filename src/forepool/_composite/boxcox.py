@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forepool._composite.nested import forecast_with
 from forepool._errors import InputError
 from forepool._models.base import Forecast, Model, Spec
-from forepool._models.nested import forecast_with
 from forepool._types import Floats
 
 

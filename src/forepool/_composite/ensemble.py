@@ -8,9 +8,9 @@ import numpy as np
 from forepool._backtest.schemes import Scheme
 from forepool._combine.base import Training, require
 from forepool._combine.options import build_method
+from forepool._composite.nested import forecast_with, inner_backtest
 from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model, Spec
-from forepool._models.nested import forecast_with, inner_backtest
 from forepool._types import Floats
 
 

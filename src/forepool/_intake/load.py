@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from forepool._backtest.origins import MIN_HISTORY, Case, forecast_cutoffs, last_cutoffs, shown_history
-from forepool._backtest.paper_intakes import PAPER_STUDIES
 from forepool._backtest.table import Backtest, mean_changes
 from forepool._backtest.windows import Spans
-from forepool._data.panel import check_some_are_left, filtered, load_panels, split
 from forepool._data.series import EVALUATION, EXCLUDED, NO_DOMAIN, Panel, Series
 from forepool._errors import InputError
+from forepool._intake.panels import check_some_are_left, filtered, load_panels, split
+from forepool._intake.paper_studies import PAPER_STUDIES
 from forepool._settings import Settings
 from forepool._spool import Spool
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from forepool._composite.nested import forecast_with
 from forepool._models.base import Forecast, Model, Spec
-from forepool._models.nested import forecast_with
 from forepool._models.seasons import SeasonalIndices
 from forepool._types import Floats
 

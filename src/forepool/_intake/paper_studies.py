@@ -8,9 +8,9 @@ import numpy as np
 from forepool._backtest.origins import MIN_HISTORY, Case, last_cutoffs, rolling_origins
 from forepool._backtest.schemes import Scheme
 from forepool._data.base_rate_sets import competition_panels, simulated_panel, transformed
-from forepool._data.panel import load_panel, narrowed
 from forepool._data.series import EVALUATION, EXCLUDED, Panel, Series
 from forepool._errors import InputError
+from forepool._intake.panels import load_panel, narrowed
 from forepool._settings import Settings
 
 _HORIZONS = {1: 6, 4: 8, 12: 18}  # the competitions', by season length
