@@ -36,14 +36,17 @@ def main() -> None:
     parser.add_argument("frequency", choices=["yearly", "quarterly", "monthly", "other"])
     parser.add_argument("--training-only", action="store_true")
     parser.add_argument("--out", type=Path, default=Path("results/forecast-benchmark"))
+    parser.add_argument("--cores", default="2")
     arguments = parser.parse_args()
     history, future, horizon = held_out(arguments.competition, arguments.frequency, arguments.training_only)
     arguments.out.mkdir(parents=True, exist_ok=True)
     history.to_csv(arguments.out / "history.csv", index=False)
 
-    command = [sys.executable, "-m", "forepool", "forecast", str(arguments.out / "history.csv"), "--cores", "2"]
+    command = [sys.executable, "-m", "forepool", "forecast", str(arguments.out / "history.csv")]
     start = time.perf_counter()
-    subprocess.run([*command, "--horizon", str(horizon), "--out", str(arguments.out)], check=True)
+    subprocess.run(
+        [*command, "--horizon", str(horizon), "--cores", arguments.cores, "--out", str(arguments.out)], check=True
+    )
     seconds, cpu = time.perf_counter() - start, os.times().children_user + os.times().children_system
 
     both = future.merge(pd.read_csv(arguments.out / "forecasts.csv"), on=["unique_id", "ds"], how="left")

@@ -1,7 +1,7 @@
 # What `forepool forecast` runs: backtest, choose members and weights, and forecast with intervals.
-# Left out: FFNN and PROPHET, which added time and next to no accuracy on M1, and PSF, which ignores trends.
+# The simple models at the end are also the fallbacks for awkward series. docs/forecasting.md says what is left out.
 study: forecast
-models: [AUTOARIMA, ADJUSTED, BOXCOX, DOTM, SES, STLF, TSLM, NAIVE, SNAIVE, DRIFT, CROSTON]
+models: [AUTOARIMA, ADJUSTED, BOXCOX, DAMPED, ROOTDOTM, TSLM, SES, NAIVE, SNAIVE, DRIFT, CROSTON]
 strategies: [auto]
 methods: []  # left to the strategy
 windows:

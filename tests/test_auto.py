@@ -62,13 +62,16 @@ def wide(series):
 def test_the_studys_forecasts_match_plain_loops(horizon, domains):
     references = [random_backtest(f"r{i}", "reference", name, horizon=horizon) for i, name in enumerate(domains)]
     series, expected = random_backtest("e", domain="x", origins=19, horizon=horizon), []
+    series.forecasts[:, 0] += 6  # a model that suits the references and not this series
     theirs = [plain_profile(one, 15 * horizon) for one in references]
     for row in range(16 * horizon, 19 * horizon):
         profile = np.vstack([0.8 + 0.2 * np.eye(4), np.zeros(4)])
         for group, doubt in ((theirs, 15), (theirs[:2], 300), ([plain_profile(series, row)], 15)):
             evidence, profiles = zip((doubt, profile), *group, strict=True)
             profile = np.average(profiles, axis=0, weights=evidence)
-        expected.append(series.forecasts[row] @ plain_weights(profile, 0.3))
+        shift, limit = profile[-1] - profiles[1][-1], 3 / evidence[1] ** 0.5
+        profile[-1] = profiles[1][-1] + np.clip(shift - np.median(shift), -limit, limit)
+        expected.append(series.forecasts[row] @ plain_weights(profile, 0.2))
     np.testing.assert_allclose(in_study(series, references), expected, rtol=1e-10)
 
 
@@ -104,10 +107,16 @@ def test_only_eligible_models_get_weight_and_no_more_than_asked(weighting, most,
 
 
 @pytest.mark.parametrize(
-    ("voters", "noise", "expected"), [(30, 0.01, "msew"), (9, 0.01, "shrunk cls"), (30, 0.6, "shrunk cls")]
+    ("voters", "lead", "noise", "expected"),
+    [
+        (30, 0.1, 0.01, "msew"),
+        (9, 0.1, 0.01, "shrunk cls"),
+        (30, 0.1, 0.6, "shrunk cls"),
+        (30, 0.01, 0.01, "shrunk cls"),
+    ],
 )
-def test_only_a_clear_lead_on_enough_series_changes_the_method(voters, noise, expected):
-    losses = np.array([1, 0.97, 0.9, 1.2]) + np.outer(np.resize([-noise, noise], voters), [0, -0.5, 1, -0.5])
+def test_only_a_clear_lead_on_enough_series_changes_the_method(voters, lead, noise, expected):
+    losses = 1 + lead * np.array([0, -0.3, -1, 2]) + np.outer(np.resize([-noise, noise], voters), [0, -0.5, 1, -0.5])
     verdict = auto.Verdict.of(auto.ballots(-losses, np.eye(voters, dtype=bool)).sum(axis=0))
     excess = (losses - losses[:, :1]) / losses.mean(axis=1, keepdims=True)
     assert (verdict.weighting, verdict.voters) == (expected, voters)

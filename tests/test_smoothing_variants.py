@@ -156,6 +156,17 @@ def test_adjusted_puts_the_season_back_in_phase():
     np.testing.assert_allclose(fit("ADJUSTED", y[:15], 5, 4, inner="NAIVE").values[0], y[15:])
 
 
+def test_adjusted_takes_out_each_of_several_seasons():
+    y = 50 + np.tile([3.0, -1, 0, -2], 84) + np.tile(np.repeat([4.0, 4, 4, 4, 4, -10, -10], 4), 12)
+    model = build(resolve("DAMPED", {}), season_length=4, longer_seasons=(28,), seed=0)
+    np.testing.assert_allclose(roll(model, y, np.array([303]), 28).values[0], y[303:331], rtol=0.01)
+
+
+def test_rootdotm_is_dotm_on_the_root():
+    y = 50 + np.random.default_rng(0).normal(size=30).cumsum()
+    np.testing.assert_array_equal(fit("ROOTDOTM", y, 3).values, fit("BOXCOX", y, 3, inner="DOTM", power=0.5).values)
+
+
 @pytest.mark.parametrize("power", [0, 0.5, 1])
 def test_boxcox_fits_the_inner_model_to_the_transform(power):
     y = seasonal_series(30)

@@ -16,6 +16,11 @@ class Adjusted(Model):
         self._inner = self.build(self.inner, season_length=1, longer_seasons=())
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        seasons = SeasonalIndices.shrunk(y, self.season_length)
-        values, form, *_ = forecast_with(self, self._inner, seasons.remove(y), horizon)
-        return Forecast(seasons.restore(values, len(y)), f"{seasons.kind} + {form}")
+        removed = []
+        for period in (self.season_length, *map(round, self.longer_seasons)):
+            removed.append(SeasonalIndices.shrunk(y, period))
+            y = removed[-1].remove(y)
+        values, form, *_ = forecast_with(self, self._inner, y, horizon)
+        for seasons in reversed(removed):
+            values, form = seasons.restore(values, len(y)), f"{seasons.kind} + {form}"
+        return Forecast(values, form)

@@ -7,12 +7,13 @@ from forepool._types import Floats
 
 _MEMORY = 0.97  # the weight of an origin against the next
 _TYPICAL_GROWTH, _TRUST = 0.4, 0.6  # errors grow as step^0.4, and a series' own exponent is trusted this far
+_DOUBT = 2  # a spread that rests on n origins is widened by this over n
 _EDGES = np.geomspace(0.01, 100, 321)  # of the histogram of errors in spreads
 _TAIL_ORIGINS = 2.0  # origins beyond a quantile at which the data weigh as much as Student's t
 
 
 def spreads(errors: Floats, case: Case, period: int) -> Floats:
-    """The root mean square error to expect at each origin and step, from the errors known by then.
+    """The size of the error to expect at each origin and step, from the errors known by then.
 
     `errors` has the axes origin, step and forecaster, and so has the result. It is NaN where none is known.
     """
@@ -33,7 +34,8 @@ def spreads(errors: Floats, case: Case, period: int) -> Floats:
         own = np.where((usable > 0).sum(axis=0) > 1, own.clip(0, 1), _TYPICAL_GROWTH)
         growth = np.exp(log_steps * (_TRUST * own + (1 - _TRUST) * _TYPICAL_GROWTH))
         first = np.sqrt((squares / growth**2).sum(axis=0) / counts.sum(axis=0))
-    return (first * growth).transpose(1, 0, 2) * size
+    doubt = 1 + _DOUBT / np.arange(origins).clip(1)[:, None, None]
+    return (first * growth).transpose(1, 0, 2) * size * doubt
 
 
 def _size(case: Case, period: int) -> Floats:

@@ -42,6 +42,8 @@ _COMPOSITE = [
     ("STLF", "stlf", "Stlf", "any model on the series without its STL seasons"),
     ("ADJUSTED", "adjusted", "Adjusted", "any model on the series without its shrunk seasonal indices"),
     ("BOXCOX", "boxcox", "BoxCox", "any model on the logarithm or a power of the series"),
+    ("DAMPED", "adjusted", "Adjusted", "a damped trend on the series without its shrunk seasonal indices"),
+    ("ROOTDOTM", "boxcox", "BoxCox", "DOTM on the square root of the series"),
     ("ENSEMBLE", "ensemble", "Ensemble", "several models combined, with weights from an inner backtest"),
 ]
 MODELS = _Registry(

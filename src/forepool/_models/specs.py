@@ -19,7 +19,13 @@ Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
 _TUNED = Entry("forepool._composite.tuned", "Tuned", "")
 _MAX_GRID = 1000
-_DEFAULT_INNER = {"STLF": "ETS", "ADJUSTED": "CES", "BOXCOX": "AKAIKEETS"}
+_WRAPPERS: Options = {  # with their default options
+    "STLF": {"inner": "ETS"},
+    "ADJUSTED": {"inner": "CES"},
+    "BOXCOX": {"inner": "AKAIKEETS"},
+    "DAMPED": {"inner": "ETS-AAdN"},
+    "ROOTDOTM": {"inner": "DOTM", "power": 0.5},
+}
 
 
 def own_names(options: Options) -> list[str]:
@@ -89,8 +95,9 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
 
     given = {key.lower(): value for key, value in given.items()}
     validate = bool(given) or kind in ("LSTM", "ENSEMBLE")
-    if kind in _DEFAULT_INNER:
-        given["inner"] = next(iter(nested(given.get("inner", _DEFAULT_INNER[kind])).values()))
+    if kind in _WRAPPERS:
+        given = _WRAPPERS[kind] | given
+        given["inner"] = next(iter(nested(given["inner"]).values()))
     elif kind == "ENSEMBLE":
         given["members"] = nested(given.get("members", []))
     return _checked(name, MODELS[kind], given, validate)

@@ -4,7 +4,7 @@ from typing import Any
 
 from forepool._report.digests import Weights
 from forepool._report.page import Cell, Table, text_rows
-from forepool._select.auto import MIN_STANDARD_ERRORS, MIN_VOTERS, USUAL_WEIGHTING, WEIGHTINGS, Verdict
+from forepool._select.auto import MIN_LEAD, MIN_STANDARD_ERRORS, MIN_VOTERS, USUAL_WEIGHTING, WEIGHTINGS, Verdict
 
 
 def method_and_reason(grounds: dict[str, Any]) -> str:
@@ -25,7 +25,8 @@ def method_table(grounds: dict[str, Any]) -> list[Table]:
         return []
     note = (
         f"Each method was tried on the past of {verdict.voters:,} series. Another replaces {USUAL_WEIGHTING.upper()} "
-        f"only if it leads by {MIN_STANDARD_ERRORS} standard errors, over at least {MIN_VOTERS} series."
+        f"only if it leads by {MIN_LEAD:.0%} and by {MIN_STANDARD_ERRORS} standard errors, over at least "
+        f"{MIN_VOTERS} series."
     )
     header = ["Method", f"Error against {USUAL_WEIGHTING.upper()}", "Standard error", ""]
     table = Table("The methods that auto tried", header, note=note)

@@ -21,12 +21,14 @@ WEIGHTINGS = {  # the first is used unless the reference series show that anothe
 }
 USUAL_WEIGHTING = next(iter(WEIGHTINGS))
 NO_BALLOTS = np.zeros((3, len(WEIGHTINGS)))
-_RIDGES = {"shrunk cls": 0.3, "cls": 0.03}  # added to the diagonal of the correlations
+_RIDGES = {"shrunk cls": 0.2, "cls": 0.03}  # added to the diagonal of the correlations
 _MEMORY = 0.96  # the weight of an origin against the next
 _OWN, _DOMAIN = 15, 300  # the evidence at which a series, or a domain, weighs as much as what it is shrunk towards
 _USUAL_CORRELATION = 0.8
+_CHANCE = 3  # the most that a log variance is off with one unit of evidence
 _LOG_VARIANCE_RANGE = 5  # around the median model's, so that no single series can sway a pool
-MIN_VOTERS, MIN_STANDARD_ERRORS = 10, 3  # strict, as series err together
+# What it takes to change the weighting. Series err together, so a small lead seldom lasts.
+MIN_VOTERS, MIN_STANDARD_ERRORS, MIN_LEAD = 10, 3, 0.02
 
 
 def profiles(series: Backtest, errors: Floats, rows: Ints, train: int) -> Floats:
@@ -67,6 +69,11 @@ def expected_profiles(own: Floats, domain: Floats, everyone: Floats) -> Floats:
     expected = np.vstack([np.where(np.eye(models), 1, _USUAL_CORRELATION), np.zeros(models)])
     for profile, doubt in ((everyone, _OWN), (domain, _DOMAIN), (own, _OWN)):
         expected = (profile + doubt * expected) / (_evidence(profile)[..., None, None] + doubt)
+    # A series may be unlike the rest, so its variances move only as far as chance could have misled (Efron and Morris).
+    evidence = np.maximum(_evidence(own), 1e-9)[..., None]
+    logs = own[..., -1, :] / evidence
+    shift, limit = expected[..., -1, :] - logs, _CHANCE / np.sqrt(evidence)
+    expected[..., -1, :] = logs + (shift - np.median(shift, axis=-1, keepdims=True)).clip(-limit, limit)
     return expected
 
 
@@ -110,7 +117,7 @@ class Verdict(NamedTuple):
         voters = int(summed_ballots[0, 0])
         excess, squares = summed_ballots[1:] / max(voters, 1)
         standard_errors = np.sqrt(np.maximum(squares - excess**2, 0) / max(voters - 1, 1))
-        clear = (voters >= MIN_VOTERS) & (excess < -MIN_STANDARD_ERRORS * standard_errors)
+        clear = (voters >= MIN_VOTERS) & (-excess > np.maximum(MIN_STANDARD_ERRORS * standard_errors, MIN_LEAD))
         return cls(list(WEIGHTINGS)[np.where(clear, excess, 0).argmin()], voters, excess, standard_errors)
 
 
