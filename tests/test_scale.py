@@ -15,7 +15,7 @@ from forepool._intake.load import load_intake
 from forepool._settings import validate
 from forepool._workflow.needs import Needs
 from forepool._workflow.plan import Plan
-from forepool._workflow.shards import lay_out_shards
+from forepool._workflow.shards import entry, lay_out_shards
 from forepool._workflow.stored_losses import read_losses, side_by_side
 
 MCS = {"draws": 20_000, "block_length": 15, "seed": 1}
@@ -113,7 +113,7 @@ class Record:
 
 def test_automatic_shards_grow_with_the_data_but_not_for_one_more_series():
     def count(series, earlier=None):
-        return lay_out_shards(map(Record, range(series)), "auto", earlier)[0]
+        return lay_out_shards([entry(Record(number)) for number in range(series)], "auto", earlier)[0]
 
     assert [count(10), count(8000), count(8001), count(8001, earlier=4), count(20_000, earlier=4)] == [4, 4, 5, 4, 10]
 

@@ -13,6 +13,8 @@ from forepool._types import Floats
 def aligned_regressors(series: Series, panel: Panel) -> Floats:
     """A row for each of the series' dates, which may reach beyond its values, and a column a regressor."""
     columns = np.empty((len(series.ds), len(panel.regressors)))
+    if not panel.regressors:
+        return columns
     is_gap = np.append(np.isnan(series.y), np.zeros(len(series.ds) - len(series.y), bool))
     for column, (name, by_id) in zip(columns.T, panel.regressors.items(), strict=True):
         column[:] = _at(by_id[series.id], series.ds)

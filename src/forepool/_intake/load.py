@@ -1,6 +1,6 @@
 """What each kind of run starts from: series with their origins, or forecasts that are already made."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,6 @@ from forepool._errors import InputError
 from forepool._intake.panels import check_some_are_left, filtered, load_panels, split
 from forepool._intake.paper_studies import PAPER_STUDIES
 from forepool._settings import Settings
-from forepool._spool import Spool
 
 if TYPE_CHECKING:
     from forepool._data.forecast_table import ForecastTable
@@ -25,7 +24,7 @@ _NO_VALUE = "it has no value at all"
 @dataclass(frozen=True)
 class Intake:
     series: list[Series]  # all of them, with their roles and notes
-    records: Iterable[Any]  # a `Case` or `Backtest` for each that takes part
+    records: list[Any]  # a `Case` or `Backtest` for each that takes part, or what was kept of it
     models: list[str]
     spans: Spans
     season_length: int | list[float]
@@ -33,26 +32,33 @@ class Intake:
     notices: list[str] = field(default_factory=list)
 
 
-def load_intake(settings: Settings) -> Intake:
+def _whole(record: Any) -> Any:
+    return record
+
+
+def load_intake(settings: Settings, keep: Callable[[Any], Any] = _whole) -> Intake:
+    """`keep` gets each record as it is made and gives what to keep of it, as all may not fit in memory."""
     if settings.data.forecasts:
         from forepool._data.read_forecasts import read_forecasts  # pandas takes a while to import
 
-        return table_intake(read_forecasts(settings.data.forecasts, settings.data), settings)
-    if settings.study in PAPER_STUDIES:
+        intake = table_intake(read_forecasts(settings.data.forecasts, settings.data), settings)
+    elif settings.study in PAPER_STUDIES:
         series, cases, panel = PAPER_STUDIES[settings.study](settings)
-        return Intake(series, cases, settings.models, settings.windows.spans(), panel.seasons, panel.notes)
-    return panel_intake(load_panels(settings), settings)
+        intake = Intake(series, cases, settings.models, settings.windows.spans(), panel.seasons, panel.notes)
+    else:
+        return panel_intake(load_panels(settings), settings, keep)
+    return replace(intake, records=list(map(keep, intake.records)))
 
 
-def panel_intake(panels: Iterable[Panel], settings: Settings) -> Intake:
-    """For a forecast or a subset study. The cases wait on disk, and the list of series keeps no values."""
+def panel_intake(panels: Iterable[Panel], settings: Settings, keep: Callable[[Any], Any] = _whole) -> Intake:
+    """For a forecast or a subset study. The list of series keeps no values."""
     listed: list[Series] = []
-    records, nothing = Spool[Case](), np.empty(0)
+    records: list[Any] = []
+    nothing = np.empty(0)
     for panel in panels:
         series, cases = (_forecast_cases if settings.study == "forecast" else _study_cases)(panel, settings)
         listed += [Series(one.id, nothing, nothing, one.domain, one.role, one.note) for one in series]
-        for case in cases:
-            records.add(case.id, case)
+        records += map(keep, cases)
     listed.sort(key=lambda one: one.id)
     if settings.study != "forecast":
         check_some_are_left(listed)

@@ -16,7 +16,7 @@ from forepool._select.registry import NEED_REFERENCE
 from forepool._setting_sections import Windows
 from forepool._settings import Settings
 from forepool._workflow.folder import STATE
-from forepool._workflow.shards import lay_out_shards
+from forepool._workflow.shards import entry, lay_out_shards
 
 _PLAN = STATE / "plan.json"
 _DATA_KEYS = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards", "backtest"}
@@ -104,7 +104,7 @@ def make_plan(settings: Settings) -> Plan:
         earlier = None
     if earlier and earlier.key == key:
         return earlier
-    intake = load_intake(settings)
+    intake = load_intake(settings, keep=entry)
     count, shards, sizes = lay_out_shards(intake.records, settings.shards, earlier.shard_count if earlier else None)
     plan = Plan(
         key,

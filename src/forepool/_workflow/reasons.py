@@ -1,6 +1,7 @@
 """What a dry run would redo, and why, in the user's terms."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 _BY_PARAMETER = {
@@ -36,7 +37,7 @@ def _why(dag: Any, job: Any, causes: dict[str, str]) -> str:
     record, reason = dag.workflow.persistence.metadata(job.output[0]), dag.reason(job)
     found = [causes[file] for file in job.output if file in causes]
     if record is None:
-        return "it is new, or its record is lost"
+        return "there is no record of it" if Path(job.output[0]).exists() else "it is new"
     changed = [name for name, value in job.params.items() if repr(value) not in record.params]
     if found or changed:
         phrases = found or [_BY_PARAMETER.get(name, f"the setting {name} changed") for name in changed]

@@ -1,7 +1,6 @@
 """Which series share a job, and what each such shard holds."""
 
 import hashlib
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,11 +24,15 @@ def shard_of(series_id: str, count: int | str) -> str:
     return str(code % count) if isinstance(count, int) else f"{code:016x}"
 
 
+def entry(record: Any) -> tuple[str, int, Size]:
+    """All that planning keeps of a series: its id, a hash of its content, and its size."""
+    return record.id, _digest(record), _size(record)
+
+
 def lay_out_shards(
-    records: Iterable[Any], wanted: int | str, earlier: int | str | None
+    entries: list[tuple[str, int, Size]], wanted: int | str, earlier: int | str | None
 ) -> tuple[int | str, dict[str, str], dict[str, list[int]]]:
     """The count, and for each shard that has series, a hash of its content and its `Size`."""
-    entries = [(record.id, _digest(record), _size(record)) for record in records]
     count = _automatic_count(Size(*map(sum, zip(*(size for *_, size in entries), strict=True))), earlier)
     count = count if wanted == "auto" else wanted
     digests: dict[str, int] = {}
