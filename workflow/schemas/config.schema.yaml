@@ -396,11 +396,14 @@ $defs:
     additionalProperties: false
     properties:
       members:
-        default: 8
-        description: 'k: the most models in a series'' combination.'
-        minimum: 2
+        anyOf:
+        - minimum: 2
+          type: integer
+        - type: 'null'
+        default: null
+        description: 'k: the most models in a series'' combination. Empty: any under
+          `auto`, otherwise 8.'
         title: Members
-        type: integer
       levels:
         default:
         - 80
@@ -551,7 +554,8 @@ properties:
     - otm
     - msew
     - cls
-    description: The combination methods.
+    description: The combination methods. A forecast takes one, or none to leave it
+      to the strategy.
     items:
       type: string
     title: Methods
@@ -565,14 +569,15 @@ properties:
     - S5
     - S6
     description: 'The selection strategies: S1, S2, S3, S4, S5, S6, S4-top, S5-top,
-      S6-top, S5-features, S5-errors.'
+      S6-top, S5-features, S5-errors. A forecast takes one, or `auto`.'
     items:
       type: string
     title: Strategies
     type: array
   auto_strategies:
     default: []
-    description: 'Strategies that need no k, for `tables/auto.csv`: top-fifth, mcs-size.'
+    description: 'Strategies that need no k, for `tables/auto.csv`: auto, top-fifth,
+      mcs-size.'
     items:
       type: string
     title: Auto Strategies
@@ -641,7 +646,7 @@ properties:
   forecast:
     $ref: '#/$defs/Forecast'
     default:
-      members: 8
+      members: null
       levels:
       - 80.0
       - 95.0
