@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from forepool._compiled.cache import CompiledFiles, cache_root
@@ -15,17 +17,27 @@ from forepool._hashing import code_hash
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+class _Cache(FunctionCache):
+    def __init__(self, function: Any) -> None:
+        users_cache = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache_root())  # numba wants a folder that it can write, whoever keeps the files
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = users_cache
+        name = f"{function.__module__}.{function.__name__}"
+        self._cache_file = CompiledFiles(_cache_folder(function.__code__.co_filename), name, dumps)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Without first importing all that numba could compile, which takes a third of a short job."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 def kernel(function: F) -> F:
     """Compile on first use and cache outside the package, so that a read-only install works."""
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
-    users_cache = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_root())  # numba wants a folder that it can write, whoever keeps the files
-    try:
-        compiled.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = users_cache
-    name = f"{function.__module__}.{function.__name__}"
-    compiled._cache._cache_file = CompiledFiles(_cache_folder(function.__code__.co_filename), name, dumps)
+    compiled._cache = _Cache(function)
     return cast(F, compiled)
 
 
