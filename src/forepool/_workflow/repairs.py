@@ -1,5 +1,6 @@
 """Changes to Snakemake's behaviour that it has no setting for. Check these first when upgrading it."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -10,6 +11,7 @@ from snakemake.dag import DAG
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 from snakemake.persistence import PersistenceBase
+from snakemake.scheduling.job_scheduler import JobScheduler
 
 _MOST_CHECKED_JOBS = 300
 
@@ -21,6 +23,7 @@ def repair_snakemake() -> None:
     DAG._check_groups = _only_when_small(DAG._check_groups)
     GroupJob.log_error = _with_its_cause(GroupJob.log_error)
     PersistenceBase.finished = _only_in_the_main_process(PersistenceBase.finished)
+    JobScheduler._schedule_reevalutation = _with_one_timer
 
 
 def around_deciding_what_runs(context: Callable[[Any], AbstractContextManager[None]]) -> None:
@@ -80,3 +83,12 @@ def _only_in_the_main_process(finished: Any) -> Any:
             await finished(persistence, job)
 
     return repaired
+
+
+def _with_one_timer(scheduler: Any, delay: float) -> None:
+    """Each round of scheduling sets a timer for another, so every finished job would add a round a second for good."""
+    if earlier := getattr(scheduler, "_forepool_timer", None):
+        earlier.cancel()
+    scheduler._forepool_timer = threading.Timer(delay, scheduler._open_jobs.release)
+    scheduler._forepool_timer.daemon = True
+    scheduler._forepool_timer.start()
