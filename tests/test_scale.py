@@ -115,7 +115,7 @@ def test_automatic_shards_grow_with_the_data_but_not_for_one_more_series():
     def count(series, earlier=None):
         return lay_out_shards([entry(Record(number)) for number in range(series)], "auto", earlier)[0]
 
-    assert [count(10), count(8000), count(8001), count(8001, earlier=4), count(20_000, earlier=4)] == [4, 4, 5, 4, 10]
+    assert [count(10), count(8000), count(8001), count(8001, earlier=4), count(20_000, earlier=4)] == [2, 4, 5, 4, 10]
 
 
 def needs_of(shards, series_each, **settings):

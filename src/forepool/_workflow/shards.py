@@ -8,7 +8,7 @@ import numpy as np
 from forepool._backtest.origins import Case
 from forepool._hashing import stable_hash
 
-_LEAST_SHARDS = 4
+_FEW_SERIES = 1000  # below this, starting the jobs of four shards takes longer than their work
 _MOST_SERIES, _MOST_ROWS = 2000, 500_000  # in an automatic shard, which keeps its jobs to minutes and under a gigabyte
 
 
@@ -46,7 +46,7 @@ def lay_out_shards(
 
 def _automatic_count(total: Size, earlier: int | str | None) -> int | str:
     """Another count would redo every fit, so the folder's own stays until the data have doubled."""
-    needed = max(-(-total.series // _MOST_SERIES), -(-total.rows // _MOST_ROWS), _LEAST_SHARDS)
+    needed = max(-(-total.series // _MOST_SERIES), -(-total.rows // _MOST_ROWS), 2 if total.series < _FEW_SERIES else 4)
     return earlier if isinstance(earlier, int) and needed / 2 <= earlier <= needed * 2 else needed
 
 
