@@ -97,6 +97,15 @@ def test_negative_forecasts_can_be_allowed():
     assert result.forecasts["forecast"].iloc[-1] == pytest.approx(-4, abs=1.5)
 
 
+def test_a_fall_below_the_lowest_value_slows_as_it_nears_zero():
+    y = AWKWARD["falling"][0][:55]
+    paths = forepool.forecast(frame({"a": y}), horizon=12, settings={"models": CHEAP}).model_forecasts
+    drift = y[-1] + np.arange(1, 13) * np.diff(y).mean()
+    assert drift[-1] < 0
+    expected = [value if value >= y.min() else y.min() ** 2 / (2 * y.min() - value) for value in drift]
+    assert paths.query("model == 'DRIFT'")["forecast"].tolist() == pytest.approx(expected)
+
+
 def test_a_perfect_member_takes_all_the_weight():
     series = {"repeats": np.tile(BASE[:12], 5)} | {str(i): 50 + np.roll(NOISE, i).cumsum() for i in range(5)}
     settings = {"models": ["THETA", "NAIVE", "SNAIVE", "DRIFT"], "forecast.members": 2}

@@ -41,10 +41,12 @@ def screen(case: Case, series: Backtest, recipe: Recipe, informed: Bools | None 
         floors.append(0.0 if low >= 0 and not recipe.allow_negative else -np.inf)
         reach = (high - low) * (0.5 + _EXPLOSION * max(len(ahead) / cutoff, 1))
         exploded[origin] = (np.abs(ahead - (low + high) / 2) > reach).any(axis=0)
-        ahead[:] = np.where(exploded[origin], np.nan, np.maximum(ahead, floors[-1]))
 
         can_borrow = informed is not None and informed[origin] and cutoff >= MIN_HISTORY
         fallbacks.append(_fallback(history) or ("" if origin >= MIN_ORIGINS or can_borrow else "short"))
+        if floors[-1] == 0 and low > 0 and not fallbacks[-1]:
+            ahead[:] = _bent_from_zero(ahead, low)
+        ahead[:] = np.where(exploded[origin], np.nan, np.maximum(ahead, floors[-1]))
         usable = np.isfinite(ahead).all(axis=0)
         if fallbacks[-1]:
             wanted = np.isin(recipe.models, FALLBACKS[fallbacks[-1]][0])
@@ -53,6 +55,11 @@ def screen(case: Case, series: Backtest, recipe: Recipe, informed: Bools | None 
         eligible[origin] = usable & wanted if (usable & wanted).any() else usable
     screened = replace(series, forecasts=forecasts.reshape(series.forecasts.shape))
     return Screened(screened, eligible, exploded, fallbacks, floors)
+
+
+def _bent_from_zero(forecasts: Floats, low: float) -> Floats:
+    """Below the lowest value so far, a fall slows as it nears zero. The curve leaves `low` at the forecast's slope."""
+    return np.where(forecasts < low, low / (2 - np.minimum(forecasts / low, 1)), forecasts)
 
 
 def _fallback(history: Floats) -> str:
