@@ -120,7 +120,9 @@ def test_automatic_shards_grow_with_the_data_but_not_for_one_more_series():
 
 def needs_of(shards, series_each, **settings):
     sizes = {str(shard): [series_each, 54 * series_each, 5400 * series_each] for shard in range(shards)}
-    return Needs(validate(settings), Plan("", {}, shards, dict.fromkeys(sizes, ""), sizes, [], {}, 12, {}, [], []))
+    return Needs(
+        validate(settings), Plan("", {}, shards, dict.fromkeys(sizes, ""), sizes, [], {}, 12, {}, [], [], (1, 200))
+    )
 
 
 @pytest.mark.parametrize("work", ["fit", "sweep", "copy", "choose"])

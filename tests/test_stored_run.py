@@ -22,7 +22,8 @@ def test_a_stored_run_is_taken_up_with_its_own_settings_and_keeps_its_results(fo
     (tmp_path / "settings.yaml").write_text(json.dumps(settings))
     result = forepool("run", "--config", tmp_path / "settings.yaml", "--out", out, "--", "tables")
     assert "Notice" not in result.stderr
-    assert len(stored_tables := [*STORED.glob("tables/*.csv"), STORED / "series.csv"]) == 11
+    stored_tables = [*STORED.glob("tables/*.csv"), STORED / "series.csv"]
+    assert len(stored_tables) == 11
     for file in stored_tables:
         stored = pd.read_csv(file)
         pd.testing.assert_frame_equal(pd.read_csv(out / file.relative_to(STORED))[list(stored)], stored, rtol=1e-9)

@@ -1,5 +1,6 @@
 """Studies through real sbatch. `make test-slurm` runs these, and starts the cluster for them."""
 
+import re
 import subprocess
 
 import pytest
@@ -41,7 +42,8 @@ def test_a_job_that_is_cancelled_midway_is_sent_again_with_more(local, tmp_path)
     output = process.communicate()[0]
     assert process.returncode == 0, output
     assert "SLURM status is: 'CANCELLED'" in snakemake_log(tmp_path)
-    assert "mem_mb=200" in snakemake_log(tmp_path)  # twice a little over 1,000
+    asked = [int(mb) for mb in re.findall(r"rule forecast:.*?mem_mb=(\d+)", snakemake_log(tmp_path), re.DOTALL)]
+    assert max(asked) >= 2 * min(asked)
     assert tables(tmp_path) == tables(local)
 
 

@@ -12,7 +12,7 @@ rule prepare:
     conda:
         ENVIRONMENT
     resources:
-        **needs("copy"),
+        **needs("read"),
     params:
         settings=data_settings(given),
         content=plan.input_hashes,
@@ -33,7 +33,7 @@ rule compile:
     conda:
         ENVIRONMENT
     resources:
-        **needs("fit"),
+        **needs("compile"),
     params:
         models=[part for spec in SPECS.values() for part in parts(spec)],
         model_code=model_code(*SPECS.values()),

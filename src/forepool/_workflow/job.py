@@ -46,7 +46,12 @@ def job(snakemake: Any) -> Iterator[SimpleNamespace]:
         traceback.print_exc()
         damaged = void_damaged(Path(), list(snakemake.input))
         sys.exit(f"{damaged[0]} is damaged. The same command makes it again." if damaged else 1)
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{FINISHED}{usage.ru_utime + usage.ru_stime:.2f} CPU seconds and {megabytes:.0f} MB.")
+    seconds, megabytes = usage_so_far()
+    print(f"{FINISHED}{seconds:.2f} CPU seconds and {megabytes:.0f} MB.")
     gc.freeze()
+
+
+def usage_so_far() -> tuple[float, float]:
+    """This process's CPU seconds, and its peak memory in megabytes."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

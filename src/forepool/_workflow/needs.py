@@ -29,7 +29,8 @@ _COSTS = {
     "copy": Cost(3, 400),  # reads and writes all there is on each series
     "choose": Cost(60, 400),  # combines forecasts origin by origin
 }
-_START_SECONDS, _COMPILE_SECONDS = 2, 120  # any job that fits may land on a processor with nothing compiled for it
+_START_SECONDS = 2
+_COMPILE_SECONDS = 45  # for a model. Any fit may land on a processor that has nothing compiled for it.
 _BASE_MEGABYTES = 1000  # two Snakemake processes, Python and the compiler
 _INDEX_MEGABYTES = 1e-3  # for each series, in a job that goes through all
 _FIT_SECONDS, _SLOW_FIT_SECONDS = 1e-5, 2e-3  # for each observation of each training window
@@ -43,10 +44,11 @@ class Needs:
     def __init__(self, settings: Settings, plan: Plan) -> None:
         self._settings, self._sizes = settings, {shard: Size(*size) for shard, size in plan.sizes.items()}
         self._total = Size(*map(sum, zip(*self._sizes.values(), strict=True)))
+        self._reading_seconds, self._reading_megabytes = plan.usage
         self._largest = max(self._sizes.values(), key=lambda size: size.rows)
 
     def __call__(self, work: str) -> dict[str, Callable[..., int]]:
-        """A rule's resources. `work` is `fit`, `sweep` or a key of `_COSTS`. Each retry asks for more."""
+        """A rule's resources. `work` is `read`, `compile`, `fit`, `sweep` or one of `_COSTS`. Retries get more."""
 
         def runtime(wildcards: Any, attempt: int) -> int:
             size = self._sizes.get(wildcards.get("shard"), self._total)
@@ -57,7 +59,7 @@ class Needs:
             size = self._sizes.get(wildcards.get("shard"), self._largest)
             megabytes = _COSTS.get(work, _COSTS["light"]).megabytes * self._millions(size)
             index = 0 if wildcards.get("shard") else _INDEX_MEGABYTES * self._total.series
-            return ceil(_BASE_MEGABYTES + megabytes + index) * attempt
+            return ceil(_BASE_MEGABYTES + megabytes + index + self._reading_megabytes * (work == "read")) * attempt
 
         return {"runtime": runtime, "mem_mb": mem_mb}
 
@@ -75,6 +77,10 @@ class Needs:
         return whole | {"fit": _group_size(shards, fits), "sweep": by_shard, "apply": by_shard}
 
     def _seconds(self, work: str, size: Size, name: str | None = None) -> float:
+        if work == "read":
+            return _START_SECONDS + self._reading_seconds
+        if work == "compile":
+            return _START_SECONDS + _COMPILE_SECONDS * len(self._slow) / _MARGIN
         if work == "fit":
             return _START_SECONDS + size.fitted * (_SLOW_FIT_SECONDS if self._slow.get(name or "") else _FIT_SECONDS)
         if work == "sweep":

@@ -16,6 +16,7 @@ from forepool._select.registry import NEED_REFERENCE
 from forepool._setting_sections import Windows
 from forepool._settings import Settings
 from forepool._workflow.folder import STATE
+from forepool._workflow.job import usage_so_far
 from forepool._workflow.shards import entry, lay_out_shards
 
 _PLAN = STATE / "plan.json"
@@ -36,6 +37,7 @@ class Plan:
     roles: dict[str, int]  # how many series have each
     reading: list[str]
     data_notices: list[str]
+    usage: tuple[float, float]  # the CPU seconds and megabytes of planning, which reads the data as `prepare` does
 
     def resolve(self, settings: Settings) -> Settings:
         """The settings with what the data decide filled in."""
@@ -118,6 +120,7 @@ def make_plan(settings: Settings) -> Plan:
         {role: sum(one.role == role for one in intake.series) for role in (REFERENCE, EVALUATION)},
         intake.reading,
         intake.notices,
+        usage_so_far(),
     )
     with replacing(settings.out / _PLAN) as temporary:
         temporary.write_text(json.dumps(asdict(plan)), encoding="utf-8")
