@@ -35,7 +35,7 @@ _BASE_MEGABYTES = 1000  # two Snakemake processes, Python and the compiler
 _INDEX_MEGABYTES = 1e-3  # for each series, in a job that goes through all
 _FIT_SECONDS, _SLOW_FIT_SECONDS = 1e-5, 2e-3  # for each observation of each training window
 _SLOW_MODULES = ("classical", "lstm", "outside", "tuned")  # not compiled
-_SUBSET_SECONDS = 3e-7  # for each subset and period
+_PERIOD_SECONDS, _SUBSET_SECONDS = 4e-5, 3e-7  # for each period, and for each of its subsets
 _MARGIN = 4
 _GROUP_SECONDS, _MOST_GROUPS = 120, 100  # of one stage
 
@@ -109,7 +109,7 @@ class Needs:
         for name in self._settings.methods:
             method = METHODS[name].load()(**self._settings.method_options(name))
             each = (lambda _: _SUBSET_SECONDS) if method.has_kernel else method.seconds
-            seconds[name] = sum(subset_count(count, k) * each(k) for k in range(2, count + 1))
+            seconds[name] = _PERIOD_SECONDS + sum(subset_count(count, k) * each(k) for k in range(2, count + 1))
         return seconds
 
 
