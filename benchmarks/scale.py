@@ -53,6 +53,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("counts", type=int, nargs="*", default=[1000, 10_000])
     parser.add_argument("--cheap", action="store_true", help="three cheap models and two methods, not eleven and four")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
     parser.add_argument("--out", type=Path, default=Path("results/scale-benchmark"))
     arguments = parser.parse_args()
     runs = []
@@ -62,6 +63,7 @@ def main() -> None:
         out.mkdir(parents=True)
         write_series(file := out.with_suffix(".csv"), count)
         study = ["--config", "subsets-m3", "--series", str(file), *CHEAP * arguments.cheap, "--out", str(out)]
+        study += [f"--set={change}" for change in arguments.set]
         planning = measure(*study, "--", "--dry-run")
         run = measure(*study, "--cores", "2")  # takes the plan over, so the two add up to a run from nothing
         runs.append(

@@ -7,7 +7,7 @@ from forepool._models.specs import parts
 from forepool._report.catalogue import FIGURES, PAGES
 from forepool._select.registry import STRATEGIES
 from forepool._settings import validate
-from forepool._workflow.attach import attach, exit_on_bad_input
+from forepool._workflow.attach import attach, exit_on_bad_input, size_groups
 from forepool._workflow.needs import Needs
 from forepool._workflow.plan import data_settings
 
@@ -18,8 +18,7 @@ with exit_on_bad_input():
     notices = plan.notices(given)
 
 needs = Needs(settings, plan)
-if workflow.group_settings and not workflow.local_exec:
-    workflow.group_settings.group_components = needs.group_sizes() | dict(workflow.group_settings.group_components)
+size_groups(needs)
 
 ENVIRONMENT = "../../envs/forepool.yaml"
 SHARDS = list(plan.shards)

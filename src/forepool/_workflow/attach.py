@@ -13,6 +13,7 @@ from forepool._errors import InputError
 from forepool._settings import Settings
 from forepool._workflow.audit import audit
 from forepool._workflow.folder import claim
+from forepool._workflow.needs import Needs
 from forepool._workflow.plan import Plan, make_plan, source_files, stored_plan
 from forepool._workflow.process import LIFELINE
 from forepool._workflow.reasons import summary
@@ -39,6 +40,19 @@ def attach(workflow: Any, settings: Settings) -> Plan:
         return stored_plan(settings.out)
     claim(settings.out.absolute())
     return make_plan(settings)
+
+
+def size_groups(needs: Needs) -> None:
+    """Where the user set no `--group-components`. Snakemake has its settings for groups only after the Snakefile."""
+
+    @contextmanager
+    def sized(dag: Any) -> Iterator[None]:
+        if not dag.workflow.local_exec:
+            groups = dag.workflow.group_settings
+            groups.group_components = needs.group_sizes() | dict(groups.group_components)
+        yield
+
+    around_deciding_what_runs(sized)
 
 
 @contextmanager
