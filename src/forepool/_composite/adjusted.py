@@ -1,10 +1,13 @@
-"""ADJUSTED: take shrunk seasonal indices out, forecast the rest with an inner model, and put them back."""
+"""ADJUSTED: take weekday effects and shrunk seasonal indices out, forecast the rest, and put them back."""
 
 from dataclasses import dataclass
+
+import numpy as np
 
 from forepool._composite.nested import forecast_with
 from forepool._models.base import Forecast, Model, Spec
 from forepool._models.seasons import SeasonalIndices
+from forepool._models.weekdays import weekday_effects
 from forepool._types import Floats
 
 
@@ -16,6 +19,15 @@ class Adjusted(Model):
         self._inner = self.build(self.inner, season_length=1, longer_seasons=())
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
+        positive = y.min() > 0
+        effects = weekday_effects(np.log(y) if positive else y, horizon) if self.season_length == 12 else None
+        if effects is None:
+            return self._by_seasons(y, horizon)
+        past, future = np.split(effects, [len(y)])
+        values, form, *_ = self._by_seasons(y / np.exp(past) if positive else y - past, horizon)
+        return Forecast(values * np.exp(future) if positive else values + future, f"weekdays + {form}")
+
+    def _by_seasons(self, y: Floats, horizon: int) -> Forecast:
         removed = []
         for period in (self.season_length, *map(round, self.longer_seasons)):
             removed.append(SeasonalIndices.shrunk(y, period))

@@ -40,9 +40,9 @@ _SINGLE = [
 ]
 _COMPOSITE = [
     ("STLF", "stlf", "Stlf", "any model on the series without its STL seasons"),
-    ("ADJUSTED", "adjusted", "Adjusted", "any model on the series without its shrunk seasonal indices"),
+    ("ADJUSTED", "adjusted", "Adjusted", "any model on the series without its season and weekday effects"),
     ("BOXCOX", "boxcox", "BoxCox", "any model on the logarithm or a power of the series"),
-    ("DAMPED", "adjusted", "Adjusted", "a damped trend on the series without its shrunk seasonal indices"),
+    ("DAMPED", "adjusted", "Adjusted", "a damped trend on the series without its season and weekday effects"),
     ("ROOTDOTM", "boxcox", "BoxCox", "DOTM on the square root of the series"),
     ("ENSEMBLE", "ensemble", "Ensemble", "several models combined, with weights from an inner backtest"),
 ]
