@@ -23,7 +23,7 @@ DISTANCE_LIMITS = {
     "TSLM": 1e-6,
 }
 # test_backtests.py has those that come from other libraries, or hold other models.
-AUTOMATIC = [*STUDY_MODELS, "CES", "DOTM", "AKAIKEETS", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM"]
+AUTOMATIC = [*STUDY_MODELS, "CES", "DOTM", "AKAIKEETS", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM", "ROBUST", "GROWTH"]
 COMPILED_OR_SIMPLE = [*AUTOMATIC, "NAIVE", "SNAIVE", "DRIFT", "CROSTON", "LINEAR", "HARMONIC"]
 
 

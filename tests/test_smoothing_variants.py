@@ -162,6 +162,35 @@ def test_adjusted_takes_out_each_of_several_seasons():
     np.testing.assert_allclose(roll(model, y, np.array([303]), 28).values[0], y[303:331], rtol=0.01)
 
 
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [
+        ([100, 110, 121, 500, 550, 605], 605 * (1 + np.log(1.1) * np.array([1, 2]))),
+        ([-4, -2, 0, 30, 32, 34], [36, 38]),
+    ],
+)
+def test_growth_ignores_a_jump(y, expected):
+    np.testing.assert_allclose(fit("GROWTH", np.array(y, float), 2).values[0], expected)
+
+
+def test_growth_keeps_the_season():
+    y = np.tile([8.0, 12, 9, 11], 5)
+    np.testing.assert_allclose(fit("GROWTH", y[:15], 5, 4).values[0], y[15:])
+
+
+@pytest.mark.parametrize("from_logs", [np.exp, np.positive])
+def test_robust_clips_a_jump_and_goes_on_from_the_last_value(from_logs):
+    changes = np.array([1, 2, 3, 90, 2, 1, 3]) / 100  # the median is 0.02, and the median deviation from it 0.01
+    y, clipped = (np.cumsum([0, *steps]) for steps in (changes, np.minimum(changes, 0.02 + 3 * 1.48 * 0.01)))
+    expected = fit("DRIFT", from_logs(clipped + y[-1] - clipped[-1]), 3).values
+    np.testing.assert_allclose(fit("ROBUST", from_logs(y), 3, inner="DRIFT").values, expected)
+
+
+def test_robust_leaves_a_sparse_series_alone():
+    y = np.array([0.0, 0, 0, 5, 0, 0, 0, 0, 2, 0, 0])
+    np.testing.assert_allclose(fit("ROBUST", y, 2, inner="LINEAR").values, fit("LINEAR", y, 2).values)
+
+
 def test_rootdotm_is_dotm_on_the_root():
     y = 50 + np.random.default_rng(0).normal(size=30).cumsum()
     np.testing.assert_array_equal(fit("ROOTDOTM", y, 3).values, fit("BOXCOX", y, 3, inner="DOTM", power=0.5).values)

@@ -27,12 +27,15 @@ class Adjusted(Model):
         values, form, *_ = self._by_seasons(y / np.exp(past) if positive else y - past, horizon)
         return Forecast(values * np.exp(future) if positive else values + future, f"weekdays + {form}")
 
+    def forecast_rest(self, y: Floats, horizon: int) -> Forecast:
+        return forecast_with(self, self._inner, y, horizon)
+
     def _by_seasons(self, y: Floats, horizon: int) -> Forecast:
         removed = []
         for period in (self.season_length, *map(round, self.longer_seasons)):
             removed.append(SeasonalIndices.shrunk(y, period))
             y = removed[-1].remove(y)
-        values, form, *_ = forecast_with(self, self._inner, y, horizon)
+        values, form, *_ = self.forecast_rest(y, horizon)
         for seasons in reversed(removed):
             values, form = seasons.restore(values, len(y)), f"{seasons.kind} + {form}"
         return Forecast(values, form)

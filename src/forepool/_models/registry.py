@@ -29,6 +29,7 @@ _SINGLE = [
     ("NAIVE", "simple", "Naive", "the last value"),
     ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
     ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
+    ("GROWTH", "growth", "Growth", "the last value plus the median growth, with shrunk seasonal indices"),
     ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
     ("LINEAR", "curves", "Linear", "a straight line in time"),
     ("QUADRATIC", "curves", "Quadratic", "a parabola in time"),
@@ -43,6 +44,7 @@ _COMPOSITE = [
     ("ADJUSTED", "adjusted", "Adjusted", "any model on the series without its season and weekday effects"),
     ("BOXCOX", "boxcox", "BoxCox", "any model on the logarithm or a power of the series"),
     ("DAMPED", "adjusted", "Adjusted", "a damped trend on the series without its season and weekday effects"),
+    ("ROBUST", "robust", "Robust", "ADJUSTED, with unusual jumps cut down"),
     ("ROOTDOTM", "boxcox", "BoxCox", "DOTM on the square root of the series"),
     ("ENSEMBLE", "ensemble", "Ensemble", "several models combined, with weights from an inner backtest"),
 ]

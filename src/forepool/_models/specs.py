@@ -24,6 +24,7 @@ _WRAPPERS: Options = {  # with their default options
     "ADJUSTED": {"inner": "CES"},
     "BOXCOX": {"inner": "AKAIKEETS"},
     "DAMPED": {"inner": "ETS-AAdN"},
+    "ROBUST": {"inner": "CES"},
     "ROOTDOTM": {"inner": "DOTM", "power": 0.5},
 }
 

@@ -54,8 +54,8 @@ def weekday_effects(y: Floats, horizon: int) -> Floats | None:
 def _calendars() -> tuple[Floats, Floats]:
     """Each weekday's count and its change to the next month, by month, start and weekday. A change has unit size."""
     firsts = (np.datetime64("2001-01") + np.arange(_CYCLE + 1)).astype("datetime64[D]")
-    counts = np.column_stack([np.busday_count(firsts[:-1], firsts[1:], day) for day in np.eye(7, dtype=bool)])
-    counts = _less_monthly_means(counts)[(np.arange(_CYCLE)[:, None] + np.arange(_STARTS)) % _CYCLE]
+    days = np.column_stack([np.busday_count(firsts[:-1], firsts[1:], day) for day in np.eye(7, dtype=bool)])
+    counts = _less_monthly_means(days.astype(float))[(np.arange(_CYCLE)[:, None] + np.arange(_STARTS)) % _CYCLE]
     changes = np.roll(counts, -1, axis=0) - counts
     size = np.sqrt((changes**2).sum(axis=2).mean())
     return counts / size, changes / size
