@@ -124,6 +124,22 @@ def test_sarima_fits_the_airline_series_better_than_statsmodels_default():
     assert np.abs(y[115:143] - forecasts).mean() < 24
 
 
+@pytest.mark.parametrize(("broken", "failure"), [({0}, ""), ({1, 3}, ""), ({0, 1}, "every search broke down")])
+def test_sarima_outlives_a_search_that_breaks_down(monkeypatch, broken, failure):
+    y, scheme, fit, calls = load_airline().series[0].y[:60], Scheme("simple", test=3), SARIMAX.fit, iter(range(4))
+    unbroken = run("SARIMA", y, scheme, period=12).values
+
+    def breaking(*arguments, **options):
+        if next(calls) in broken:
+            raise np.linalg.LinAlgError("LU decomposition error.")
+        return fit(*arguments, **options)
+
+    monkeypatch.setattr(SARIMAX, "fit", breaking)
+    fits = run("SARIMA", y, scheme, period=12)
+    assert fits.failures[0].removeprefix("statsmodels: ") == failure
+    np.testing.assert_allclose(fits.values, unbroken * (np.nan if failure else 1), rtol=1e-3)
+
+
 def test_linear_and_quadratic_give_the_papers_errors(sample):
     settings = configure("backtest-website", sample("daily-website-visitors.csv"), ["models=[linear,quadratic]"], None)
     case = next(case for case in load_intake(settings).records if case.id == "Page.Loads")

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -46,14 +46,10 @@ class Sarima(Model):
             model = SARIMAX(y, order=tuple(self.order), seasonal_order=seasonal, trend=self.trend)
             if len(y) <= model.loglikelihood_burn + model.k_params:
                 raise FitError("too short for these orders")
-            options = {"disp": False, "return_params": True}
-            candidates = []
-            for scale in (1, 1000):
-                start = model.clone(y * scale).fit(**options)
-                start[: model.k_trend] /= scale
-                start[-1] /= scale**2
-                candidates += [start, model.fit(start, method="powell", maxiter=20, **options)]
-            return model.filter(max(candidates, key=model.loglike), cov_type="none")
+            found = [one for scale in (1, 1000) for one in _searches(model, y, scale) if np.isfinite(one[0])]
+            if not found:
+                raise FitError("statsmodels: every search broke down")
+            return model.filter(max(found, key=lambda one: one[0])[1], cov_type="none")
 
 
 @dataclass(kw_only=True)
@@ -88,6 +84,21 @@ class HoltWinters(Model):
         return Forecast(
             values * unit, f"Holt-Winters({'damped ' * damped}{trend or 'no'} trend, {seasonal or 'no'} season)"
         )
+
+
+def _searches(model: Any, y: Floats, scale: float) -> Iterator[tuple[float, Floats]]:
+    """The likelihood and parameters after the default fit at this scale, and after Powell's method from there.
+
+    Either may step on a singular matrix, on one processor and not on another. The other results still count.
+    """
+    options = {"disp": False, "return_params": True}
+    with suppress(np.linalg.LinAlgError):
+        start = model.clone(y * scale).fit(**options)
+        start[: model.k_trend] /= scale
+        start[-1] /= scale**2
+        yield model.loglike(start), start
+        polished = model.fit(start, method="powell", maxiter=20, **options)
+        yield model.loglike(polished), polished
 
 
 def _rounded(y: Floats) -> Floats:
