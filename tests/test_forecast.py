@@ -225,10 +225,19 @@ def test_multipliers_move_from_students_t_to_the_errors():
     levels = [50, 80, 95, 99]
     quantiles = 0.5 + np.array(levels) / 200
     errors = np.random.default_rng(0).normal(size=(100_000, 1, 1))
-    np.testing.assert_allclose(multipliers(error_histogram(errors[:0], 1), levels, 1)[0], stats.t.ppf(quantiles, 4))
+    np.testing.assert_allclose(multipliers(error_histogram(errors[:0], 1), levels, 1)[0, 0], stats.t.ppf(quantiles, 4))
     np.testing.assert_allclose(
-        multipliers(error_histogram(errors, 1), levels, 1)[0], stats.norm.ppf(quantiles), rtol=0.04
+        multipliers(error_histogram(errors, 1), levels, 1)[0, 0], stats.norm.ppf(quantiles), rtol=0.04
     )
+
+
+def test_far_steps_get_their_own_multiplier():
+    deviations = np.array([1, 1, 3, 3, 3, 3])  # the spreads expected 1 throughout
+    errors = np.random.default_rng(0).normal(size=(50_000, 6, 1)) * deviations[:, None]
+    found = multipliers(error_histogram(errors, 1), [95], 6)[0, :, 0]
+    np.testing.assert_allclose(found[[0, -1]], stats.norm.ppf(0.975, scale=[1, 3]), rtol=0.04)
+    assert (np.diff(found) >= 0).all()
+    assert found[0] < found[2] < found[-1]
 
 
 @pytest.mark.parametrize(

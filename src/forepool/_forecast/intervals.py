@@ -3,7 +3,7 @@
 import numpy as np
 
 from forepool._backtest.origins import Case
-from forepool._types import Floats
+from forepool._types import Bools, Floats
 
 _MEMORY = 0.97  # the weight of an origin against the next
 _TYPICAL_GROWTH, _TRUST = 0.4, 0.6  # errors grow as step^0.4, and a series' own exponent is trusted this far
@@ -53,18 +53,38 @@ def rough_spreads(y: Floats, horizon: int) -> Floats:
     return step * np.sqrt(np.arange(1, horizon + 1))
 
 
+def _is_far(horizon: int) -> Bools:
+    """Splits the steps into near and far, halfway on a logarithmic scale."""
+    return np.arange(1, horizon + 1) ** 2 > horizon
+
+
 def error_histogram(errors: Floats, expected: Floats) -> Floats:
-    """Counts of the absolute errors in units of their spreads, by forecaster and bin."""
-    ratios = (np.abs(errors) / np.where(expected > 0, expected, np.nan)).reshape(-1, errors.shape[2]).T
-    bins = [np.searchsorted(_EDGES, row[np.isfinite(row)]) for row in ratios]
-    return np.array([np.bincount(row, minlength=len(_EDGES) + 1) for row in bins], float)
+    """Counts of the absolute errors in units of their spreads, by forecaster, near or far step, and bin."""
+    ratios = np.abs(errors) / np.where(expected > 0, expected, np.nan)
+    _, horizon, forecasters = ratios.shape
+    known = np.isfinite(ratios)
+    _, step, forecaster = np.nonzero(known)
+    counts = np.zeros((forecasters, 2, len(_EDGES) + 1))
+    np.add.at(counts, (forecaster, _is_far(horizon).astype(int)[step], np.searchsorted(_EDGES, ratios[known])), 1)
+    return counts
 
 
 def multipliers(histogram: Floats, levels: list[float], horizon: int) -> Floats:
-    """Half an interval's width in spreads, by forecaster and rising level.
+    """Half an interval's width in spreads, by forecaster, step and rising level.
 
-    It is the quantile of the past errors where they are many, and of Student's t with 4 degrees where they are few.
+    A short backtest understates how errors grow with the step, so near and far steps are calibrated apart.
     """
+    far, log_steps = _is_far(horizon), np.log(np.arange(1, horizon + 1))
+    of_near = _calibrated(histogram[:, 0], levels, int(np.sum(~far)))[:, None]
+    if not far.any():
+        return of_near
+    of_far = _calibrated(histogram[:, 1], levels, int(np.sum(far)))[:, None]
+    share = np.interp(log_steps, [log_steps[~far].mean(), log_steps[far].mean()], [0, 1])[:, None]
+    return of_near * (of_far / of_near) ** share
+
+
+def _calibrated(histogram: Floats, levels: list[float], steps: int) -> Floats:
+    """The quantile of the past errors where they are many, and of Student's t with 4 degrees where they are few."""
     shares = np.array(levels) / 100
     root = np.sqrt(1 - shares**2)
     student = 2 * np.sqrt(np.cos(np.arccos(root) / 3) / root - 1)
@@ -72,6 +92,6 @@ def multipliers(histogram: Floats, levels: list[float], horizon: int) -> Floats:
     for counts in histogram:
         total = counts.sum()
         observed = _EDGES[np.searchsorted(counts[:-1].cumsum(), shares * total).clip(max=len(_EDGES) - 1)]
-        beyond = total / horizon * (1 - shares)  # the steps of one origin err together, so they count as one
+        beyond = total / steps * (1 - shares)  # the steps of one origin err together, so they count as one
         result.append(student + (observed - student) * beyond / (beyond + _TAIL_ORIGINS))
     return np.maximum.accumulate(result, axis=1)

@@ -40,7 +40,7 @@ class Results:
         if outlook.end not in self._multipliers:  # series that end later have no say
             histogram = self.errors.until(np.array([outlook.end]))[0]
             self._multipliers[outlook.end] = multipliers(histogram, self.levels, len(outlook.forecasts))
-        halves = outlook.spreads.T[:, :, None] * self._multipliers[outlook.end][:, None, :]
+        halves = np.maximum.accumulate(outlook.spreads.T[:, :, None] * self._multipliers[outlook.end], axis=1)
         offsets = np.stack([-halves, halves], axis=3).reshape(*halves.shape[:2], -1)
         return np.maximum(outlook.forecasts.T[:, :, None] + np.pad(offsets, [(0, 0), (0, 0), (1, 0)]), outlook.floor)
 
