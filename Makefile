@@ -27,8 +27,8 @@ benchmark: $(VENV)/installed .venv-peers/installed
 # The files that follow from the settings and the rules. The picture needs Graphviz.
 generated: $(VENV)/installed
 	sed -i.old '/^|/d' config/README.md && rm config/README.md.old
-	$(BIN)/python -c 'from forepool._settings import reference_table as t; print(t(), end="")' >> config/README.md
-	$(BIN)/python -c 'from forepool._settings import schema as s; print(s(), end="")' > workflow/schemas/config.schema.yaml
+	$(BIN)/python -c 'from forepool._studies.registry import reference_table as t; print(t(), end="")' >> config/README.md
+	$(BIN)/python -c 'from forepool._studies.registry import schema as s; print(s(), end="")' > workflow/schemas/config.schema.yaml
 	$(BIN)/forepool run --out results/dag -- --rulegraph | dot -Tsvg > docs/dag.svg
 
 $(BIN)/pip:

@@ -14,13 +14,13 @@ if not workflow.overwrite_configfiles:
 include: "workflow/rules/common.smk"
 
 
-workdir: settings.out
+workdir: study.settings.out
 
 
 include: "workflow/rules/prepare.smk"
-include: f"workflow/rules/{'import_forecasts' if settings.data.forecasts else 'forecast'}.smk"
+include: f"workflow/rules/{'fit' if 'forecast' in steps else 'import_forecasts'}.smk"
 include: "workflow/rules/export.smk"
-include: f"workflow/rules/{settings.study.replace('-', '_')}_study.smk"
+include: f"workflow/rules/{study.settings.study.replace('-', '_')}_study.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/stages.smk"
 
@@ -28,6 +28,4 @@ include: "workflow/rules/stages.smk"
 rule all:
     default_target: True
     input:
-        rules.report.input,
-        rules.base_forecasts.input,
-        COMBINATIONS,
+        graph.paths(),

@@ -9,9 +9,10 @@ import pandas as pd
 from forepool._data.competitions import load_competition
 from forepool._models.aggregation import AggregatedEts
 from forepool._report.page import published
+from forepool._studies import subsets
 
 R_RESULTS = Path(__file__).parent.parent / "tests" / "data"
-PAPER = published("svensson_2019.csv", 4)
+PAPER = published(Path(subsets.__file__).with_name("svensson_2019.csv"), 4)
 M3 = {series.id: series.y for series in load_competition("m3", "monthly").series}
 
 

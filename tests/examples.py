@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from forepool._backtest.origins import Case, last_cutoffs
-from forepool._backtest.schemes import Scheme
-from forepool._backtest.table import assemble
-from forepool._combine.fit import Combination, Recipe
+from forepool._backtest.case import Case
+from forepool._backtest.origins import OriginPlan
+from forepool._backtest.rolling import roll_case
+from forepool._backtest.table import Likelihoods, assemble
+from forepool._combine.fit import Combination, MethodSpec
 from forepool._data.competitions import load_competition
 from forepool._data.series import Panel, Series
 
@@ -33,9 +34,13 @@ def r_cases():
 
 def case_of(y, origins, horizon=1, name="a", domain="all", role="evaluation"):
     series = Series(name, np.arange(1, len(y) + 1), y, domain, role)
-    return Case.of(
-        series, Panel([series], 1), Scheme("expanding").at(last_cutoffs(len(y), origins, horizon), len(y), horizon)
-    )
+    plan = OriginPlan()
+    return Case.of(series, Panel([series], 1), plan.at(plan.last_cutoffs(len(y), origins, horizon), len(y)), horizon)
+
+
+def backtest_of(case, settings):
+    fits = [roll_case(settings.model_spec(name), case, settings.seed) for name in settings.models]
+    return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)
 
 
 def random_backtest(name="a", role="evaluation", domain="all", origins=16, models=4, horizon=1):
@@ -69,4 +74,4 @@ def long_table(count=8, length=44, period=4):
 
 
 def fit_combination(method, y, forecasts, members, *, seed=1, **options):
-    return Combination(Recipe.named(method, options), y, forecasts, members, seed)
+    return Combination(MethodSpec.named(method, options), y, forecasts, members, seed)

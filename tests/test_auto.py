@@ -10,24 +10,24 @@ import pytest
 from examples import long_table, random_backtest, seasonal_series
 
 import forepool
-from forepool._backtest.windows import Spans
+from forepool._backtest.origins import OriginPlan
 from forepool._errors import InputError
 from forepool._select import auto
-from forepool._select.auto_study import auto_forecasts, learn_auto
+from forepool._select.auto_study import auto_forecasts, fit_auto
 from forepool._select.evidence import Evidence
-from forepool._select.lessons import Lessons
+from forepool._select.reference_fit import ReferenceFit
 from forepool._select.subsets import Subsets
 from forepool._select.sweep import Sweep
-from forepool._settings import validate
+from forepool._studies.registry import study_of, validate
 
-SPANS = Spans(train=12, select=4, test=3)
-SWEEP = Sweep(Subsets(list("ABCD"), seed=1), "mean", SPANS.train)
+PLAN = OriginPlan(train=12, select=4, test=3)
+SWEEP = Sweep(Subsets(list("ABCD"), seed=1), "mean", PLAN.train)
 CHEAP = {"models": ["THETA", "TSLM", "NAIVE", "SNAIVE", "DRIFT"], "season_length": 12}
 
 
 def plain_profile(series, row):
     """The evidence, the correlations and the log variances."""
-    rows, products = plain.known_rows(series, row, SPANS.train), 0
+    rows, products = plain.known_rows(series, row, PLAN.train), 0
     for i in rows:
         errors = series.y[i] - series.forecasts[i]
         products += 0.96 ** (series.origin[row] - series.origin[i]) * np.outer(errors, errors) / np.abs(errors).mean()
@@ -49,8 +49,8 @@ def plain_weights(profile, ridge):
 
 
 def in_study(series, references):
-    lessons = Lessons(auto=learn_auto(references, SWEEP, SPANS))
-    return auto_forecasts({"mean": Evidence(series, SWEEP, SPANS, {}, lessons=lessons)})["auto"]
+    reference_fit = ReferenceFit(auto=fit_auto(references, SWEEP, PLAN))
+    return auto_forecasts({"mean": Evidence(series, SWEEP, PLAN, {}, reference_fit=reference_fit)})["auto"]
 
 
 def wide(series):
@@ -107,7 +107,7 @@ def test_only_eligible_models_get_weight_and_no_more_than_asked(weighting, most,
 
 
 @pytest.mark.parametrize(
-    ("voters", "lead", "noise", "expected"),
+    ("series", "lead", "noise", "expected"),
     [
         (30, 0.1, 0.01, "msew"),
         (9, 0.1, 0.01, "shrunk cls"),
@@ -115,13 +115,13 @@ def test_only_eligible_models_get_weight_and_no_more_than_asked(weighting, most,
         (30, 0.01, 0.01, "shrunk cls"),
     ],
 )
-def test_only_a_clear_lead_on_enough_series_changes_the_method(voters, lead, noise, expected):
-    losses = 1 + lead * np.array([0, -0.3, -1, 2]) + np.outer(np.resize([-noise, noise], voters), [0, -0.5, 1, -0.5])
-    verdict = auto.Verdict.of(auto.ballots(-losses, np.eye(voters, dtype=bool)).sum(axis=0))
+def test_only_a_clear_lead_on_enough_series_changes_the_method(series, lead, noise, expected):
+    losses = 1 + lead * np.array([0, -0.3, -1, 2]) + np.outer(np.resize([-noise, noise], series), [0, -0.5, 1, -0.5])
+    verdict = auto.Verdict.of(auto.differentials(-losses, np.eye(series, dtype=bool)).sum(axis=0))
     excess = (losses - losses[:, :1]) / losses.mean(axis=1, keepdims=True)
-    assert (verdict.weighting, verdict.voters) == (expected, voters)
+    assert (verdict.weighting, verdict.series) == (expected, series)
     np.testing.assert_allclose(verdict.excess, excess.mean(axis=0))
-    np.testing.assert_allclose(verdict.standard_errors, excess.std(axis=0, ddof=1) / voters**0.5)
+    np.testing.assert_allclose(verdict.standard_errors, excess.std(axis=0, ddof=1) / series**0.5)
 
 
 def test_the_references_choose_the_method_that_did_best_on_them():
@@ -132,8 +132,8 @@ def test_the_references_choose_the_method_that_did_best_on_them():
         return series
 
     # Two models' errors cancel exactly, which the least shrunk weights exploit best.
-    lesson = learn_auto([with_cancelling_errors(f"r{i}") for i in range(30)], SWEEP, SPANS)
-    assert auto.Verdict.of(lesson.ballots).weighting == "cls"
+    fit = fit_auto([with_cancelling_errors(f"r{i}") for i in range(30)], SWEEP, PLAN)
+    assert auto.Verdict.of(fit.differentials).weighting == "cls"
 
 
 @pytest.mark.parametrize(
@@ -177,7 +177,7 @@ def test_a_short_series_borrows_its_weights_from_enough_others():
 )
 def test_a_study_refuses_what_only_a_forecast_takes(values, message):
     with pytest.raises(InputError, match=message):
-        validate(values).check_study()
+        study_of(validate(values))
 
 
 def test_the_study_scores_auto_whatever_the_shards_and_explains_it(forepool, tmp_path):

@@ -6,25 +6,24 @@ from importlib.util import find_spec
 import numpy as np
 import pandas as pd
 import pytest
-from examples import seasonal_series
+from examples import backtest_of, seasonal_series
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 from statsmodels.tsa.seasonal import STL
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import forepool as library
-from forepool._api.forecast import _backtest
-from forepool._backtest.origins import Case
+from forepool._backtest.case import Case
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import roll_case
-from forepool._backtest.schemes import Scheme
 from forepool._data.competitions import load_airline
 from forepool._data.series import Panel, Series
-from forepool._evaluate.backtests import accuracy_rows
-from forepool._intake.load import load_intake
 from forepool._models.base import build
 from forepool._models.registry import MODELS
 from forepool._models.specs import resolve
-from forepool._report.backtests import _leaders
-from forepool._workflow.configure import configure
+from forepool._run.configure import configure
+from forepool._studies.backtest.report import _leaders
+from forepool._studies.backtest.tables import accuracy_rows
+from forepool._studies.registry import study_of
 
 OPTIONS = {
     "ENSEMBLE": {"members": ["LINEAR", "NAIVE"], "method": "msew", "scheme": "rolling"},
@@ -37,14 +36,18 @@ needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the torch extra
 EVERY_MODEL = [pytest.param(name, marks=[needs_torch] * (name == "LSTM")) for name in [*MODELS, "tuned", "ETS-AAA"]]
 
 
+def plan(scheme, *sizes, **named):
+    return OriginPlan(0, 0, 0, scheme, *sizes, **named)
+
+
 def run(name, y, scheme, horizon=1, period=4, options=OPTIONS, longer=(), ds=None):
     series = Series("a", np.arange(1, len(y) + 1) if ds is None else ds, y)
-    case = Case.of(series, Panel([series], period, longer_seasons=longer), scheme.origins(len(y), horizon))
+    case = Case.of(series, Panel([series], period, longer_seasons=longer), *scheme.over_holdout(len(y), horizon))
     return roll_case(resolve(name, options), case, seed=1)
 
 
 def holdout(name, y, test, **arguments):
-    fits = run(name, y, Scheme("simple", test=test), **arguments)
+    fits = run(name, y, plan("simple", holdout=test), **arguments)
     assert not fits.failures[0]
     return fits.values[0], fits.forms[0]
 
@@ -52,19 +55,19 @@ def holdout(name, y, test, **arguments):
 @pytest.mark.parametrize(
     ("scheme", "length", "horizon", "windows"),  # each is the training, then the test, as first and last positions
     [
-        (Scheme("simple"), 144, 1, [(1, 115, 116, 143)]),
-        (Scheme("simple", test=5), 20, 1, [(1, 15, 16, 20)]),
-        (Scheme("simple", "50%"), 21, 1, [(1, 10, 11, 21)]),
-        (Scheme("fixed"), 144, 1, [(1, 108, 123, 143)]),
-        (Scheme("fixed", 10, 4, 3), 20, 1, [(1, 10, 14, 17)]),
-        (Scheme("expanding"), 15, 1, [(1, 12, 13, 13), (1, 13, 14, 14), (1, 14, 15, 15)]),
-        (Scheme("expanding", 10, step=3), 20, 4, [(1, 10, 11, 14), (1, 13, 14, 17), (1, 16, 17, 20)]),
-        (Scheme("rolling", "50%", "25%", step=2), 20, 2, [(1, 10, 11, 12), (3, 12, 13, 14)]),
-        (Scheme("rolling", 6, gap=2), 11, 2, [(1, 6, 9, 10), (2, 7, 10, 11)]),
+        (plan("simple"), 144, 1, [(1, 115, 116, 143)]),
+        (plan("simple", holdout=5), 20, 1, [(1, 15, 16, 20)]),
+        (plan("simple", "50%"), 21, 1, [(1, 10, 11, 21)]),
+        (plan("fixed"), 144, 1, [(1, 108, 123, 143)]),
+        (plan("fixed", 10, 4, 3), 20, 1, [(1, 10, 14, 17)]),
+        (plan("expanding"), 15, 1, [(1, 12, 13, 13), (1, 13, 14, 14), (1, 14, 15, 15)]),
+        (plan("expanding", 10, step=3), 20, 4, [(1, 10, 11, 14), (1, 13, 14, 17), (1, 16, 17, 20)]),
+        (plan("rolling", "50%", "25%", step=2), 20, 2, [(1, 10, 11, 12), (3, 12, 13, 14)]),
+        (plan("rolling", 6, gap=2), 11, 2, [(1, 6, 9, 10), (2, 7, 10, 11)]),
     ],
 )
 def test_each_schemes_windows(scheme, length, horizon, windows):
-    *origins, steps = scheme.origins(length, horizon)
+    origins, steps = scheme.over_holdout(length, horizon)
     assert [
         (start + 1, end, cutoff + 1, cutoff + steps) for start, end, cutoff in zip(*origins, strict=True)
     ] == windows
@@ -73,21 +76,21 @@ def test_each_schemes_windows(scheme, length, horizon, windows):
 @pytest.mark.parametrize(
     ("scheme", "seen"),
     [
-        (Scheme("expanding"), [(0, 7), (0, 8), (0, 10)]),
-        (Scheme("rolling", 5), [(2, 7), (3, 8), (5, 10)]),
-        (Scheme("simple"), [(0, 7), (0, 7), (0, 10)]),
-        (Scheme("fixed", gap=2), [(0, 5), (0, 5), (0, 10)]),
+        (plan("expanding"), [(0, 7), (0, 8), (0, 10)]),
+        (plan("rolling", 5), [(2, 7), (3, 8), (5, 10)]),
+        (plan("simple"), [(0, 7), (0, 7), (0, 10)]),
+        (plan("fixed", gap=2), [(0, 5), (0, 5), (0, 10)]),
     ],
 )
 def test_a_scheme_within_another_study(scheme, seen):
-    origins = scheme.at(np.array([7, 8, 10]), 10, 1)  # the last origin is a forecast beyond the data
-    assert list(zip(origins.starts, origins.ends, strict=True)) == seen
+    starts, ends, _ = scheme.at(np.array([7, 8, 10]), 10)  # the last origin is a forecast beyond the data
+    assert list(zip(starts, ends, strict=True)) == seen
 
 
 def test_the_subset_study_takes_a_scheme():
     changes = ["data.sample=1", "models=[NAIVE,DRIFT]", "backtest={schemes: fixed, gap: 3, step: 2}", "windows.train=4"]
     settings = configure("quick", None, changes, None)
-    case, series, _ = _backtest(load_intake(settings).records[0], settings)
+    case, series, _ = backtest_of(study_of(settings).load().records[0], settings)
     assert np.diff(series.ds).tolist() == [2] * 23
     np.testing.assert_allclose(series.forecasts[:, 0], case.y[series.ds[0] - 5])
 
@@ -95,7 +98,7 @@ def test_the_subset_study_takes_a_scheme():
 @pytest.mark.parametrize("scheme", ["simple", "expanding", "rolling", "fixed"])
 @pytest.mark.parametrize("name", EVERY_MODEL)
 def test_no_scheme_or_model_looks_ahead(name, scheme):
-    y, scheme = seasonal_series(44, period=4), Scheme(scheme, 36, 6, 2, step=4)
+    y, scheme = seasonal_series(44, period=4), plan(scheme, 36, 6, 2, step=4)
     ours, later, last = (
         run(name, z, scheme, 2).values
         for z in (y, np.append(y[:36], -9 * y[36:]), y * (1 + 0.3 * (np.arange(44) > 26)))
@@ -107,7 +110,7 @@ def test_no_scheme_or_model_looks_ahead(name, scheme):
 
 def test_a_rolling_window_forgets():
     y = seasonal_series(44, period=4)
-    ours, theirs = (run("LINEAR", z, Scheme("rolling", 36, step=4)).values for z in (y, np.append(y[:4] + 50, y[4:])))
+    ours, theirs = (run("LINEAR", z, plan("rolling", 36, step=4)).values for z in (y, np.append(y[:4] + 50, y[4:])))
     assert ours[0] != pytest.approx(theirs[0])
     assert ours[1] == pytest.approx(theirs[1])
 
@@ -126,7 +129,7 @@ def test_sarima_fits_the_airline_series_better_than_statsmodels_default():
 
 @pytest.mark.parametrize(("broken", "failure"), [({0}, ""), ({1, 3}, ""), ({0, 1}, "every search broke down")])
 def test_sarima_outlives_a_search_that_breaks_down(monkeypatch, broken, failure):
-    y, scheme, fit, calls = load_airline().series[0].y[:60], Scheme("simple", test=3), SARIMAX.fit, iter(range(4))
+    y, scheme, fit, calls = load_airline().series[0].y[:60], plan("simple", holdout=3), SARIMAX.fit, iter(range(4))
     unbroken = run("SARIMA", y, scheme, period=12).values
 
     def breaking(*arguments, **options):
@@ -142,8 +145,8 @@ def test_sarima_outlives_a_search_that_breaks_down(monkeypatch, broken, failure)
 
 def test_linear_and_quadratic_give_the_papers_errors(sample):
     settings = configure("backtest-website", sample("daily-website-visitors.csv"), ["models=[linear,quadratic]"], None)
-    case = next(case for case in load_intake(settings).records if case.id == "Page.Loads")
-    linear, quadratic = accuracy_rows(*_backtest(case, settings)[:2], settings.models)
+    case = next(case for case in study_of(settings).load().records if case.id == "Page.Loads")
+    linear, quadratic = accuracy_rows(*backtest_of(case, settings)[:2], settings.models)
     assert [round(row[name], 2) for row in (linear, quadratic) for name in ("mae", "rmse")] == [
         1023.99,
         1252.75,
@@ -186,7 +189,7 @@ def test_hourly_and_daily_files_get_two_seasons(tmp_path, frequency, seasons):
     pd.DataFrame({"ds": pd.date_range("2020", periods=60, freq=frequency), "y": seasonal_series(60)}).to_csv(
         tmp_path / "a.csv", index=False
     )
-    assert load_intake(configure("forecast", tmp_path / "a.csv", [], None)).season_length == seasons
+    assert study_of(configure("forecast", tmp_path / "a.csv", [], None)).load().facts.season_length == seasons
 
 
 def test_prophets_options_recover_what_they_model():

@@ -4,18 +4,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from examples import seasonal_series
+from examples import backtest_of, seasonal_series
 
 import forepool as library
-from forepool._api.forecast import _backtest
 from forepool._combine.base_rate_file import pick_table, read_tables
 from forepool._combine.base_rates import SCHEMES, contingency, outlying, scheme_weights
-from forepool._data.base_rate_sets import competition_panels, transformed
 from forepool._data.series import Series
-from forepool._intake.load import load_intake
-from forepool._select.contingency import count, latest_tables, variants
-from forepool._select.trials import ALL_SCHEMES, Design, Trial
-from forepool._workflow.configure import configure
+from forepool._run.configure import configure
+from forepool._studies.base_rates.cases import fold_plan
+from forepool._studies.base_rates.contingency import count, latest_tables, variants
+from forepool._studies.base_rates.data import competition_panels, transformed
+from forepool._studies.base_rates.trials import ALL_SCHEMES, RateDesign, Trial
+from forepool._studies.registry import study_of
 
 SAVED = Path(__file__).parent / "data" / "base_rates_v1.json"
 # Of the paper's Table 3: the rows E, F and I, and the totals of all its columns, A to P.
@@ -103,8 +103,8 @@ def test_a_model_with_an_outlying_bound_is_found():
 def test_the_study_matches_plain_loops(preset, changes):
     settings = configure(preset, None, changes, None)
     rolling, criteria = settings.base_rates.design == "rolling", settings.base_rates.criteria
-    design = Design(settings.models, criteria, 5 * rolling, settings.seed)
-    panel = [_backtest(case, settings) for case in load_intake(settings).records]
+    design = RateDesign(settings.models, criteria, vars(fold_plan(settings)), settings.seed)
+    panel = [backtest_of(case, settings) for case in study_of(settings).load().records]
     trials = [Trial(*series, design) for series in panel]
     counts = count(trials, design)
     tables, order = variants(counts, design, None), design.forms(4)
@@ -167,7 +167,7 @@ def test_fred_md_codes(code, last):
 
 
 def test_fred_md_gives_the_papers_months(sample):
-    cases = load_intake(configure("base-rates-fred", sample("fred-md_to-2024-02.csv"), [], None)).records
+    cases = study_of(configure("base-rates-fred", sample("fred-md_to-2024-02.csv"), [], None)).load().records
     assert {(str(case.ds[0])[:7], str(case.ds[-1])[:7], len(case.y)) for case in cases} == {("2003-02", "2018-01", 180)}
 
 

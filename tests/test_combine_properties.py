@@ -10,7 +10,7 @@ from test_combine_methods import example, fit
 
 from forepool import InputError
 from forepool._combine import impute, registry
-from forepool._combine.fit import Recipe
+from forepool._combine.fit import MethodSpec
 from forepool._combine.schedule import combine_table
 from forepool._data.forecast_table import ForecastTable
 
@@ -191,7 +191,7 @@ def test_no_forecast_depends_on_what_came_after_its_cutoff(method, scheme):
     table = overlapping_table(method)
     table.forecasts[[20, 49, 52], 0] = np.nan
     changed = replace(table, y=table.y + 9 * (table.ds > 16), forecasts=table.forecasts + (table.cutoff > 16)[:, None])
-    (before,), (after,) = (combine_table(one, Recipe.named(method, {}), 16, scheme) for one in (table, changed))
+    (before,), (after,) = (combine_table(one, MethodSpec.named(method, {}), 16, scheme) for one in (table, changed))
     assert np.isfinite(before.combined[48:]).all()
     assert before.combined[48:51].tolist() == after.combined[48:51].tolist()
 
@@ -200,6 +200,6 @@ def test_no_forecast_depends_on_what_came_after_its_cutoff(method, scheme):
 def test_training_windows(scheme, first, last):
     table = overlapping_table("ols")
     known, target = (table.cutoff >= first) & (table.ds <= last), table.cutoff == 15
-    (series,) = combine_table(table, Recipe.named("ols", {}), 8, scheme)
+    (series,) = combine_table(table, MethodSpec.named("ols", {}), 8, scheme)
     expected = fit("ols", table.y[known], table.forecasts[known]).predict(table.forecasts[target])
     assert series.combined[target] == pytest.approx(expected)

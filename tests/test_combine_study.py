@@ -8,14 +8,14 @@ import pytest
 from test_combine_methods import example, fit
 
 from forepool import InputError, sweep_subsets
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import Backtest
-from forepool._backtest.windows import Spans
-from forepool._select.apply import apply_strategies
 from forepool._select.notices import sweep_notices
 from forepool._select.subsets import Subsets
 from forepool._select.summary import summarise
 from forepool._select.sweep import Sweep
-from forepool._settings import validate
+from forepool._studies.registry import validate
+from forepool._studies.subsets.apply import strategy_outcomes
 
 NAMES = [f"m{j}" for j in range(20)]
 
@@ -53,9 +53,9 @@ def test_cls_on_a_sample_is_the_optimum(members, train):
 @pytest.mark.parametrize("method", ["mean", "cls"])
 def test_the_best_models_are_combined_though_outside_the_sample(method):
     series, reference = backtest(), backtest(1, role="reference")
-    sweep, spans = Sweep(Subsets(NAMES, 1), method, 25), Spans(25, 2, 2)
-    sums = summarise([reference], sweep, spans).reference
-    outcomes = apply_strategies([series], sweep, spans, ["S1", "S3", "S4", "S6"], sums)
+    sweep, plan = Sweep(Subsets(NAMES, 1), method, 25), OriginPlan(25, 2, 2)
+    sums = summarise([reference], sweep, plan).reference
+    outcomes = strategy_outcomes([series], sweep, plan, ["S1", "S3", "S4", "S6"], sums)
     assert (outcomes.chosen[:, :2] < 0).any()
     assert (outcomes.chosen[:, 2:] >= 0).all()
     evidence = [(reference, slice(28, 30)), (series, slice(4, 29))]

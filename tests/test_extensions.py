@@ -11,50 +11,50 @@ import pytest
 from examples import case_of, long_table, random_backtest
 from scipy import stats
 
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import assemble
-from forepool._backtest.windows import Spans
 from forepool._errors import InputError
-from forepool._evaluate.intervals import interval_rows
-from forepool._evaluate.lessons import learn
-from forepool._evaluate.shared_members import shared_member_rows
-from forepool._select.apply import apply_strategies
-from forepool._select.apply_auto import Learnt, apply_auto_strategies
 from forepool._select.evidence import Evidence
-from forepool._select.lessons import reference_sample
+from forepool._select.reference_fit import reference_sample
 from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
 from forepool._select.subsets import Subsets
 from forepool._select.summary import summarise
 from forepool._select.sweep import Sweep
-from forepool._settings import validate
+from forepool._studies.registry import study_of, validate
+from forepool._studies.subsets.apply import strategy_outcomes
+from forepool._studies.subsets.apply_auto import Learnt, auto_losses
+from forepool._studies.subsets.fit_references import fit_to_sample
+from forepool._studies.subsets.interval_scores import interval_rows
+from forepool._studies.subsets.shared_members import shared_member_rows
 
 MODELS = list("ABCDE")
-SPANS = Spans(train=12, select=4, test=3)
+PLAN = OriginPlan(train=12, select=4, test=3)
 SELECT, TEST = range(12, 16), range(16, 19)
 REFERENCE = [random_backtest(f"r{i}", "reference", "xy"[i % 2], origins=16, models=5) for i in range(4)]
 EVALUATION = [random_backtest(f"e{i}", "evaluation", domain, origins=19, models=5) for i, domain in enumerate("xy")]
 
 
 def learnt(method, references=REFERENCE, models=MODELS):
-    sweep = Sweep(Subsets(models, seed=1), method, SPANS.train)
-    sums = summarise(references, sweep, SPANS).reference
-    sample, names = reference_sample(references, SPANS, seed=1), [*STRATEGIES, *AUTO_STRATEGIES]
-    return Learnt(sweep, sums, learn(sample, sweep, SPANS, sums, names, draws=500, block_length=4, seed=1))
+    sweep = Sweep(Subsets(models, seed=1), method, PLAN.train)
+    sums = summarise(references, sweep, PLAN).reference
+    sample, names = reference_sample(references, PLAN, seed=1), [*STRATEGIES, *AUTO_STRATEGIES]
+    return Learnt(sweep, sums, fit_to_sample(sample, sweep, PLAN, sums, names, draws=500, block_length=4, seed=1))
 
 
 def outcomes_of(strategies, known, panel=EVALUATION, levels=()):
-    return apply_strategies(panel, known.sweep, SPANS, strategies, known.reference, known.lessons, levels)
+    return strategy_outcomes(panel, known.sweep, PLAN, strategies, known.reference, known.reference_fit, levels)
 
 
 def ranked(method, sizes, observations):
     def mase(subset):
-        return np.mean([plain.loss(series, method, subset, row, SPANS.train) for series, row in observations])
+        return np.mean([plain.loss(series, method, subset, row, PLAN.train) for series, row in observations])
 
     return sorted((subset for k in sizes for subset in combinations(range(5), k)), key=mase)
 
 
 def averaged_loss(series, method, subsets, row):
     best = subsets[: ceil(len(subsets) / 5)]
-    return abs(np.mean([plain.error(series, method, subset, row, SPANS.train) for subset in best])) / series.scale[row]
+    return abs(np.mean([plain.error(series, method, subset, row, PLAN.train) for subset in best])) / series.scale[row]
 
 
 def in_domain(series):
@@ -69,7 +69,7 @@ def test_the_top_fifth_matches_plain_loops(strategy):
             observations = {
                 "S4-top": [(one, past) for one in REFERENCE for past in SELECT],
                 "S5-top": in_domain(series),
-                "S6-top": [(series, past) for past in range(row - SPANS.select, row)],
+                "S6-top": [(series, past) for past in range(row - PLAN.select, row)],
             }[strategy]
             expected.append(
                 [averaged_loss(series, "msew", ranked("msew", [k], observations), row) for k in range(2, 6)]
@@ -78,7 +78,7 @@ def test_the_top_fifth_matches_plain_loops(strategy):
 
 
 def test_the_top_fifth_of_all_sizes_matches_plain_loops():
-    _, losses = apply_auto_strategies(EVALUATION, [learnt("mean"), learnt("msew")], SPANS, ["top-fifth"])
+    _, losses = auto_losses(EVALUATION, [learnt("mean"), learnt("msew")], PLAN, ["top-fifth"])
     for method in ("mean", "msew"):
         best = [ranked(method, range(2, 6), in_domain(series)) for series in EVALUATION]
         expected = [
@@ -98,7 +98,7 @@ def test_tied_subsets_fill_the_share_and_no_more():
 
 def planted(name, role, spreads, seasonal=False):
     """Each model's errors are independent, with the given spread."""
-    generator, origins = np.random.default_rng(list(name.encode())), SPANS.origins(role)
+    generator, origins = np.random.default_rng(list(name.encode())), PLAN.origins(role)
     time = np.arange(origins + 10)
     y = 50 + (10 * (time % 2) if seasonal else time**1.5) + generator.normal(0, 0.3, len(time))
     values = [generator.normal(y[10:, None], spread) for spread in spreads]
@@ -117,14 +117,14 @@ def test_clusters_find_two_kinds_of_series_without_labels(strategy):
 def test_the_confidence_set_finds_the_number_of_good_models(spreads, k):
     known = learnt("mean", [planted(f"r{i}", "reference", spreads) for i in range(150)])
     series = planted("e", "evaluation", spreads)
-    _, losses = apply_auto_strategies([series], [known], SPANS, ["mcs-size"])
-    expected = [plain.loss(series, "mean", range(k), row, SPANS.train) for row in TEST]
+    _, losses = auto_losses([series], [known], PLAN, ["mcs-size"])
+    expected = [plain.loss(series, "mean", range(k), row, PLAN.train) for row in TEST]
     np.testing.assert_allclose(losses[f"mean of {k} by mcs-size"], expected)
 
 
 def test_the_sample_is_bounded_and_ignores_the_order_of_the_series():
     panel = [replace(REFERENCE[0], id=str(i)) for i in range(1100)] + EVALUATION
-    forwards, backwards = ([one.id for one in reference_sample(given, SPANS, 1)] for given in (panel, panel[::-1]))
+    forwards, backwards = ([one.id for one in reference_sample(given, PLAN, 1)] for given in (panel, panel[::-1]))
     assert forwards == backwards
     assert len(forwards) == 1000
     assert all(name.isdigit() for name in forwards)
@@ -135,7 +135,9 @@ def test_no_strategy_looks_ahead():
     shocked = replace(series, y=series.y + 1000 * (np.arange(19) >= TEST[0]))
 
     def first_forecasts(one):
-        by_method = {m.sweep.method: Evidence(one, m.sweep, SPANS, m.reference, lessons=m.lessons) for m in methods}
+        by_method = {
+            m.sweep.method: Evidence(one, m.sweep, PLAN, m.reference, reference_fit=m.reference_fit) for m in methods
+        }
         return [values[0] for entry in AUTO_STRATEGIES.values() for values in entry.load()(by_method).values()]
 
     np.testing.assert_allclose(first_forecasts(shocked), first_forecasts(series))
@@ -154,8 +156,8 @@ def test_intervals_match_plain_loops(horizon):
         chosen = outcomes.chosen[:, ["S1", "S6"].index(found["strategy"]), found["k"] - 2]
         for (series, row), place in zip(observations, chosen, strict=True):
             subset = [MODELS.index(name) for name in known.sweep.subsets.names[place].split("+")]
-            past = [i for i in plain.known_rows(series, row, SPANS.train) if i % horizon == row % horizon]
-            *earlier, error = (plain.error(series, "msew", subset, i, SPANS.train) for i in [*past, row])
+            past = [i for i in plain.known_rows(series, row, PLAN.train) if i % horizon == row % horizon]
+            *earlier, error = (plain.error(series, "msew", subset, i, PLAN.train) for i in [*past, row])
             low, high = stats.t.interval(1 - alpha, len(past), scale=np.sqrt(np.mean(np.square(earlier))))
             score = high - low + 2 / alpha * (max(low - error, 0) + max(error - high, 0))
             scores.append([low <= error <= high, (high - low) / series.scale[row], score / series.scale[row]])
@@ -171,14 +173,14 @@ def test_failed_fits_and_an_absent_model_leave_every_score_finite():
 
     known, panel = learnt("cls", list(map(damaged, REFERENCE))), list(map(damaged, EVALUATION))
     outcomes = outcomes_of(list(STRATEGIES), known, panel, levels=[80])
-    _, losses = apply_auto_strategies(panel, [known], SPANS, list(AUTO_STRATEGIES))
+    _, losses = auto_losses(panel, [known], PLAN, list(AUTO_STRATEGIES))
     assert all(np.isfinite(values).all() for values in (outcomes.losses, outcomes.intervals, *losses.values()))
     assert outcomes.intervals[:, -1].sum() == 6
 
 
 def test_shared_members_match_plain_loops():
-    sweep = Sweep(Subsets(MODELS, seed=1), "mean", SPANS.train)
-    shares = pd.DataFrame(shared_member_rows(summarise(EVALUATION, sweep, SPANS), sweep.subsets, "mean"))
+    sweep = Sweep(Subsets(MODELS, seed=1), "mean", PLAN.train)
+    shares = pd.DataFrame(shared_member_rows(summarise(EVALUATION, sweep, PLAN), sweep.subsets, "mean"))
     for k, rows in shares.groupby("k"):
         best = ranked("mean", [k], [(series, row) for series in EVALUATION for row in TEST])[0]
         assert rows["share"].tolist() == [model in best for model in range(5)]
@@ -195,7 +197,7 @@ def test_shared_members_match_plain_loops():
 )
 def test_bad_settings_are_explained(values, message):
     with pytest.raises(InputError, match=message):
-        validate(values).check_study()
+        study_of(validate(values))
 
 
 def test_the_workflow_compares_all_candidates_on_the_same_observations(forepool, tmp_path):

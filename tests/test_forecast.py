@@ -1,30 +1,29 @@
 """Forecasts, in process: members, weights, intervals and awkward series."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
-from examples import seasonal_series
+from examples import backtest_of, seasonal_series
 from scipy import stats
 
 import forepool
-from forepool._api.forecast import _backtest
 from forepool._backtest.gaps import fill_gaps
-from forepool._backtest.origins import forecast_cutoffs
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import roll
 from forepool._data.series import Panel, Series
-from forepool._forecast import stages
-from forepool._forecast.auto import informed_origins
-from forepool._forecast.choose import combine
-from forepool._forecast.intervals import error_histogram, multipliers
-from forepool._forecast.recipe import Recipe
-from forepool._forecast.screen import screen
-from forepool._intake.load import panel_intake
+from forepool._intervals.calibration import error_histogram, multipliers
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
-from forepool._workflow.configure import configure
+from forepool._run.configure import configure
+from forepool._studies.forecast import steps
+from forepool._studies.forecast.auto import informed_origins
+from forepool._studies.forecast.choose import combine
+from forepool._studies.forecast.running_sums import by_group
+from forepool._studies.forecast.screen import screen
+from forepool._studies.registry import study_of
 
 CHEAP = ["THETA", "TSLM", "NAIVE", "SNAIVE", "DRIFT"]
 NOISE = np.random.default_rng(0).normal(size=60)
@@ -132,16 +131,17 @@ def combined_backtests(series, strategy, method="msew", members=2):
     changes = {"models": CHEAP, "strategies": strategy, "methods": method, "forecast.members": members, "horizon": 3}
     settings = configure("forecast", None, ["season_length=12"], None, changes)
     panel = Panel([Series(name, np.arange(1, len(y) + 1), y) for name, y in series.items()], 12)
-    recipe, backtests = Recipe(**settings.recipe()), []
-    for case in panel_intake([panel], settings).records:
-        backtests.append(_backtest(case, settings))
-    tallies = stages.tally_references(backtests, recipe)
-    if recipe.auto_picks_method:
-        tallies |= stages.try_weightings(backtests, recipe, tallies)
+    study = study_of(settings)
+    design, backtests = study.design, [backtest_of(case, settings) for case in study.take_in([panel]).records]
+    cases, tables, fits = map(list, zip(*backtests, strict=True))
+    scores = steps.score_members(cases, tables, fits, asdict(design))
+    evidence = by_group(
+        scores, design.auto_picks_method and steps.score_weightings(cases, tables, scores, asdict(design))
+    )
     results = []
     for case, table, fits in backtests:
-        screened = screen(case, table, recipe, informed_origins(case, table, tallies))
-        results.append((table, combine(case, screened, fits, recipe, tallies)))
+        screened = screen(case, table, design, informed_origins(case, table, evidence))
+        results.append((table, combine(case, screened, fits, design, evidence)))
     return results
 
 
@@ -251,7 +251,7 @@ def test_far_steps_get_their_own_multiplier():
     ],
 )
 def test_the_origins_shrink_to_fit(length, horizon, expected):
-    assert forecast_cutoffs(length, 12, horizon, train=24, test=12).tolist() == list(expected)
+    assert OriginPlan(train=24, test=12).cutoffs_to_the_end(length, 12, horizon).tolist() == list(expected)
 
 
 def test_gaps_are_filled_along_the_season_and_from_the_past_alone():

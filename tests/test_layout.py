@@ -1,20 +1,60 @@
-"""Imports follow the flow of the data."""
+"""Imports follow the flow of the data, and only a study knows which study it is."""
 
+import ast
 import re
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).parent.parent / "src" / "forepool"
-FLOW = ["_data", "_models", "_backtest", "_combine", "_composite", "_select", "_forecast", "_evaluate", "_report"]
-FLOW += ["_setting_sections", "_settings", "_intake", "_workflow", "_api", "_cli"]
+from forepool._studies.registry import STUDIES
+
+ROOT = Path(__file__).parent.parent
+PACKAGE = ROOT / "src" / "forepool"
+FLOW = ["_compiled", "_data", "_models", "_backtest", "_combine", "_composite", "_select", "_intervals", "_evaluate"]
+FLOW += ["_report", "_studies", "_run", "_api", "_cli"]
+FOLDERS = [name.replace("-", "_") for name in STUDIES]
+
+
+def imported(file):
+    """The dotted names, also those that a registry gives as text."""
+    nodes = list(ast.walk(ast.parse(file.read_bytes())))
+    names = [f"{node.module}.{one.name}" for node in nodes if isinstance(node, ast.ImportFrom) for one in node.names]
+    names += [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
+    texts = (node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str))
+    return names + [text for text in texts if re.fullmatch(r"forepool\._[\w.]+", text)]
+
+
+def test_every_package_has_its_place():
+    assert sorted(FLOW) == sorted(file.parent.name for file in PACKAGE.glob("*/__init__.py"))
 
 
 @pytest.mark.parametrize("place", range(len(FLOW)), ids=FLOW)
-def test_no_part_imports_a_later_one(place):
-    files = [*PACKAGE.glob(f"{FLOW[place]}/*.py"), *PACKAGE.glob(f"{FLOW[place]}.py")]
-    assert files
-    for file in files:
-        text = file.read_text(encoding="utf-8")
-        assert not set(re.findall(r"from forepool\.(\w+)", text)) & set(FLOW[place + 1 :]), file
-        assert FLOW[place] == "_workflow" or "from snakemake" not in text, file
+def test_no_package_imports_a_later_one(place):
+    later = tuple(f"forepool.{name}" for name in FLOW[place + 1 :]) + ("snakemake",) * (FLOW[place] != "_run")
+    for file in [*PACKAGE.glob(f"{FLOW[place]}/**/*.py"), *PACKAGE.glob("_[a-z]*.py")]:
+        assert not [name for name in imported(file) if name.startswith(later)], file
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_only_the_registry_imports_a_study(folder):
+    users = {
+        file.relative_to(PACKAGE).as_posix()
+        for file in PACKAGE.rglob("*.py")
+        if file.parent != PACKAGE / "_studies" / folder
+        and any(name.startswith(f"forepool._studies.{folder}.") for name in imported(file))
+    }
+    assert users == {"_studies/registry.py", *["_api/forecast.py"] * (folder == "forecast")}
+
+
+def test_nothing_outside_the_studies_asks_which_one_runs():
+    files = [*PACKAGE.rglob("*.py"), *ROOT.glob("workflow/rules/*"), *ROOT.glob("scripts/*.py"), ROOT / "Snakefile"]
+    asks = re.compile(r"""(\.study|\[.study.\])\)? *(==|!=|in |not in )|(==|!=) *[\w.]*\.study\b|match [\w.]*study""")
+    assert asks.search('if settings.study == "subsets":')
+    assert not [file for file in files if "_studies" not in file.parts and asks.search(file.read_text("utf-8"))]
+
+
+def test_no_two_classes_share_a_name():
+    nodes = (node for file in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(file.read_bytes())))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

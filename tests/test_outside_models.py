@@ -10,7 +10,7 @@ import pytest
 from examples import long_table, seasonal_series
 
 import forepool as library
-from forepool._workflow.configure import configure
+from forepool._run.configure import configure
 
 EXAMPLE = re.search(
     r"```python\n(.*?)```", (Path(__file__).parent.parent / "docs" / "own-models.md").read_text(), re.S

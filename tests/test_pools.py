@@ -18,7 +18,7 @@ from forepool._combine.pools import best_subset, island_gaps, islands, top_share
 from forepool._evaluate.rank_tests import rank_test
 from forepool._models.forms import DEFAULT_FORMS, fixed_forms
 from forepool._models.registry import MODELS
-from forepool._select.pooling import CANDIDATES, score_pools
+from forepool._studies.pooling.scores import CANDIDATES, pool_scores
 
 
 def fit(name, y, horizon=1, period=4, cutoffs=None):
@@ -66,7 +66,7 @@ def test_the_pooling_study_matches_plain_loops():
     models, y = fixed_forms("ets-default")[:6], seasonal_series(60, period=4)
     case = case_of(y, origins=8, horizon=2)
     fits = [fit(name, y, 2, cutoffs=case.cutoffs) for name in models]
-    found = score_pools(assemble(case, [one.values for one in fits]), Likelihoods.of(fits), models, test=3, seed=1)
+    found = pool_scores(assemble(case, [one.values for one in fits]), Likelihoods.of(fits), models, test=3, seed=1)
 
     errors = np.array(
         [[y[cutoff : cutoff + 2] - one.values[i] for one in fits] for i, cutoff in enumerate(case.cutoffs)]

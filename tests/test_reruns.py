@@ -6,7 +6,7 @@ import pytest
 from examples import long_table
 from runs import TINY, jobs_that_ran, rules_that_ran, tables
 
-from forepool._workflow.shards import shard_of
+from forepool._run.shards import shard_of
 
 OWN_MODEL = "def level(y, horizon, window=3):\n    return [y[-window:].mean()] * horizon\n"
 STUDY = ["run", "--series", "input.csv", *TINY, "--set", "models=[NAIVE,own.py:level]"]

@@ -11,12 +11,12 @@ from forepool._data.read import read_series
 from forepool._errors import InputError
 from forepool._evaluate import mcs
 from forepool._evaluate.compare import compare
-from forepool._intake.load import load_intake
-from forepool._settings import validate
-from forepool._workflow.needs import Needs
-from forepool._workflow.plan import Plan
-from forepool._workflow.shards import entry, lay_out_shards
-from forepool._workflow.stored_losses import read_losses, side_by_side
+from forepool._run.needs import Needs
+from forepool._run.plan import Plan
+from forepool._run.shards import entry, lay_out_shards
+from forepool._studies.registry import study_of, validate
+from forepool._studies.shared.intake import Facts
+from forepool._studies.subsets.stored_losses import read_losses, side_by_side
 
 MCS = {"draws": 20_000, "block_length": 15, "seed": 1}
 
@@ -77,10 +77,10 @@ def test_filters_count_over_all_pieces(request, tmp_path):
     table.to_csv(tmp_path / "file", index=False)
     data = {"file": tmp_path / "file", "min_domain_size": 20, "sample": 30}
     settings = validate({"data": data, "windows": {"train": 8, "select": 3, "test": 4}})
-    whole = load_intake(settings)
+    whole = study_of(settings).load()
     request.getfixturevalue("small_pieces")
     assert len(whole.records) == 30
-    assert as_values(load_intake(settings).records) == as_values(whole.records)
+    assert as_values(study_of(settings).load().records) == as_values(whole.records)
 
 
 def test_stored_losses_are_in_the_order_of_series_and_time(tmp_path):
@@ -90,6 +90,7 @@ def test_stored_losses_are_in_the_order_of_series_and_time(tmp_path):
     for path, ids in zip(paths, ("hcb", "", "adefg"), strict=True):
         part = frame.loc[list(ids)]
         np.savez(path, ids=part.index.to_numpy(str), first=part[0], rest=part[[1, 2]])
+    paths = [np.load(path) for path in paths]
     losses = side_by_side([read_losses(paths, ["rest"])[:, [1]], read_losses(paths, ["first", "rest"])])
     expected = frame[[2, 0, 1, 2]].to_numpy()
     np.testing.assert_array_equal(losses[7:99], expected[7:])
@@ -120,9 +121,7 @@ def test_automatic_shards_grow_with_the_data_but_not_for_one_more_series():
 
 def needs_of(shards, series_each, **settings):
     sizes = {str(shard): [series_each, 54 * series_each, 5400 * series_each] for shard in range(shards)}
-    return Needs(
-        validate(settings), Plan("", {}, shards, dict.fromkeys(sizes, ""), sizes, [], {}, 12, {}, [], [], (1, 200))
-    )
+    return Needs(study_of(validate(settings)), Plan({}, shards, dict.fromkeys(sizes, ""), sizes, Facts(), "", (1, 200)))
 
 
 @pytest.mark.parametrize("work", ["fit", "sweep", "copy", "choose"])

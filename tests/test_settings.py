@@ -7,11 +7,10 @@ import pytest
 import yaml
 
 from forepool._errors import InputError
-from forepool._intake.load import load_intake
-from forepool._settings import reference_table, schema
-from forepool._workflow.bundle import presets
-from forepool._workflow.configure import configure
-from forepool._workflow.shards import shard_of
+from forepool._run.bundle import presets
+from forepool._run.configure import configure
+from forepool._run.shards import shard_of
+from forepool._studies.registry import reference_table, schema, study_of
 
 ROOT = Path(__file__).parent.parent
 
@@ -60,7 +59,7 @@ def test_the_settings_reference_is_current():
 
 
 def test_the_papers_filters_leave_its_series():
-    series = load_intake(settings(config="subsets-m3")).series
+    series = study_of(settings(config="subsets-m3")).load().series
     domains = Counter(one.domain for one in series)
     assert domains == {"Industry": 333, "Macro": 291, "Micro": 197, "Finance": 118, "Demographic": 90}
     roles = Counter(one.role for one in series)
@@ -70,7 +69,7 @@ def test_the_papers_filters_leave_its_series():
 
 def test_a_role_depends_on_the_seed_and_the_id_alone():
     def roles(*changes):
-        return {(one.id, one.role) for one in load_intake(settings(*changes)).series}
+        return {(one.id, one.role) for one in study_of(settings(*changes)).load().series}
 
     assert roles() < roles("data.sample=200")
     assert roles("data.sample=null") != roles("data.sample=null", "seed=2")

@@ -10,15 +10,15 @@ import plain
 import pytest
 from examples import random_backtest
 
-from forepool._backtest.windows import Spans
-from forepool._evaluate.expost import ranking_rows, subset_rows
-from forepool._select.apply import apply_strategies
+from forepool._backtest.origins import OriginPlan
 from forepool._select.subsets import Subsets
 from forepool._select.summary import Summary, summarise
 from forepool._select.sweep import Sweep
+from forepool._studies.subsets.apply import strategy_outcomes
+from forepool._studies.subsets.expost import ranking_rows, subset_rows
 
 MODELS = list("ABCD")
-SPANS = Spans(train=7, select=4, test=3)
+PLAN = OriginPlan(train=7, select=4, test=3)
 REFERENCE = [random_backtest(f"r{i}", "reference", "xy"[i % 2], origins=11) for i in range(4)]
 EVALUATION = [random_backtest(f"e{i}", "evaluation", domain, origins=14) for i, domain in enumerate("xyxz")]
 BY_ID = {series.id: series for series in REFERENCE + EVALUATION}
@@ -28,7 +28,7 @@ TEST = [(series.id, row) for series in EVALUATION for row in (11, 12, 13)]
 @cache
 def mase(method, subset, observations):
     method = method if len(subset) > 1 else "mean"
-    return np.mean([plain.loss(BY_ID[name], method, subset, row, SPANS.train) for name, row in observations])
+    return np.mean([plain.loss(BY_ID[name], method, subset, row, PLAN.train) for name, row in observations])
 
 
 def plain_choices(strategy, method, k, name, row):
@@ -45,9 +45,9 @@ def plain_choices(strategy, method, k, name, row):
 
 
 def study(method, strategies, panel=REFERENCE + EVALUATION, models=MODELS, seed=1):
-    sweep = Sweep(Subsets(models, seed), method, SPANS.train)
-    summary = summarise(panel, sweep, SPANS)
-    return sweep.subsets, summary, apply_strategies(panel, sweep, SPANS, strategies, summary.reference)
+    sweep = Sweep(Subsets(models, seed), method, PLAN.train)
+    summary = summarise(panel, sweep, PLAN)
+    return sweep.subsets, summary, strategy_outcomes(panel, sweep, PLAN, strategies, summary.reference)
 
 
 @pytest.mark.parametrize("strategy", ["S1", "S2", "S3", "S4", "S5", "S6"])
@@ -84,11 +84,11 @@ def test_rankings_match_plain_loops(method):
 
 def test_summaries_merge_to_the_same_bits_in_any_order():
     panel = [random_backtest(f"s{i}", origins=14) for i in range(30)]
-    sweep = Sweep(Subsets(MODELS, seed=1), "msew", SPANS.train)
+    sweep = Sweep(Subsets(MODELS, seed=1), "msew", PLAN.train)
     merged = Summary()
     for shard in (panel[2::3], panel[::3][::-1], panel[1::3]):
-        merged.merge(summarise(shard, sweep, SPANS))
-    for scenario, sums in summarise(panel, sweep, SPANS).evaluation.items():
+        merged.merge(summarise(shard, sweep, PLAN))
+    for scenario, sums in summarise(panel, sweep, PLAN).evaluation.items():
         np.testing.assert_array_equal(merged.evaluation[scenario], sums)
 
 

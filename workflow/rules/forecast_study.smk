@@ -1,160 +1,131 @@
-from forepool._forecast.recipe import USUAL_METHOD
-from forepool._select.registry import AUTO
-
-BY_AUTO = settings.strategies == [AUTO]
-TALLIES = ["work/references.npz"] + ["work/ballots.npz"] * (BY_AUTO and not settings.methods)
-METHOD = METHODS[settings.methods[0] if settings.methods else USUAL_METHOD]
-STRATEGY = [] if BY_AUTO else [STRATEGIES[settings.strategies[0]]]
-
-
-rule tally_references:
-    """Tally one shard's errors by date, for the strategies that learn from other series."""
+rule score_members:
+    """What one shard's series say about each model, by date."""
     input:
-        series=ancient("work/series/{shard}.npz"),
+        cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
         likelihoods="work/likelihoods/{shard}.npz",
     output:
-        tallies="work/references/{shard}.npz",
-    log:
-        "logs/tally_references/{shard}.log",
-    benchmark:
-        "benchmarks/tally_references/{shard}.tsv"
-    group:
-        "fit"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("choose"),
-    params:
-        content=content,
-        recipe=settings.recipe(),
-        code=code("tally_references", METHOD),
-    script:
-        "../../scripts/tally_references.py"
+        by_member="work/members/{shard}.npz",
+    log: "logs/score_members/{shard}.log"
+    benchmark: "benchmarks/score_members/{shard}.tsv"
+    group: "fit"
+    conda: ENVIRONMENT
+    resources: **needs("choose")
+    params: **params("score_members")
+    script: STEP
 
 
-rule add_references:
-    """Add up the shards' tallies."""
+rule pool_member_scores:
     input:
-        tallies=for_each_shard("work/references/{shard}.npz"),
+        by_member=for_all("work/members/{shard}.npz"),
     output:
-        tallies="work/references.npz",
-    log:
-        "logs/add_references.log",
-    group:
-        "collect"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("light"),
-    params:
-        code=code("add_tallies"),
-    script:
-        "../../scripts/add_tallies.py"
+        member_scores="work/members.npz",
+    log: "logs/pool_member_scores.log"
+    group: "collect"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("pool_member_scores")
+    script: STEP
 
 
-rule try_weightings:
+rule score_weightings:
     """Backtest each weighting of `auto` on one shard's series."""
     input:
-        series=ancient("work/series/{shard}.npz"),
+        cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
-        likelihoods="work/likelihoods/{shard}.npz",
-        tallies=["work/references.npz"],
+        member_scores="work/members.npz",
     output:
-        tallies="work/ballots/{shard}.npz",
-    log:
-        "logs/try_weightings/{shard}.log",
-    benchmark:
-        "benchmarks/try_weightings/{shard}.tsv"
-    group:
-        "sweep"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("choose"),
-    params:
-        content=content,
-        recipe=settings.recipe(),
-        code=code("try_weightings"),
-    script:
-        "../../scripts/try_weightings.py"
+        by_weighting="work/weightings/{shard}.npz",
+    log: "logs/score_weightings/{shard}.log"
+    benchmark: "benchmarks/score_weightings/{shard}.tsv"
+    group: "sweep"
+    conda: ENVIRONMENT
+    resources: **needs("choose")
+    params: **params("score_weightings")
+    script: STEP
 
 
-rule add_ballots:
-    """Add up the shards' ballots on the weightings."""
+rule pool_weighting_scores:
     input:
-        tallies=for_each_shard("work/ballots/{shard}.npz"),
+        by_weighting=for_all("work/weightings/{shard}.npz"),
     output:
-        tallies="work/ballots.npz",
-    log:
-        "logs/add_ballots.log",
-    group:
-        "rank"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("light"),
-    params:
-        code=code("add_tallies"),
-    script:
-        "../../scripts/add_tallies.py"
+        weighting_scores="work/weightings.npz",
+    log: "logs/pool_weighting_scores.log"
+    group: "rank"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("pool_weighting_scores")
+    script: STEP
 
 
 rule explain_auto:
     """Write down what the choices of `auto` rest on, for the report."""
     input:
-        tallies=TALLIES,
+        member_scores="work/members.npz",
+        weighting_scores=if_wanted("weighting_scores"),
     output:
         grounds="work/grounds.json",
-    log:
-        "logs/explain_auto.log",
-    group:
-        "finish"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("none"),
-    params:
-        recipe=settings.recipe(),
-        code=code("explain_auto"),
-    script:
-        "../../scripts/explain_auto.py"
+    log: "logs/explain_auto.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("none")
+    params: **params("explain_auto")
+    script: STEP
 
 
-rule look_ahead:
+rule combine:
     """Choose members and weights for one shard's series, and combine their forecasts."""
     input:
-        series=ancient("work/series/{shard}.npz"),
+        cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
         likelihoods="work/likelihoods/{shard}.npz",
-        tallies=TALLIES,
+        member_scores="work/members.npz",
+        weighting_scores=if_wanted("weighting_scores"),
     output:
-        outlooks="work/outlooks/{shard}.npz",
+        combined="work/combined/{shard}.npz",
         errors="work/errors/{shard}.npz",
-    log:
-        "logs/look_ahead/{shard}.log",
-    benchmark:
-        "benchmarks/look_ahead/{shard}.tsv"
-    group:
-        "apply"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("choose"),
-    params:
-        content=content,
-        recipe=settings.recipe(),
-        code=code("look_ahead", METHOD, *STRATEGY),
-    script:
-        "../../scripts/look_ahead.py"
+    log: "logs/combine/{shard}.log"
+    benchmark: "benchmarks/combine/{shard}.tsv"
+    group: "apply"
+    conda: ENVIRONMENT
+    resources: **needs("choose")
+    params: **params("combine")
+    script: STEP
+
+
+rule calibrate:
+    """Pool the backtest errors of all series."""
+    input:
+        errors=for_all("work/errors/{shard}.npz"),
+    output:
+        calibration="work/calibration.npz",
+    log: "logs/calibrate.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("calibrate")
+    script: STEP
+
+
+rule predict:
+    """Add the intervals for one shard's series."""
+    input:
+        combined="work/combined/{shard}.npz",
+        calibration="work/calibration.npz",
+    output:
+        predicted="work/predicted/{shard}.npz",
+    log: "logs/predict/{shard}.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("predict")
+    script: STEP
 
 
 rule write_forecasts:
-    """Calibrate the intervals on all series, and write the results."""
     input:
-        series=PREPARED_SERIES,
-        outlooks=for_each_shard("work/outlooks/{shard}.npz"),
-        errors=for_each_shard("work/errors/{shard}.npz"),
+        listed="work/series.csv",
+        predicted=for_all("work/predicted/{shard}.npz"),
     output:
         series="series.csv",
         forecasts="forecasts.csv",
@@ -163,29 +134,24 @@ rule write_forecasts:
         accuracy="tables/accuracy.csv",
         steps="tables/accuracy_by_step.csv",
         series_accuracy="tables/accuracy_by_series.csv",
+    log: "logs/write_forecasts.log"
+    benchmark: "benchmarks/write_forecasts.tsv"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("copy")
+    params: **params("write_forecasts")
+    script: STEP
+
+
+rule chart_series:
+    """What the report draws of the first series."""
+    input:
+        predicted=for_all("work/predicted/{shard}.npz"),
+    output:
         charts="work/charts.json",
-    log:
-        "logs/write_forecasts.log",
-    benchmark:
-        "benchmarks/write_forecasts.tsv"
-    group:
-        "finish"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("copy"),
-    params:
-        models=settings.models,
-        levels=settings.forecast.levels,
-        code=code("write_forecasts"),
-    script:
-        "../../scripts/write_forecasts.py"
-
-
-FIGURE_INPUTS = {
-    name: rules.write_forecasts.output.get(name)
-    for name in ("accuracy", "steps", "charts")
-}
-PAGE_INPUTS = FIGURE_INPUTS | {"series": "series.csv", "weights": "weights.csv"}
-if BY_AUTO:
-    PAGE_INPUTS["grounds"] = rules.explain_auto.output.grounds
+    log: "logs/chart_series.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("chart_series")
+    script: STEP

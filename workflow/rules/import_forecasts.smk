@@ -1,19 +1,12 @@
 rule import_forecasts:
     """The user's forecasts stand in for those of the models."""
     input:
-        backtests=ancient("work/series/{shard}.npz"),
+        cases=ancient("work/series/{shard}.npz"),
     output:
         backtests="work/backtests/{shard}.npz",
-    log:
-        "logs/import_forecasts/{shard}.log",
-    group:
-        "fit"
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("light"),
-    params:
-        content=content,
-        code=code("import_forecasts"),
-    script:
-        "../../scripts/import_forecasts.py"
+    log: "logs/import_forecasts/{shard}.log"
+    group: "fit"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("import_forecasts")
+    script: STEP

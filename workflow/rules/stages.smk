@@ -1,42 +1,17 @@
-# Each stage as a target: `forepool run -- base_forecasts`. The rule `prepare` is one already.
+# The stages of every study, as targets: `forepool run -- base_forecasts`. The rule `prepare` is one already.
 
 
 rule base_forecasts:
-    input:
-        rules.write_base_forecasts.output,
-
-
-if settings.study == "subsets":
-
-    rule sweeps:
-        input:
-            for_each_method(for_each_shard(rules.sweep.output.summary)),
-
-    rule expost:
-        input:
-            for_each_method(rules.rank_expost.output),
-
-    rule strategies:
-        input:
-            for_each_method(for_each_shard(rules.apply_strategies.output.outcomes)),
-
-    rule mcs:
-        input:
-            rules.join_tables.input,
-            rules.compare_finalists.output,
+    input: rules.write_base_forecasts.output
 
 
 rule tables:
-    input:
-        *(FIGURE_INPUTS | PAGE_INPUTS).values(),
+    input: graph.paths(*study.figure_inputs(), *study.page_inputs())
 
 
 rule figures:
-    input:
-        rules.write_report.input.figures,
+    input: rules.write_report.input.svg
 
 
 rule report:
-    input:
-        rules.write_manifest.output,
-        rules.write_report.output,
+    input: rules.write_manifest.output, rules.write_report.output

@@ -1,15 +1,22 @@
-include: "sweep.smk"
-include: "extensions.smk"
-include: "analyse.smk"
+include: "subsets_sweep.smk"
+include: "subsets_strategies.smk"
+include: "subsets_comparisons.smk"
 
 
-FIGURE_INPUTS = {
-    name: f"tables/{name}.csv"
-    for name in ("expost", "expost_models", "models", "strategies", "shared_members")
-}
-PAGE_INPUTS = {"series": "series.csv", "failures": "failures.csv"} | {
-    name: f"tables/{name}.csv"
-    for name in ("coverage", "models", "strategies", "sizes", "choices", "finalists", *EXTRA_TABLES)
-}
-if AUTO in settings.auto_strategies:
-    PAGE_INPUTS["grounds"] = rules.explain_lesson.output.grounds
+# Its own stages, as targets.
+
+
+rule sweeps:
+    input: graph.paths("sums")
+
+
+rule expost:
+    input: graph.paths("summary", "subset_scores", "rankings")
+
+
+rule strategies:
+    input: graph.paths("outcomes")
+
+
+rule mcs:
+    input: rules.join_tables.input, rules.compare_finalists.output

@@ -1,6 +1,6 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
-  Backtest:
+  BacktestSettings:
     additionalProperties: false
     properties:
       schemes:
@@ -50,9 +50,9 @@ $defs:
         default: null
         description: Observations from one origin to the next.
         title: Step
-    title: Backtest
+    title: BacktestSettings
     type: object
-  BaseRates:
+  BaseRateSettings:
     additionalProperties: false
     properties:
       source:
@@ -168,9 +168,9 @@ $defs:
         default: null
         description: A saved `base_rates.json` to forecast with.
         title: Table
-    title: BaseRates
+    title: BaseRateSettings
     type: object
-  Data:
+  DataSettings:
     additionalProperties: false
     properties:
       layout:
@@ -378,9 +378,9 @@ $defs:
         default: null
         description: Then keep a seeded sample of this many series.
         title: Sample
-    title: Data
+    title: DataSettings
     type: object
-  Figures:
+  FigureSettings:
     additionalProperties: false
     properties:
       dpi:
@@ -390,9 +390,9 @@ $defs:
         minimum: 30
         title: Dpi
         type: integer
-    title: Figures
+    title: FigureSettings
     type: object
-  Forecast:
+  ForecastSettings:
     additionalProperties: false
     properties:
       members:
@@ -421,9 +421,9 @@ $defs:
         description: Let a series that was never negative go below zero.
         title: Allow Negative
         type: boolean
-    title: Forecast
+    title: ForecastSettings
     type: object
-  Mcs:
+  McsSettings:
     additionalProperties: false
     properties:
       draws:
@@ -438,9 +438,9 @@ $defs:
         minimum: 1
         title: Block Length
         type: integer
-    title: Mcs
+    title: McsSettings
     type: object
-  Pooling:
+  PoolingSettings:
     additionalProperties: false
     properties:
       validation:
@@ -455,9 +455,9 @@ $defs:
         minimum: 1
         title: Test
         type: integer
-    title: Pooling
+    title: PoolingSettings
     type: object
-  Windows:
+  WindowSettings:
     additionalProperties: false
     properties:
       train:
@@ -480,13 +480,13 @@ $defs:
         minimum: 1
         title: Test
         type: integer
-    title: Windows
+    title: WindowSettings
     type: object
 additionalProperties: false
 properties:
   study:
     default: subsets
-    description: 'What to run: `subsets`, `forecast`, `pooling`, `base-rates` or `backtest`.'
+    description: 'What to run: `subsets`, `forecast`, `pooling`, `base-rates`, `backtest`.'
     enum:
     - subsets
     - forecast
@@ -496,7 +496,7 @@ properties:
     title: Study
     type: string
   data:
-    $ref: '#/$defs/Data'
+    $ref: '#/$defs/DataSettings'
     default:
       layout: null
       sheet: null
@@ -574,23 +574,6 @@ properties:
       type: string
     title: Strategies
     type: array
-  auto_strategies:
-    default: []
-    description: 'Strategies that need no k, for `tables/auto.csv`: auto, top-fifth,
-      mcs-size.'
-    items:
-      type: string
-    title: Auto Strategies
-    type: array
-  interval_levels:
-    default: []
-    description: Levels in percent at which the subset study scores intervals.
-    items:
-      exclusiveMaximum: 100
-      exclusiveMinimum: 0
-      type: number
-    title: Interval Levels
-    type: array
   season_length:
     anyOf:
     - minimum: 1
@@ -613,7 +596,7 @@ properties:
     title: Horizon
     type: integer
   windows:
-    $ref: '#/$defs/Windows'
+    $ref: '#/$defs/WindowSettings'
     default:
       train: 36
       select: 10
@@ -626,7 +609,7 @@ properties:
     title: Reference Share
     type: number
   backtest:
-    $ref: '#/$defs/Backtest'
+    $ref: '#/$defs/BacktestSettings'
     default:
       schemes:
       - expanding
@@ -635,16 +618,62 @@ properties:
       gap: null
       step: null
   mcs:
-    $ref: '#/$defs/Mcs'
+    $ref: '#/$defs/McsSettings'
     default:
       draws: 5000
       block_length: 15
   figures:
-    $ref: '#/$defs/Figures'
+    $ref: '#/$defs/FigureSettings'
     default:
       dpi: 130
+  seed:
+    default: 1
+    description: Fixes the split, ties, networks and bootstrap.
+    minimum: 0
+    title: Seed
+    type: integer
+  shards:
+    anyOf:
+    - minimum: 1
+      type: integer
+    - enum:
+      - auto
+      - per-series
+      type: string
+    default: auto
+    description: How many sets of series share the work, `auto` or `per-series`. It
+      changes no result.
+    title: Shards
+  out:
+    default: results
+    description: The output folder, as `--out` sets it.
+    format: path
+    title: Out
+    type: string
+  auto_strategies:
+    default: []
+    description: 'Strategies that need no k, for `tables/auto.csv`: auto, top-fifth,
+      mcs-size.'
+    items:
+      type: string
+    title: Auto Strategies
+    type: array
+  interval_levels:
+    default: []
+    description: Levels in percent at which the subset study scores intervals.
+    items:
+      exclusiveMaximum: 100
+      exclusiveMinimum: 0
+      type: number
+    title: Interval Levels
+    type: array
+  store_combinations:
+    default: false
+    description: Also write every subset's forecasts, about 1 GB for M3.
+    title: Store Combinations
+    type: boolean
   forecast:
-    $ref: '#/$defs/Forecast'
+    $ref: '#/$defs/ForecastSettings'
     default:
       members: null
       levels:
@@ -652,12 +681,12 @@ properties:
       - 95.0
       allow_negative: false
   pooling:
-    $ref: '#/$defs/Pooling'
+    $ref: '#/$defs/PoolingSettings'
     default:
       validation: 36
       test: 36
   base_rates:
-    $ref: '#/$defs/BaseRates'
+    $ref: '#/$defs/BaseRateSettings'
     default:
       source: competitions
       competitions:
@@ -678,34 +707,5 @@ properties:
       start: null
       transform: false
       table: null
-  seed:
-    default: 1
-    description: Fixes the split, ties, networks and bootstrap.
-    minimum: 0
-    title: Seed
-    type: integer
-  shards:
-    anyOf:
-    - minimum: 1
-      type: integer
-    - enum:
-      - auto
-      - per-series
-      type: string
-    default: auto
-    description: How many sets of series share the work, `auto` or `per-series`. It
-      changes no result.
-    title: Shards
-  store_combinations:
-    default: false
-    description: Also write every subset's forecasts, about 1 GB for M3.
-    title: Store Combinations
-    type: boolean
-  out:
-    default: results
-    description: The output folder, as `--out` sets it.
-    format: path
-    title: Out
-    type: string
 title: Settings
 type: object

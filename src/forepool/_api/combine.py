@@ -6,7 +6,7 @@ import pandas as pd
 
 from forepool._api.inputs import Column, Table, as_column, as_frame
 from forepool._combine.dispersion import row_dispersion
-from forepool._combine.fit import Combination, Recipe
+from forepool._combine.fit import Combination, MethodSpec
 from forepool._errors import InputError
 
 
@@ -22,7 +22,7 @@ class Combiner:
 
     def __init__(self, combination: Combination, members: pd.Index, named: bool) -> None:
         self._combination, self._members, self._named = combination, members, named
-        self.method: str = combination.recipe.name
+        self.method: str = combination.spec.name
         weights = combination.weights
         self.weights: pd.Series | None = None if weights is None else pd.Series(weights, members, name="weight")
         self.intercept: float = combination.intercept
@@ -61,7 +61,7 @@ def fit_combiner(actuals: Column, forecasts: Table, *, method: str = "mean", **o
     """
     frame = as_frame(forecasts, "forecasts")
     y, names = as_column(actuals, "actuals", forecasts), list(map(str, frame))
-    combination = Combination(Recipe.named(method, options), y, frame.to_numpy(), names)
+    combination = Combination(MethodSpec.named(method, options), y, frame.to_numpy(), names)
     return Combiner(combination, frame.columns, isinstance(forecasts, pd.DataFrame))
 
 

@@ -1,4 +1,4 @@
-"""Forecast a frame in this process."""
+"""Forecast a frame, with the local runner."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._backtest.origins import Case
-from forepool._backtest.rolling import roll_case
-from forepool._backtest.table import Backtest, Likelihoods, assemble
+from forepool._api.inputs import check_counts
+from forepool._data.calendar import Calendar
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
-from forepool._forecast import stages
-from forepool._forecast.recipe import Recipe
-from forepool._forecast.results import ACCURACY_COLUMNS, WEIGHT_COLUMNS, Results, total_scores
-from forepool._intake.load import panel_intake
-from forepool._intake.panels import narrowed
-from forepool._settings import Settings
-from forepool._workflow.configure import configure
+from forepool._report.csv_files import Rows
+from forepool._run.configure import configure
+from forepool._run.local import LocalRun
+from forepool._studies.forecast.study import ForecastStudy
+from forepool._studies.registry import study_of
+from forepool._studies.shared.panels import narrowed
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,7 @@ def forecast(
     horizon: int,
     levels: Sequence[float] = (80, 95),
     settings: Mapping[str, Any] | None = None,
+    cores: int = 1,
 ) -> ForecastResult:
     """Backtest the models, choose members and weights, and forecast with intervals, as `forepool forecast` does.
 
@@ -46,43 +45,29 @@ def forecast(
         horizon: How many steps to forecast.
         levels: The intervals' levels, in percent.
         settings: What `--set` would change, such as `{"models": ["ETS", "THETA"], "windows.test": 6}`.
+        cores: The most processes to work in. It changes no result.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
+    check_counts(1, cores=cores)
     changes = {"horizon": horizon, "forecast.levels": list(levels)} | dict(settings or {})
-    given = configure("forecast", None, [], None, changes)
-    given.check_study()
-    panel = narrowed(series_from_frame(frame, given.data), given)
-    intake = panel_intake([panel], given)
-    resolved = given.model_copy(update={"season_length": given.season_length or panel.season_length})
-    recipe = Recipe(**resolved.recipe())
-
-    backtests = [_backtest(case, resolved) for case in intake.records if isinstance(case, Case)]
-    tallies = stages.tally_references(backtests, recipe)
-    if recipe.auto_picks_method:
-        tallies |= stages.try_weightings(backtests, recipe, tallies)
-    outlooks, errors = stages.look_ahead(backtests, recipe, tallies)
-    results = Results(recipe.models, resolved.forecast.levels, errors)
-
-    def forecasts(of_models: bool) -> pd.DataFrame:
-        table = pd.DataFrame(row for one in outlooks for row in results.forecast_rows(one, of_models))
-        if backtests[0][0].ds.dtype.kind != "M":
-            return table.astype({"ds": np.int64})
-        zone = panel.calendar.zone or ("UTC" if panel.calendar.offsets else "")
-        dates = pd.to_datetime(table["ds"], format="ISO8601", utc=bool(zone) and panel.calendar.has_times)
-        return table.assign(ds=dates.dt.tz_convert(zone) if dates.dt.tz else dates)
-
-    notes = {one.id: one.note for one in outlooks}
-    listed = [(one.id, one.domain, one.role, notes.get(one.id, one.note)) for one in intake.series]
-    return ForecastResult(
-        forecasts(of_models=False).drop(columns="model"),
-        forecasts(of_models=True),
-        pd.DataFrame((row for one in outlooks for row in results.weight_rows(one)), columns=WEIGHT_COLUMNS),
-        pd.DataFrame(listed, columns=["unique_id", "domain", "role", "note"]),
-        pd.DataFrame(results.accuracy_rows(total_scores(outlooks)), columns=ACCURACY_COLUMNS),
-    )
+    study = study_of(configure("forecast", None, [], None, changes))
+    if not isinstance(study, ForecastStudy):
+        raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")
+    panel = narrowed(series_from_frame(frame, study.settings.data), study.settings)
+    with LocalRun.of(study, study.take_in([panel]), cores).outputs_beside("forecasts") as tables:
+        forecasts = (_dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts"))
+        return ForecastResult(*forecasts, *(_frame(tables[name]) for name in ("weights", "series", "accuracy")))
 
 
-def _backtest(case: Case, settings: Settings) -> tuple[Case, Backtest, Likelihoods]:
-    fits = [roll_case(settings.model_spec(name), case, settings.seed) for name in settings.models]
-    return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)
+def _frame(table: Rows) -> pd.DataFrame:
+    return pd.DataFrame(list(table.rows), columns=list(table.columns) or None)
+
+
+def _dated(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """With dates in place of their text."""
+    if calendar.unit in ("position", "year"):
+        return table.astype({"ds": np.int64})
+    zone = calendar.zone or ("UTC" if calendar.offsets else "")
+    dates = pd.to_datetime(table["ds"], format="ISO8601", utc=bool(zone) and calendar.has_times)
+    return table.assign(ds=dates.dt.tz_convert(zone) if dates.dt.tz else dates)

@@ -1,88 +1,133 @@
-"""Where each series is cut for a backtest."""
+"""The plan of origins: where a series is cut, what a model sees at each cut, and what each origin is used for."""
 
-from dataclasses import dataclass, field
-from math import ceil
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from math import ceil, floor
 
 import numpy as np
-from numpy.typing import NDArray
 
-from forepool._backtest.regressors import aligned_regressors
-from forepool._backtest.schemes import Origins
-from forepool._data.series import Panel, Series
-from forepool._types import Floats, Ints
+from forepool._data.series import REFERENCE
+from forepool._errors import InputError
+from forepool._types import Ints
 
 MIN_HISTORY = 8  # observations before the first origin
+Amount = int | str  # a count, or a percentage of the series such as "80%"
 
 
 @dataclass(frozen=True)
-class Case:
-    """A series with its origins: all that a forecast job needs to know of it."""
+class OriginPlan:
+    """Its methods give *bounds*: the three rows start, end and cutoff, with a column an origin.
 
-    id: str
-    domain: str
-    role: str
-    ds: NDArray[Any]  # reaches as far as the last origin's forecasts, which may be beyond `y`
-    y: Floats
-    frequency: str  # empty without dates
-    period: int
-    longer_seasons: Floats
-    regressors: Floats  # a row for each of `ds`
-    horizon: int
-    starts: Ints  # at each origin, the models see y[start:end] and forecast from the cutoff on
-    ends: Ints
-    cutoffs: Ints
-    scheme: str = ""  # in a comparison of schemes, where a series has a case for each
-    labels: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # the last of `ds`, as text
+    At each origin, a model sees y[start:end] and forecasts from y[cutoff] on.
+    """
+
+    # How many origins serve each purpose, in order of time:
+    train: int = 0  # their errors fit the weights
+    select: int = 0  # their errors rank the candidates
+    test: int = 0  # their errors are reported
+    # The backtest scheme (Tobar, 2023, section 2.3):
+    scheme: str = "expanding"  # or simple, rolling or fixed
+    history: Amount | None = None  # the first training window
+    holdout: Amount | None = None  # the observations that are forecast
+    gap: Amount | None = None
+    step: int | None = None
 
     @classmethod
-    def of(cls, series: Series, panel: Panel, origins: Origins) -> "Case":
-        own = (series.id, series.domain, series.role, series.ds, series.y, panel.frequency, panel.season_length)
-        longer = np.array(panel.longer_seasons, float)
-        return cls(*own, longer, aligned_regressors(series, panel), origins.horizon, *origins[:3])
+    def of(cls, windows: list[int]) -> "OriginPlan":
+        train, select, test = windows
+        return cls(train, select, test)
+
+    @property
+    def windows(self) -> list[int]:
+        return [self.train, self.select, self.test]
+
+    def origins(self, role: str) -> int:
+        return self.train + self.select + (0 if role == REFERENCE else self.test)
+
+    def scored(self, role: str) -> int:
+        """The last origins of a series whose errors are reported or, for a reference series, ranked on."""
+        return self.select if role == REFERENCE else self.test
+
+    def shrunk_to(self, origins: int) -> "OriginPlan":
+        """In the same proportions, if there are too few origins; never below one."""
+        if origins >= (wanted := sum(self.windows)):
+            return self
+        select, test = (max(origins * window // wanted, 1) for window in (self.select, self.test))
+        return replace(self, train=max(origins - select - test, 1), select=select, test=test)
+
+    def last_cutoffs(self, length: int, origins: int, horizon: int) -> Ints:
+        """The last origins whose forecasts all have actuals."""
+        return length - horizon - (self.step or 1) * np.arange(origins)[::-1]
+
+    def cutoffs_to_the_end(self, length: int, period: int, horizon: int) -> Ints:
+        """The origins of a backtest, then the end of the series.
+
+        They are spaced so that the `test` origins span the horizon. For a short series they move closer together, and
+        then get fewer, so that the first still has a third of the series and, if there are three cycles, two of them.
+        """
+        first = max(MIN_HISTORY, length // 3, 2 * period + 1 if length > 3 * period else 0)
+        room, wanted = max(length - first, 0), self.train + self.test
+        step = self.step or max(min(ceil(horizon / self.test), 2 * room // wanted), 1)
+        return length - step * np.arange(min(wanted, room // step), -1, -1)
+
+    def at(self, cutoffs: Ints, length: int) -> Ints:
+        """The bounds of these cutoffs, with the scheme's training windows."""
+        gap = 0 if self.scheme == "simple" else _count(self.gap or 0, length)
+        ends = np.maximum((np.full_like(cutoffs, cutoffs[0]) if self._fits_once else cutoffs) - gap, 1)
+        ends[cutoffs == length] = length  # the final forecast is no test, and sees the latest data
+        window = _count(self.history, length) if self.history else ends[0]
+        starts = np.maximum(ends - max(window, 2), 0) if self.scheme == "rolling" else 0 * ends
+        return np.array([starts, ends, cutoffs])
+
+    def over_holdout(self, length: int, horizon: int) -> tuple[Ints, int]:
+        """The bounds where the scheme itself places the origins, and their horizon.
+
+        `simple` and `fixed` forecast the whole holdout from one fit. The others fit again every `step`.
+        """
+        usual_train, usual_gap, usual_test = ("75%", "10%", "15%") if self.scheme == "fixed" else ("80%", 0, "20%")
+        gap = 0 if self.scheme == "simple" else _count(usual_gap if self.gap is None else self.gap, length)
+        if self.history is None and self.holdout is not None:
+            test = _count(self.holdout, length)
+            train = length - gap - test
+        else:
+            train = _count(self.history or usual_train, length)
+            rest = length - gap - train
+            test = _count(self.holdout or (rest if self.history else min(rest, _count(usual_test, length))), length)
+        horizon = test if self._fits_once else horizon
+        if train < 2 or not 1 <= horizon <= test or train + gap + test > length:
+            raise InputError(
+                f"too short: the {self.scheme} scheme cannot fit {train} to train, a gap of {gap} and "
+                f"{max(test, horizon, 1)} to test into {length} observations"
+            )
+        ends = np.arange(train, train + test - horizon + 1, self.step or 1)
+        return np.array([ends - train if self.scheme == "rolling" else 0 * ends, ends, ends + gap]), horizon
+
+    def double_rolling(self, window: int) -> Ints:
+        """The bounds of `test` outer windows, each with `select` inner ones of `window` observations.
+
+        They are in order of time, so that no warm start looks ahead.
+        """
+        inner = [(start + window, start) for start in range(self.test + self.select - 1)]
+        outer = [(start + window + self.select, start) for start in range(self.test)]
+        cutoffs, starts = np.array(sorted(inner + outer)).T
+        return np.array([starts, cutoffs, cutoffs])
+
+    def folds(self, lengths: Ints) -> list[tuple[list[int], list[int], int]]:
+        """For each test origin: those that train for it, those that select for it, and itself, all by number.
+
+        `lengths` are those of the training windows, which tell the inner from the outer in `double_rolling`.
+        """
+        inner = outer = list(range(len(lengths)))
+        if self.scheme == "rolling":
+            inner, outer = (np.flatnonzero(lengths == length).tolist() for length in (lengths.min(), lengths.max()))
+        return [
+            (inner[i : i + self.train], inner[i + self.train :][: self.select], target)
+            for i, target in enumerate(outer[-self.test :])
+        ]
+
+    @property
+    def _fits_once(self) -> bool:
+        return self.scheme in ("simple", "fixed")
 
 
-class Fold(NamedTuple):
-    """The origins of a series, by number, behind one entry in a contingency table and the forecast that follows."""
-
-    validate: list[int]  # their errors select a model, as does the BIC at the first of the next
-    evaluate: list[int]  # their errors name the correct model
-    target: int
-
-
-def rolling_origins(window: int, evaluate: int, outer: int) -> Origins:
-    """Those of a double rolling window, in order of time, so that no warm start looks ahead."""
-    inner = [(start + window, start) for start in range(outer + evaluate - 1)]
-    cutoffs, starts = np.array(sorted(inner + [(start + window + evaluate, start) for start in range(outer)])).T
-    return Origins(starts, cutoffs, cutoffs, 1)
-
-
-def folds(case: Case, evaluate: int) -> list[Fold]:
-    """Those of `rolling_origins`, or with `evaluate` 0 the one fold of a holdout's three origins."""
-    if not evaluate:
-        return [Fold([0], [1], 2)]
-    lengths = case.cutoffs - case.starts
-    inner, outer = (np.flatnonzero(lengths == length).tolist() for length in (lengths.min(), lengths.max()))
-    return [Fold([], inner[i : i + evaluate], target) for i, target in enumerate(outer)]
-
-
-def last_cutoffs(length: int, origins: int, horizon: int, step: int = 1) -> Ints:
-    """The last origins whose forecasts all have actuals."""
-    return length - horizon - step * np.arange(origins)[::-1]
-
-
-def forecast_cutoffs(length: int, period: int, horizon: int, train: int, test: int, step: int | None = None) -> Ints:
-    """The origins of a backtest, then the end of the series.
-
-    They are spaced so that the `test` origins span the horizon. For a short series they move closer together, and
-    then get fewer, so that the first still has a third of the series and, if there are three cycles, two of them.
-    """
-    first = max(MIN_HISTORY, length // 3, 2 * period + 1 if length > 3 * period else 0)
-    room = max(length - first, 0)
-    step = step or max(min(ceil(horizon / test), 2 * room // (train + test)), 1)
-    return length - step * np.arange(min(train + test, room // step), -1, -1)
-
-
-def shown_history(length: int, period: int, horizon: int) -> int:
-    """How many of the latest observations a chart shows before a forecast."""
-    return min(length, max(4 * horizon, 4 * period, 60), 400)
+def _count(amount: Amount, length: int) -> int:
+    return amount if isinstance(amount, int) else floor(float(amount.removesuffix("%")) * length / 100 + 1e-9)

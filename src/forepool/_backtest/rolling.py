@@ -6,8 +6,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from forepool._backtest.case import Case
 from forepool._backtest.gaps import fill_gaps
-from forepool._backtest.origins import Case
 from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
 from forepool._types import Floats, Ints
 

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._backtest.origins import Case
+from forepool._backtest.case import Case
 from forepool._backtest.rolling import Fits
 from forepool._types import Bools, Floats, Ints
 
 CRITERIA = ("aic", "aicc", "bic")
 AICC, BIC = 1, 2
-NORMAL_975 = 1.959963984540054
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def check(
     from forepool._data import describe
     from forepool._data.read import read_series
     from forepool._data.read_forecasts import holds_forecasts, read_forecasts
-    from forepool._workflow.configure import configure
+    from forepool._run.configure import configure
 
     settings = configure("quick", file, changes or [], None)
     if forecasts or holds_forecasts(file, settings.data):

@@ -18,10 +18,10 @@ def list_choices() -> None:
     """List the models, methods, strategies, metrics, stages and presets."""
     from forepool._combine.registry import METHODS
     from forepool._models.registry import MODELS
+    from forepool._run.bundle import presets
     from forepool._select.registry import AUTO_STRATEGIES, STRATEGIES
     from forepool._select.summary import SCENARIOS
-    from forepool._workflow.bundle import presets
-    from forepool._workflow.stages import STAGES
+    from forepool._studies.registry import STUDIES
 
     first_lines = {name: file.read_text(encoding="utf-8").splitlines()[0] for name, file in presets().items()}
     sections = {
@@ -31,7 +31,7 @@ def list_choices() -> None:
         "Strategies that need no k": {name: entry.summary for name, entry in AUTO_STRATEGIES.items()},
         "Scenarios": SCENARIOS,
         "Metrics": _METRICS,
-        "Stages": STAGES,
+        "Stages": {name: text for study in STUDIES.values() for name, text in study.all_stages().items()},
         "Presets": {name: line.removeprefix("# ") for name, line in first_lines.items()},
     }
     for title, choices in sections.items():

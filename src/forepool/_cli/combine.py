@@ -10,7 +10,7 @@ import typer
 from forepool._errors import InputError, match_name
 
 if TYPE_CHECKING:
-    from forepool._combine.schedule import Scheme
+    from forepool._combine.schedule import Refitting
 
 
 def combine(
@@ -37,23 +37,23 @@ def combine(
 ) -> None:
     """Combine forecasts that you already have."""
     from forepool._combine.dispersion import MEASURES
-    from forepool._combine.fit import Recipe
+    from forepool._combine.fit import MethodSpec
     from forepool._combine.schedule import combine_table
     from forepool._data.read_forecasts import read_forecasts
     from forepool._report.combination import as_text, combined_table, summary
-    from forepool._workflow.configure import configure, parse_assignment
+    from forepool._run.configure import configure, parse_assignment
 
     if expanding and rolling:
         raise InputError("choose --expanding or --rolling, not both")
-    scheme: Scheme = "expanding" if expanding else "rolling" if rolling else "static"
-    recipe = Recipe.named(method, dict(parse_assignment(text, "--option") for text in options or []))
+    scheme: Refitting = "expanding" if expanding else "rolling" if rolling else "static"
+    spec = MethodSpec.named(method, dict(parse_assignment(text, "--option") for text in options or []))
     measure = match_name(dispersion, MEASURES, "measure")
     for change in changes or []:
         if parse_assignment(change, "--set")[0].partition(".")[0].lower() not in ("data", "seed"):
             raise InputError(f"--set {change}: combine takes data.KEY and seed; a method's options go in --option")
     settings = configure("quick", table, changes or [], None)
     forecasts = read_forecasts(table, settings.data)
-    panel = combine_table(forecasts, recipe, train, scheme, settings.seed)
+    panel = combine_table(forecasts, spec, train, scheme, settings.seed)
     result = summary(panel, scheme)
     print(" ".join(forecasts.notes), *(f"Notice: {text}" for text in result["notices"]), sep="\n", file=sys.stderr)
     if out:

@@ -1,7 +1,7 @@
 """`forepool forecast`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -17,11 +17,16 @@ def forecast(
     changes: Changes = None,
     out: Out = None,
     cores: Cores = "all",
+    runner: Annotated[
+        Literal["auto", "snakemake", "local"],
+        typer.Option(help="Snakemake resumes and reruns only what changed; local starts quicker; auto goes by size."),
+    ] = "auto",
     snakemake_args: SnakemakeArgs = None,
 ) -> None:
     """Forecast your own series, with intervals and a report."""
-    from forepool._workflow.configure import configure
-    from forepool._workflow.launch import launch
+    from forepool._run.configure import configure
+    from forepool._run.runners import run_study
+    from forepool._studies.registry import study_of
 
     settings = configure("forecast", series, changes or [], out, {"horizon": horizon, "forecast.levels": level})
-    raise typer.Exit(launch(settings, cores, snakemake_args or []))
+    raise typer.Exit(run_study(study_of(settings), runner, cores, snakemake_args or []))

@@ -20,8 +20,9 @@ def run(
     snakemake_args: SnakemakeArgs = None,
 ) -> None:
     """Run a study, from the series to the report."""
-    from forepool._workflow.configure import configure
-    from forepool._workflow.launch import launch
+    from forepool._run.configure import configure
+    from forepool._run.runners import run_study
+    from forepool._studies.registry import study_of
 
     settings = configure(config, series, changes or [], out, {"data.forecasts": forecasts})
-    raise typer.Exit(launch(settings, cores, snakemake_args or []))
+    raise typer.Exit(run_study(study_of(settings), "snakemake", cores, snakemake_args or []))

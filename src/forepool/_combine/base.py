@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from forepool._combine.collinear import Design, independent_members
+from forepool._combine.perfect import perfect_members
 from forepool._errors import InputError
 from forepool._types import Bools, Floats, Ints
 
@@ -155,7 +156,7 @@ class Weighting(Method):
         return 1 if self.design is None else members + 1 + (self.design == "intercept")
 
     def fit(self, training: Training) -> Rule:
-        perfect = ~training.errors.any(axis=0)
+        perfect = perfect_members(training.errors, np.ones(len(training.y), bool))
         if self.trained and perfect.any():
             return Rule(perfect / perfect.sum())
         if self.design is None:

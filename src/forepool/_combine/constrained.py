@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from forepool._combine.enumeration import MAX_ENUMERATED
-from forepool._combine.weighted import prefer_perfect
+from forepool._combine.perfect import prefer_perfect
 from forepool._compiled.kernel import helper, inlined, kernel
 from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, times, where_below, zeros
 from forepool._types import Bools, Floats, Ints

@@ -19,7 +19,7 @@ _MIN_TO_IMPUTE = 4  # forecasts of a member in training
 
 
 @dataclass(frozen=True)
-class Recipe:
+class MethodSpec:
     """A method, and what to do about missing forecasts."""
 
     name: str
@@ -27,7 +27,7 @@ class Recipe:
     missing: str
 
     @classmethod
-    def named(cls, name: str, options: Mapping[str, Any]) -> "Recipe":
+    def named(cls, name: str, options: Mapping[str, Any]) -> "MethodSpec":
         name = match_name(name, METHODS, "method")
         method = build_method(name, {key: value for key, value in options.items() if key.lower() != "missing"})
         chosen = next((value for key, value in options.items() if key.lower() == "missing"), None)
@@ -40,16 +40,16 @@ class Combination:
 
     def __init__(
         self,
-        recipe: Recipe,
+        spec: MethodSpec,
         y: Floats,
         forecasts: Floats,
         members: Sequence[str],
         seed: int = 1,
         base_rates: Floats | None = None,
     ) -> None:
-        self.recipe, self.members = recipe, list(members)
+        self.spec, self.members = spec, list(members)
         self.notices: list[str] = []
-        recipe.method.check_members(recipe.name, len(members))
+        spec.method.check_members(spec.name, len(members))
         # Methods settle ties by column, so the columns are shuffled by seed and name.
         self._columns = np.array(tie_order(self.members, seed))
         self._rules: dict[bytes, tuple[Ints, Rule] | None] = {}
@@ -58,16 +58,16 @@ class Combination:
             self._training = replace(self._training, base_rates=base_rates[np.ix_(self._columns, self._columns)])
 
         known, count = int(np.isfinite(self._training.y).sum()), len(self._columns)
-        needed = recipe.method.min_rows(count)
+        needed = spec.method.min_rows(count)
         require(
             known >= needed,
-            f"{recipe.name} needs at least {needed} training {'row' if needed == 1 else 'rows'} with actuals for "
+            f"{spec.name} needs at least {needed} training {'row' if needed == 1 else 'rows'} with actuals for "
             f"{count} members, and has {known}. "
             + ("cls, msew and diebold_shin_l2 work with few rows." if known else "mean, median and mode need none."),
         )
         solved = self._rule_for(np.ones(count, bool))
         if solved is None:
-            raise InputError(f"{recipe.name}: no member has enough forecasts in the training rows")
+            raise InputError(f"{spec.name}: no member has enough forecasts in the training rows")
         used, rule = solved
         self.intercept, self.choices = rule.intercept, rule.choices
         self.weights = rule.weights if rule.weights is None else rule.widened(self._columns[used], len(members)).weights
@@ -80,7 +80,7 @@ class Combination:
     def predict(self, forecasts: Floats) -> Floats:
         """NaN for a row in which no usable member has a forecast."""
         forecasts = forecasts[:, self._columns]
-        if self.recipe.missing == "impute" and np.isnan(forecasts).any():
+        if self.spec.missing == "impute" and np.isnan(forecasts).any():
             forecasts = fit_imputer(self._training.forecasts).fill(forecasts)
         combined = np.full(len(forecasts), np.nan)
         patterns, pattern_of = np.unique(np.isfinite(forecasts), axis=0, return_inverse=True)
@@ -91,11 +91,11 @@ class Combination:
         return combined
 
     def _treat_gaps(self, y: Floats, forecasts: Floats) -> Training:
-        missing = self.recipe.missing
+        missing = self.spec.missing
         some = np.isfinite(forecasts).any(axis=1)
         y, forecasts = y[some], forecasts[some]
         counts = np.isfinite(forecasts[:, self._columns]).sum(axis=0)
-        if missing != "reweight" and not self.recipe.method.trained:
+        if missing != "reweight" and not self.spec.method.trained:
             require(len(y) > 0, f"missing={missing} works from training rows, and there are none")
         if missing != "reweight":
             usable = counts >= (len(y) if missing == "drop" else min(_MIN_TO_IMPUTE, len(y)))
@@ -117,7 +117,7 @@ class Combination:
 
     def _fit_members(self, used: Ints) -> tuple[Ints, Rule] | None:
         """Fit on the rows that all of `used` have, leaving out the members with most gaps until half are left."""
-        method, training = self.recipe.method, self._training.rows(np.isfinite(self._training.y))
+        method, training = self.spec.method, self._training.rows(np.isfinite(self._training.y))
         present = np.isfinite(training.forecasts)
         while len(used):
             complete, partial = present[:, used].all(axis=1), present[:, used].any(axis=1)

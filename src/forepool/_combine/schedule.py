@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._combine.base import require
-from forepool._combine.fit import Combination, Recipe
+from forepool._combine.fit import Combination, MethodSpec
 from forepool._combine.reference_rates import table_base_rates
 from forepool._data.forecast_table import ForecastTable
 from forepool._errors import InputError
 from forepool._types import Bools, Floats
 
-Scheme = Literal["static", "expanding", "rolling"]
+Refitting = Literal["static", "expanding", "rolling"]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class CombinedSeries:
 
 
 def combine_table(
-    table: ForecastTable, recipe: Recipe, train: int | None, scheme: Scheme, seed: int = 1
+    table: ForecastTable, spec: MethodSpec, train: int | None, scheme: Refitting, seed: int = 1
 ) -> list[CombinedSeries]:
     """Each series on its own. `train` counts its first cutoffs; by default, all that have an actual."""
     require(train is not None or scheme == "static", f"--{scheme} needs --train, the cutoffs to start from")
@@ -43,13 +43,11 @@ def combine_table(
 
     @cache
     def base_rates(until: Any) -> Floats | None:
-        return table_base_rates(table, seed, until) if recipe.method.needs_references and len(ids) > 1 else None
+        return table_base_rates(table, seed, until) if spec.method.needs_references and len(ids) > 1 else None
 
     for name, start, count in zip(ids.tolist(), starts, counts, strict=True):
         try:
-            combined.append(
-                _combine_series(table, slice(start, start + count), recipe, train, scheme, seed, base_rates)
-            )
+            combined.append(_combine_series(table, slice(start, start + count), spec, train, scheme, seed, base_rates))
         except InputError as error:
             raise InputError(f"series {name}: {error}" if len(ids) > 1 else str(error)) from None
     return combined
@@ -58,9 +56,9 @@ def combine_table(
 def _combine_series(
     table: ForecastTable,
     rows: slice,
-    recipe: Recipe,
+    spec: MethodSpec,
     train: int | None,
-    scheme: Scheme,
+    scheme: Refitting,
     seed: int,
     base_rates: Callable[[Any], Floats | None],
 ) -> CombinedSeries:
@@ -75,7 +73,7 @@ def _combine_series(
         in_time = np.flatnonzero(window)[np.argsort(ds[window], kind="stable")]
         known = in_time[observed[in_time]]  # other series count up to the last actual in the window
         counts = base_rates(ds[known[-1]]) if len(known) else None
-        return Combination(recipe, y[in_time], forecasts[in_time], table.members, seed, counts)
+        return Combination(spec, y[in_time], forecasts[in_time], table.members, seed, counts)
 
     pending = ds > ds[observed].max() if observed.any() else np.zeros(len(y), bool)
     ahead = (origin >= train) | pending
@@ -101,7 +99,7 @@ def _combine_series(
         weights[targets] = np.nan if current.weights is None else current.weights
 
     if gaps := int(np.isnan(forecasts[ahead]).any(axis=1).sum()):
-        treatment = "they are imputed" if recipe.missing == "impute" else "the members present are combined"
+        treatment = "they are imputed" if spec.missing == "impute" else "the members present are combined"
         notices.append(f"In {gaps} of the {ahead.sum()} rows to forecast some members are missing; {treatment}.")
     name = str(table.ids[rows][0])
     notices = list(dict.fromkeys(notices))

@@ -6,6 +6,7 @@ import numpy as np
 
 from forepool._combine.base import SAME, Kernel, Method, Rule, Training, Weighting, require
 from forepool._combine.losses import Metric, exponential_weights, inverse_weights, loss
+from forepool._combine.perfect import prefer_perfect
 from forepool._types import Bools, Floats, Ints
 
 
@@ -81,12 +82,3 @@ def sweep_msew(errors: Floats, train: Bools, targets: Ints, members: Bools) -> F
     weights = 1 / np.where(squares > 0, squares, 1)
     combined = (weights * errors[targets]) @ members.T / (weights @ members.T)
     return prefer_perfect(combined, errors, train, targets, members)
-
-
-def prefer_perfect(combined: Floats, errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
-    """Members with no training error take all the weight, in equal shares."""
-    perfect = ~(train @ (errors != 0))
-    if not perfect.any():
-        return combined
-    counts = perfect.astype(float) @ members.T
-    return np.where(counts > 0, (perfect * errors[targets]) @ members.T / np.maximum(counts, 1), combined)

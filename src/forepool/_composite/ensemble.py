@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from forepool._backtest.schemes import Scheme
+from forepool._backtest.origins import OriginPlan
 from forepool._combine.base import Training, require
 from forepool._combine.options import build_method
 from forepool._composite.nested import forecast_with, inner_backtest
@@ -44,7 +44,7 @@ class Ensemble(Model):
         if self._method.trained:
             steps = min(horizon, max(len(y) // 10, 1))
             actual, forecasts = inner_backtest(
-                self, [self.members[name] for name in ahead], y, Scheme(self.scheme), steps
+                self, [self.members[name] for name in ahead], y, OriginPlan(scheme=self.scheme), steps
             )
             training = Training(actual, forecasts, list(ahead)).columns(
                 np.flatnonzero(np.isfinite(forecasts.sum(axis=0)))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import checked_forecast, roll
-from forepool._backtest.schemes import Origins, Scheme
 from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model, Spec
 from forepool._types import Floats
@@ -19,13 +19,12 @@ def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int) -> Foreca
     return Forecast(values * scale, form)
 
 
-def inner_backtest(outer: Model, specs: list[Spec], y: Floats, scheme: Scheme, horizon: int) -> tuple[Floats, Floats]:
+def inner_backtest(outer: Model, specs: list[Spec], y: Floats, plan: OriginPlan, horizon: int) -> tuple[Floats, Floats]:
     """The actuals of a backtest within the history, and a column of forecasts for each model; NaN where it failed."""
     try:
-        origins: Origins = scheme.origins(len(y), horizon)
+        (starts, ends, cutoffs), steps = plan.over_holdout(len(y), horizon)
     except InputError as error:
         raise FitError(str(error)) from None
-    starts, ends, cutoffs, steps = origins
     fits = [roll(outer.build(spec), y * outer.unit, cutoffs, steps, starts, ends, outer.extras) for spec in specs]
     return y[(cutoffs[:, None] + np.arange(steps)).ravel()], np.column_stack(
         [one.values.ravel() for one in fits]

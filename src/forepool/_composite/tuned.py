@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._backtest.schemes import Scheme
+from forepool._backtest.origins import OriginPlan
 from forepool._combine.base import first_best
 from forepool._combine.losses import Metric, loss
 from forepool._composite.nested import forecast_with, inner_backtest
@@ -23,7 +23,9 @@ class Tuned(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         specs = list(self.candidates.values())
-        actual, forecasts = inner_backtest(self, specs, y, Scheme("simple", test=self.validation), horizon)
+        actual, forecasts = inner_backtest(
+            self, specs, y, OriginPlan(scheme="simple", holdout=self.validation), horizon
+        )
         losses = np.nan_to_num(
             loss(self.metric if actual.any() else "mae", actual, actual[:, None] - forecasts), nan=np.inf
         )

@@ -37,7 +37,7 @@ _TOLERANCE = 1e-3
 _FIRST_POTENTIAL = 1 / 1.1  # as a share of the value
 
 
-class _Problem(NamedTuple):
+class _CesProblem(NamedTuple):
     y: Floats
     form: int
     first: Floats  # a guess at the level and then at each season, where backcasting starts
@@ -62,7 +62,7 @@ def fit_form(y: Floats, period: int, form: int, ranges: Floats, forecast: Floats
         first[0] = y[:period].sum() / period
         for j in range(period):
             first[1 + j] = seasons[j]
-    problem = _Problem(y, form, first, zeros(1 + period, np.float64), zeros(1 + period, np.float64))
+    problem = _CesProblem(y, form, first, zeros(1 + period, np.float64), zeros(1 + period, np.float64))
     squares = minimise(_residuals, problem, n, ranges[1], ranges[0], ranges[2], _TOLERANCE, math.inf)
     x = broadcast(ranges[1])
     _residuals(problem, x, zeros(n, np.float64))
@@ -87,7 +87,7 @@ def _season_step(form: int, x: LanesArray, value: Lanes, potential: Lanes, error
 
 
 @helper
-def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
+def _residuals(problem: _CesProblem, x: LanesArray, out: LanesArray) -> None:
     """Run forwards, backwards and forwards again. Each run starts from the states that the last one predicts."""
     y, form, first, values, potentials = problem
     n, period, no_error = len(y), len(first) - 1, spread(0.0)
@@ -113,7 +113,7 @@ def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
 
 
 @helper
-def _extrapolate(problem: _Problem, x: LanesArray, forecast: Floats) -> None:
+def _extrapolate(problem: _CesProblem, x: LanesArray, forecast: Floats) -> None:
     y, form, first, values, potentials = problem
     period, no_error = len(first) - 1, spread(0.0)
     for step in range(len(forecast)):

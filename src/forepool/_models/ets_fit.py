@@ -29,7 +29,7 @@ SUMMARY = 7  # level, trend, alpha, beta, gamma, phi, and the unit of the errors
 MAX_PARAMETERS = 6 + MAX_FREE_SEASONS
 
 
-class _Problem(NamedTuple):
+class _EtsProblem(NamedTuple):
     y: Floats
     error: int
     trend: int
@@ -75,14 +75,14 @@ def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) 
 
 
 @helper
-def _problem(y: Floats, period: int, form: Ints, states: LanesArray, scratch: Floats) -> _Problem:
+def _problem(y: Floats, period: int, form: Ints, states: LanesArray, scratch: Floats) -> _EtsProblem:
     season = form[3]
     held = seasonal_indices(y, period, season == MULTIPLICATIVE) if season and period > MAX_FREE_SEASONS else scratch
-    return _Problem(y, form[0], form[1], form[2], season, period if season else 1, held, states, scratch)
+    return _EtsProblem(y, form[0], form[1], form[2], season, period if season else 1, held, states, scratch)
 
 
 @helper
-def _fit(problem: _Problem, x: Floats, tolerance: float, rival: float, work: Floats) -> float:
+def _fit(problem: _EtsProblem, x: Floats, tolerance: float, rival: float, work: Floats) -> float:
     """Move `x` to the best optimum from one to three starts, and return its sum of squares."""
     start, lower, upper, n = work[0], work[1], work[2], len(problem.y)
     cost, warm = math.inf, not math.isnan(x[0])
@@ -106,7 +106,9 @@ def _fit(problem: _Problem, x: Floats, tolerance: float, rival: float, work: Flo
 
 
 @helper
-def _starting_values(problem: _Problem, guess: int, bounds_only: bool, x: Floats, lower: Floats, upper: Floats) -> int:
+def _starting_values(
+    problem: _EtsProblem, guess: int, bounds_only: bool, x: Floats, lower: Floats, upper: Floats
+) -> int:
     """Fill in a first guess of the given kind, and the bounds. Returns their number."""
     y, _, trend, damped, season, period, _, _, _ = problem
     level, slope, seasons = (0.0, 0.0, x) if bounds_only else _first_states(problem, guess)
@@ -131,7 +133,7 @@ def _starting_values(problem: _Problem, guess: int, bounds_only: bool, x: Floats
 
 
 @helper
-def _first_states(problem: _Problem, guess: int) -> tuple[float, float, Floats]:
+def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float, Floats]:
     """A guess at the level, the trend and the seasons."""
     y, _, trend, _, season, period, _, _, _ = problem
     head = y[: max(10, 2 * period)].copy()
@@ -152,7 +154,7 @@ def _first_states(problem: _Problem, guess: int) -> tuple[float, float, Floats]:
 
 
 @helper
-def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
+def _residuals(problem: _EtsProblem, x: LanesArray, out: LanesArray) -> None:
     y, error, trend, damped, season, period, held_seasons, states, scratch = problem
     seasons = states[SUMMARY:]
     alpha, beta, gamma, phi, slope, at = x[0], spread(0.0), spread(0.0), spread(1.0), spread(0.0), 1

@@ -5,6 +5,7 @@ It runs in a process of its own, so that one that hangs or crashes costs only th
 
 import inspect
 import multiprocessing
+import os
 from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
@@ -77,7 +78,7 @@ class _Worker:
 
     def call(self, request: tuple[Any, ...], time_limit: float) -> Floats:
         if self._process is None:
-            context = multiprocessing.get_context("fork")
+            context: Any = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
             self._connection, theirs = context.Pipe()
             self._process = context.Process(target=_serve, args=(theirs, self._connection), daemon=True)
             self._process.start()

@@ -20,7 +20,7 @@ from forepool._types import Floats, Ints
 _TOLERANCE = 0.01
 
 
-class _Problem(NamedTuple):
+class _TbatsProblem(NamedTuple):
     y: Floats  # its logarithm, under Box-Cox
     form: Ints  # Box-Cox, trend, damped, p, q
     rotations: Floats  # a row a harmonic: the cosine and sine of its frequency, and its season's number
@@ -42,7 +42,7 @@ def fit_form(
     n, states, orders = len(y), len(seed_map), form[3] + form[4]
     kept = zeros(2 * n + states + orders, np.float64)
     at = 2 * n + states
-    problem = _Problem(y, form, rotations, seed_map, kept[2 * n : at], kept[at:], kept[n : 2 * n])
+    problem = _TbatsProblem(y, form, rotations, seed_map, kept[2 * n : at], kept[at:], kept[n : 2 * n])
     cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE, math.exp(rival / n))
     out = zeros(n + 1, np.float64)
     _residuals(problem, broadcast(x), out)
@@ -52,7 +52,7 @@ def fit_form(
 
 
 @helper
-def _residuals(problem: _Problem, x: LanesArray, out: LanesArray) -> None:
+def _residuals(problem: _TbatsProblem, x: LanesArray, out: LanesArray) -> None:
     """The errors, and after them the barrier against instability."""
     y, form, rotations, seed_map, states, arma, disturbances = problem
     box_cox, trend, damped, p, q = form[0], form[1], form[2], form[3], form[4]

@@ -16,7 +16,7 @@ def summary(panel: list[CombinedSeries], scheme: str) -> dict[str, Any]:
     """What `--json` prints. With several series, the top level holds the means of theirs."""
     parts = {series.id: _series_summary(series) for series in panel}
     rows = combined_table(panel).query("set != 'train'")
-    result: dict[str, Any] = {"method": panel[0].first.recipe.name, "training": scheme}
+    result: dict[str, Any] = {"method": panel[0].first.spec.name, "training": scheme}
     result |= parts[panel[0].id] if len(panel) == 1 else _means(list(parts.values())) | {"series": parts}
     return _plain(
         result

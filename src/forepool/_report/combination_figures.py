@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from forepool._combine.dispersion import row_dispersion
 from forepool._combine.schedule import CombinedSeries
-from forepool._report.style import COLOURS, line_style, save
+from forepool._report.style import COLOURS, as_images, line_style
 from forepool._types import Bools, Floats
 
 MAX_PANELS = 6
@@ -34,7 +34,8 @@ def draw_combination(panel: list[CombinedSeries], folder: Path, measure: str) ->
         for axes, series in zip(figure.subplots(len(panel), squeeze=False)[:, 0], panel, strict=True):
             title = draw(axes, series)
             axes.set_title(f"{series.id}: {title}" if len(panel) > 1 else title, loc="left")
-        save(figure, folder / f"{name}.svg", folder / f"{name}.png")
+        for kind, image in as_images(figure).items():
+            (folder / f"{name}.{kind}").write_bytes(image)
 
 
 def _fit(axes: Axes, series: CombinedSeries) -> str:
@@ -48,7 +49,7 @@ def _fit(axes: Axes, series: CombinedSeries) -> str:
         if np.isfinite(values[rows]).any():
             _plot_by_date(axes, series, values, rows, label=label, color=colour)
     _legend(axes)
-    return f"Forecasts combined by {series.first.recipe.name}"
+    return f"Forecasts combined by {series.first.spec.name}"
 
 
 def _dispersion(axes: Axes, series: CombinedSeries, measure: str) -> str:

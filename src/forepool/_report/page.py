@@ -9,9 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from forepool._report.results import Results
+
+COMPARISON = Path(__file__).with_name("comparison.html")  # a page of answers, tables and figures
 _MAX_LISTED = 50
 
 
@@ -24,7 +28,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     title: str
     header: list[str]
     rows: list[list[Cell]] = field(default_factory=list)
@@ -34,6 +38,7 @@ class Table:
 @dataclass(frozen=True)
 class Run:
     settings: dict[str, Any]
+    source: str  # the name of the data
     reading: list[str]  # how the user's file was read
     notices: list[str]
     figures: dict[str, tuple[bytes, str]]  # the SVG and the caption
@@ -47,15 +52,6 @@ class Run:
     def is_m3_monthly(self) -> bool:
         data = self.settings["data"]
         return not self.file and (data["competition"], data["frequency"]) == ("m3", "monthly")
-
-    @property
-    def source(self) -> str:
-        data, rates = self.settings["data"], self.settings["base_rates"]
-        if self.file or self.settings["study"] != "base-rates":
-            name = data["competition"]
-            return self.file or ("airline passengers" if name == "airline" else f"{name.upper()}, {data['frequency']}")
-        competitions = [*map(str.upper, rates["competitions"]), *["M4"] * bool(rates["m4"])]
-        return "simulated series" if rates["source"] == "simulated" else listed(competitions)
 
 
 def relative(ours: float, other: float) -> str:
@@ -73,17 +69,23 @@ def text_rows(rows: Any) -> list[list[Cell]]:
     return [[Cell(str(value)) for value in row] for row in rows]
 
 
-def counted_notices(tables: dict[str, Any], counts: dict[str, int]) -> list[str]:
+def counted_notices(tables: Results, counts: dict[str, int]) -> list[str]:
     """A sentence for the excluded series, and for each of `counts` that is not zero."""
     excluded = {"series are excluded; series.csv has the causes": (tables["series"]["role"] == "excluded").sum()}
     return [f"{count:,} {what}." for what, count in (excluded | counts).items() if count]
 
 
-def left_out(tables: dict[str, Any]) -> list[Table]:
+def failed_fits(tables: Results) -> pd.DataFrame:
+    """The number of `fits` for each `cause` and `model`."""
+    counts = pd.concat(chunk.groupby(["cause", "model"]).size() for chunk in tables.chunks("failures"))
+    return counts.groupby(level=["cause", "model"]).sum().reset_index(name="fits")
+
+
+def left_out(tables: Results) -> list[PageTable]:
     excluded = tables["series"][tables["series"]["role"] == "excluded"][["unique_id", "note"]]
-    failures = tables["failures"].groupby("cause").agg({"model": listed, "fits": "sum"}).reset_index()
+    failures = failed_fits(tables).groupby("cause").agg({"model": listed, "fits": "sum"}).reset_index()
     return [
-        Table(title, header, text_rows(rows.head(_MAX_LISTED).to_numpy()), note * (len(rows) > _MAX_LISTED))
+        PageTable(title, header, text_rows(rows.head(_MAX_LISTED).to_numpy()), note * (len(rows) > _MAX_LISTED))
         for title, header, rows, note in [
             ("Excluded series", ["Series", "Cause"], excluded, "series.csv has the rest."),
             ("Failed fits", ["Cause", "Models", "Fits"], failures, "failures.csv has the rest."),
@@ -92,9 +94,9 @@ def left_out(tables: dict[str, Any]) -> list[Table]:
     ]
 
 
-def published(name: str, keys: int) -> dict[tuple[str, ...], list[str]]:
-    """A paper's figures, from a file beside this one, by the file's first `keys` columns."""
-    rows = Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()[1:]
+def published(file: Path, keys: int) -> dict[tuple[str, ...], list[str]]:
+    """A paper's figures, by the file's first `keys` columns."""
+    rows = file.read_text(encoding="utf-8").splitlines()[1:]
     return {tuple(row[:keys]): row[keys:] for row in csv.reader(rows)}
 
 
@@ -104,15 +106,15 @@ def listed(words: Any) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def render(template: str, run: Run, **values: Any) -> str:
-    loader = FileSystemLoader(Path(__file__).parent)
+def render(template: Path, run: Run, **values: Any) -> str:
+    loader = FileSystemLoader([template.parent, Path(__file__).parent])
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["svg_address"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     data = run.settings["data"]
     # A report gets passed around, so it names the file and not the folders above it.
     shown = {key: run.file if key in ("file", "forecasts") else value for key, value in data.items() if value}
-    return environment.get_template(template).render(
+    return environment.get_template(template.name).render(
         source=run.source,
         settings=yaml.safe_dump(run.settings | {"data": shown}, sort_keys=False, allow_unicode=True),
         reading=run.reading,

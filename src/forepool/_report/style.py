@@ -1,6 +1,6 @@
 """The look that all figures share, and how they are saved."""
 
-from pathlib import Path
+from io import BytesIO
 from typing import Any
 
 import matplotlib
@@ -36,12 +36,15 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def save(figure: Figure, svg: Path, png: Path, dpi: int = 130) -> None:
+def as_images(figure: Figure, dpi: int = 130) -> dict[str, bytes]:
+    """By file type."""
     for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis) if not axis.get_label_text()):
         axis.set_label_coords(0.5, 0.5)  # or matplotlib measures the ticks, at every draw, to place an empty label
     # With a layout engine, even a spent one, each `savefig` draws the figure twice.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(svg, metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
-    figure.savefig(png, dpi=dpi, metadata={"Software": None})
+    svg, png = BytesIO(), BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
+    figure.savefig(png, format="png", dpi=dpi, metadata={"Software": None})
+    return {"svg": svg.getvalue(), "png": png.getvalue()}

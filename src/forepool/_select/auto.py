@@ -20,7 +20,7 @@ WEIGHTINGS = {  # the first is used unless the reference series show that anothe
     "mean": "equal weights",
 }
 USUAL_WEIGHTING = next(iter(WEIGHTINGS))
-NO_BALLOTS = np.zeros((3, len(WEIGHTINGS)))
+NO_DIFFERENTIALS = np.zeros((3, len(WEIGHTINGS)))
 _RIDGES = {"shrunk cls": 0.2, "cls": 0.03}  # added to the diagonal of the correlations
 _MEMORY = 0.96  # the weight of an origin against the next
 _OWN, _DOMAIN = 15, 300  # the evidence at which a series, or a domain, weighs as much as what it is shrunk towards
@@ -28,7 +28,7 @@ _USUAL_CORRELATION = 0.8
 _CHANCE = 3  # the most that a log variance is off with one unit of evidence
 _LOG_VARIANCE_RANGE = 5  # around the median model's, so that no single series can sway a pool
 # What it takes to change the weighting. Series err together, so a small lead seldom lasts.
-MIN_VOTERS, MIN_STANDARD_ERRORS, MIN_LEAD = 10, 3, 0.02
+MIN_SERIES, MIN_STANDARD_ERRORS, MIN_LEAD = 10, 3, 0.02
 
 
 def profiles(series: Backtest, errors: Floats, rows: Ints, train: int) -> Floats:
@@ -94,8 +94,8 @@ def weigh(expected: Floats, weighting: str, eligible: Bools, most: int) -> Float
     return weigh(expected, weighting, np.isin(np.arange(len(eligible)), heaviest), most)
 
 
-def ballots(errors: Floats, windows: Bools) -> Floats:
-    """A series' say on the weightings, from their out-of-sample `errors` in each window. Ballots add up.
+def differentials(errors: Floats, windows: Bools) -> Floats:
+    """The weightings' loss differentials on a series, from their out-of-sample `errors` in each window. They add up.
 
     The rows are a count, each weighting's excess error over the first's as a share of the mean, and its square.
     """
@@ -107,28 +107,28 @@ def ballots(errors: Floats, windows: Bools) -> Floats:
 
 class Verdict(NamedTuple):
     weighting: str
-    voters: int
+    series: int
     excess: Floats  # by weighting: the mean over the series
     standard_errors: Floats
 
     @classmethod
-    def of(cls, summed_ballots: Floats) -> "Verdict":
+    def of(cls, summed_differentials: Floats) -> "Verdict":
         """The best of the weightings that clearly beat the first, or else the first."""
-        voters = int(summed_ballots[0, 0])
-        excess, squares = summed_ballots[1:] / max(voters, 1)
-        standard_errors = np.sqrt(np.maximum(squares - excess**2, 0) / max(voters - 1, 1))
-        clear = (voters >= MIN_VOTERS) & (-excess > np.maximum(MIN_STANDARD_ERRORS * standard_errors, MIN_LEAD))
-        return cls(list(WEIGHTINGS)[np.where(clear, excess, 0).argmin()], voters, excess, standard_errors)
+        series = int(summed_differentials[0, 0])
+        excess, squares = summed_differentials[1:] / max(series, 1)
+        standard_errors = np.sqrt(np.maximum(squares - excess**2, 0) / max(series - 1, 1))
+        clear = (series >= MIN_SERIES) & (-excess > np.maximum(MIN_STANDARD_ERRORS * standard_errors, MIN_LEAD))
+        return cls(list(WEIGHTINGS)[np.where(clear, excess, 0).argmin()], series, excess, standard_errors)
 
 
-def grounds(models: list[str], everyone: Floats, summed_ballots: Floats | None) -> dict[str, Any]:
-    """What the choices rest on, as plain values for a report. Without ballots, the user named the method."""
+def grounds(models: list[str], everyone: Floats, summed_differentials: Floats | None) -> dict[str, Any]:
+    """What the choices rest on, as plain values for a report. Without differentials, the user named the method."""
     found: dict[str, Any] = {"models": {}, "verdict": None}
     if _evidence(everyone) > 0:
         profile = everyone / _evidence(everyone)
         errors = np.exp((profile[-1] - profile[-1].min()) / 2)
         correlations = (profile[:-1].sum(axis=1) - 1) / (len(models) - 1)
         found["models"] = dict(zip(models, np.column_stack([errors, correlations]).tolist(), strict=True))
-    if summed_ballots is not None:
-        found["verdict"] = [np.asarray(part).tolist() for part in Verdict.of(summed_ballots)]
+    if summed_differentials is not None:
+        found["verdict"] = [np.asarray(part).tolist() for part in Verdict.of(summed_differentials)]
     return found

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import Backtest
-from forepool._backtest.windows import Spans
 from forepool._select.descriptions import DESCRIPTIONS
 from forepool._select.evidence import Evidence, masked_means
-from forepool._select.lessons import Clusters
+from forepool._select.reference_fit import Clusters
 from forepool._select.summary import mean_losses, summarise
 from forepool._select.sweep import Sweep
 from forepool._types import Bools, Floats, Ints
@@ -23,11 +23,11 @@ def best_subset_by_errors(evidence: Evidence) -> Bools:
     return _best_subsets(evidence, "errors")
 
 
-def find_clusters(sample: list[Backtest], sweep: Sweep, spans: Spans, by: str) -> Clusters:
+def find_clusters(sample: list[Backtest], sweep: Sweep, plan: OriginPlan, by: str) -> Clusters:
     """A series is described before the periods that rank the subsets, as an evaluation series will be."""
     from scipy.cluster.vq import kmeans
 
-    described = np.array([DESCRIPTIONS[by](one, one.scored_rows(spans.select)[0], sweep) for one in sample])
+    described = np.array([DESCRIPTIONS[by](one, one.scored_rows(plan.select)[0], sweep) for one in sample])
     everyone = np.ones((1, len(sample)), bool)
     mean = masked_means(everyone, described)[0]
     deviation = np.sqrt(masked_means(everyone, (described - mean) ** 2)[0])
@@ -36,14 +36,14 @@ def find_clusters(sample: list[Backtest], sweep: Sweep, spans: Spans, by: str) -
     centres = kmeans(points, count, rng=np.random.default_rng(sweep.subsets.seed))[0]
     labels = _nearest(points, centres)
     found = np.unique(labels)
-    summaries = (summarise((sample[i] for i in np.flatnonzero(labels == label)), sweep, spans) for label in found)
+    summaries = (summarise((sample[i] for i in np.flatnonzero(labels == label)), sweep, plan) for label in found)
     mase = np.array([mean_losses(*summary.reference.values()) for summary in summaries])
     return Clusters(mean, deviation, centres[found], mase)
 
 
 def _best_subsets(evidence: Evidence, by: str) -> Bools:
     subsets = evidence.sweep.subsets
-    if (clusters := evidence.lessons.clusters.get(by)) is None:  # no reference series had anything to score
+    if (clusters := evidence.reference_fit.clusters.get(by)) is None:  # no reference series had anything to score
         return subsets.best_members(evidence.reference_mase(), context="")
     described = DESCRIPTIONS[by](evidence.series, evidence.rows[0], evidence.sweep)
     nearest = _nearest(_standardised(described[None], clusters.mean, clusters.deviation), clusters.centres)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import Backtest
-from forepool._backtest.windows import Spans
-from forepool._select.lessons import Lessons
+from forepool._select.reference_fit import ReferenceFit
 from forepool._select.summary import mean_losses
 from forepool._select.sweep import Sweep
 from forepool._types import Bools, Floats, Ints
@@ -17,20 +17,20 @@ from forepool._types import Bools, Floats, Ints
 class Evidence:
     series: Backtest
     sweep: Sweep
-    spans: Spans
+    plan: OriginPlan
     reference: dict[str, Floats]  # the reference series' sums by domain, from a `Summary`
-    lessons: Lessons = field(default_factory=Lessons, kw_only=True)
-    memory: int = field(default=0, kw_only=True)  # origins of past errors to keep, if more than `spans.select`
+    reference_fit: ReferenceFit = field(default_factory=ReferenceFit, kw_only=True)
+    memory: int = field(default=0, kw_only=True)  # origins of past errors to keep, if more than `plan.select`
 
     @cached_property
     def rows(self) -> Ints:
         """The periods to choose for."""
-        return self.series.scored_rows(self.spans.test)
+        return self.series.scored_rows(self.plan.test)
 
     @cached_property
     def recent_rows(self) -> Ints:
         """Those periods, and the past that is kept."""
-        return self.series.last_rows(max(self.spans.select, self.memory) + self.spans.test)
+        return self.series.last_rows(max(self.plan.select, self.memory) + self.plan.test)
 
     @cached_property
     def errors(self) -> Floats:
@@ -45,7 +45,7 @@ class Evidence:
     def recent_model_mase(self) -> Floats:
         """For each period, each model's MASE over the training window before it."""
         losses = self.series.scaled(self.sweep.model_errors(self.series))
-        return masked_means(self.series.known(self.rows, self.spans.train), losses)
+        return masked_means(self.series.known(self.rows, self.plan.train), losses)
 
     def recent_subset_mase(self) -> Floats:
         """For each period, each subset's MASE over the selection window before it."""
@@ -58,7 +58,7 @@ class Evidence:
 
     @cached_property
     def _recent_subset_mase(self) -> Floats:
-        windows = self.series.known(self.rows, self.spans.select)[:, self.recent_rows]
+        windows = self.series.known(self.rows, self.plan.select)[:, self.recent_rows]
         used = windows.any(axis=0)
         return masked_means(windows[:, used], self.series.scaled(self.errors[used], self.recent_rows[used]))
 

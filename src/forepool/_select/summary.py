@@ -1,12 +1,13 @@
 """What the sweep keeps: sums of losses that merge across shards."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import Backtest
-from forepool._backtest.windows import Spans
 from forepool._data.series import REFERENCE
 from forepool._select.sweep import Sweep
 from forepool._types import Floats
@@ -35,16 +36,31 @@ class Summary:
             for key, sums in theirs.items():
                 ours[key] = ours.get(key, 0) + sums
 
+    def as_arrays(self) -> dict[str, Any]:
+        arrays: dict[str, Any] = {}
+        for part, sums in vars(self).items():
+            arrays |= {f"{part}.keys": list(sums), part: list(sums.values())}
+        return arrays
+
+    @classmethod
+    def merged(cls, stored: Iterable[Mapping[str, Any]]) -> "Summary":
+        """From the `as_arrays` of several."""
+        merged = cls()
+        for arrays in stored:
+            parts = {part: zip(arrays[f"{part}.keys"].tolist(), arrays[part], strict=True) for part in vars(merged)}
+            merged.merge(cls(**{part: dict(pairs) for part, pairs in parts.items()}))
+        return merged
+
 
 def mean_losses(*sums: Floats) -> Floats:
     totals = np.sum(sums, axis=0).sum(axis=0)
     return totals[:-1] / totals[-1]
 
 
-def summarise(panel: Iterable[Backtest], sweep: Sweep, spans: Spans) -> Summary:
+def summarise(panel: Iterable[Backtest], sweep: Sweep, plan: OriginPlan) -> Summary:
     summary = Summary()
     for series in panel:
-        rows = series.scored_rows(spans.scored(series.role))
+        rows = series.scored_rows(plan.scored(series.role))
         if not len(rows):
             continue
         losses = sweep.losses(series, rows)

@@ -1,1 +1,0 @@
-"""From a backtest to the final forecast: members, weights and intervals."""

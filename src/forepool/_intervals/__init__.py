@@ -1,0 +1,1 @@
+"""From backtest errors to intervals, and how good those are."""

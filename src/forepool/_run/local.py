@@ -1,0 +1,79 @@
+"""The local runner: a loop over a study's steps, in this process and perhaps some workers. It keeps no cache."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from forepool._run import slurm
+from forepool._run.audit import audit
+from forepool._run.folder import SCRATCH, claim
+from forepool._run.graph import Graph
+from forepool._run.needs import fit_seconds
+from forepool._run.plan import Plan
+from forepool._run.prepare import source_hashes
+from forepool._run.progress import showing_progress
+from forepool._run.receipts import write_receipt
+from forepool._run.shards import entry
+from forepool._run.workers import Workers, one_thread
+from forepool._studies.shared.intake import Intake
+from forepool._studies.step import Step
+from forepool._studies.study import Study
+
+_WORKER_SECONDS = 4  # of estimated work, for which starting a process pays
+
+
+@dataclass(frozen=True)
+class LocalRun:
+    graph: Graph
+    seconds: float  # the estimated time of the fits
+    workers: int
+
+    @classmethod
+    def of(cls, study: Study[Any], intake: Intake, cores: int) -> "LocalRun":
+        entries, hashes = list(map(entry, intake.records)), source_hashes(study)
+        plan = Plan.of(entries, intake.facts, hashes, study.settings.shards, None)
+        seconds = fit_seconds(study.with_facts(intake.facts), plan.total)
+        workers = max(min(cores, int(seconds / _WORKER_SECONDS)), 1)
+        if study.settings.shards == "auto" and workers > len(plan.shards):
+            plan = Plan.of(entries, intake.facts, hashes, workers, None)
+        graph = plan.graph(study)
+        return cls(replace(graph, reading={**graph.reading, "intake": intake}), seconds, workers)
+
+    def into_folder(self) -> int:
+        """Write all results, and give the number of jobs. The folder changes only once they are all made."""
+        out, results = self.graph.study.settings.out.absolute(), self.graph.paths()
+        claim(out)
+        slurm.cancel_leftovers(out)
+        audit(out, results, self.graph.study.source_files())
+        shutil.rmtree(scratch := out / SCRATCH, ignore_errors=True)
+        try:
+            jobs = self._run(self.graph.steps_up_to(), scratch, in_logs=True)
+            for name in results:
+                write_receipt(out, name, scratch / name, by_snakemake=False)
+                (out / name).parent.mkdir(parents=True, exist_ok=True)
+                (scratch / name).replace(out / name)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+        return jobs
+
+    @contextmanager
+    def outputs_beside(self, name: str) -> Iterator[dict[str, Any]]:
+        """Those of the reduce that writes `name`, as its function gives them. No file outlasts the context."""
+        *steps, last = self.graph.steps_up_to(name)
+        with tempfile.TemporaryDirectory(prefix="forepool-") as scratch:
+            self._run(steps, Path(scratch), in_logs=False)
+            yield next(self.graph.jobs(last)).call(Path(scratch))
+
+    def _run(self, steps: list[Step], root: Path, in_logs: bool) -> int:
+        jobs = [list(self.graph.jobs(step)) for step in steps]
+        with one_thread(), Workers(self.workers) as workers, showing_progress(in_logs) as progress:
+            progress.plan(total := sum(map(len, jobs)))
+            for step, own in zip(steps, jobs, strict=True):
+                progress.start(step.name)
+                for _ in workers.run(own, root):
+                    progress.advance()
+        return total

@@ -1,0 +1,127 @@
+"""What each job asks of a cluster, and how many jobs share an allocation. It follows from the plan's sizes.
+
+The sizes of input files cannot serve: most do not exist yet when a group of jobs is submitted.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import ceil
+from typing import Any, NamedTuple
+
+from forepool._combine.enumeration import subset_count
+from forepool._combine.registry import METHODS
+from forepool._models.specs import parts
+from forepool._run.plan import Plan
+from forepool._run.shards import Size
+from forepool._studies.study import Study
+
+
+class Cost(NamedTuple):
+    """For a million base forecasts in the job's shard, or in all if it has none."""
+
+    seconds: float
+    megabytes: float  # of a shard: the largest, for a job that goes through all of them
+
+
+_COSTS = {
+    "none": Cost(0, 0),
+    "light": Cost(0.3, 100),  # reads one array a series, or a few
+    "copy": Cost(3, 400),  # reads and writes all there is on each series
+    "choose": Cost(60, 400),  # combines forecasts origin by origin
+}
+_START_SECONDS = 2
+_COMPILE_SECONDS = 45  # for a model. Any fit may land on a processor that has nothing compiled for it.
+_BASE_MEGABYTES = 1000  # two Snakemake processes, Python and the compiler
+_INDEX_MEGABYTES = 1e-3  # for each series, in a job that goes through all
+_FIT_SECONDS, _SLOW_FIT_SECONDS = 1e-5, 2e-3  # for each observation of each training window
+_SLOW_MODULES = ("classical", "lstm", "outside", "tuned")  # not compiled
+_PERIOD_SECONDS, _SUBSET_SECONDS = 4e-5, 3e-7  # for each period, and for each of its subsets
+_MARGIN = 4
+_GROUP_SECONDS, _MOST_GROUPS = 120, 100  # of one stage
+
+
+class Needs:
+    def __init__(self, study: Study[Any], plan: Plan) -> None:
+        self._study, self._settings = study, study.settings
+        self._sizes = {shard: Size(*size) for shard, size in plan.sizes.items()}
+        self._total = plan.total
+        self._reading_seconds, self._reading_megabytes = plan.usage
+        self._largest = max(self._sizes.values(), key=lambda size: size.rows)
+
+    def __call__(self, work: str) -> dict[str, Callable[..., int]]:
+        """A rule's resources. `work` is `read`, `compile`, `fit`, `sweep` or one of `_COSTS`. Retries get more."""
+
+        def runtime(wildcards: Any, attempt: int) -> int:
+            size = self._sizes.get(wildcards.get("shard"), self._total)
+            seconds = self._seconds(work, size, wildcards.get("model") or wildcards.get("method"))
+            return ceil((_MARGIN * seconds + _COMPILE_SECONDS * (work == "fit")) / 60) * 3 ** (attempt - 1)
+
+        def mem_mb(wildcards: Any, attempt: int) -> int:
+            size = self._sizes.get(wildcards.get("shard"), self._largest)
+            megabytes = _COSTS.get(work, _COSTS["light"]).megabytes * self._millions(size)
+            index = 0 if wildcards.get("shard") else _INDEX_MEGABYTES * self._total.series
+            return ceil(_BASE_MEGABYTES + megabytes + index + self._reading_megabytes * (work == "read")) * attempt
+
+        return {"runtime": runtime, "mem_mb": mem_mb}
+
+    def group_sizes(self) -> dict[str, int]:
+        """Snakemake's `group-components`: enough for a job of minutes, and for a stage of a hundred jobs at most."""
+        methods, shards = self._study.wildcards().get("method"), len(self._sizes)
+        typical = Size(*(total // shards for total in self._total))
+        fits = sum(self._seconds("fit", typical, name) for name in self._fit_rates) + self._seconds("copy", typical)
+        if methods:
+            sweeps = [self._seconds("sweep", typical, name) for name in methods]
+            by_shard = _group_size(shards * len(sweeps), sum(sweeps) / len(sweeps))
+        else:
+            by_shard = _group_size(shards, self._seconds("choose", typical))
+        whole = dict.fromkeys(("setup", "collect", "export", "rank", "finish"), 10**6)
+        return whole | {"fit": _group_size(shards, fits), "sweep": by_shard, "apply": by_shard}
+
+    def _seconds(self, work: str, size: Size, name: str | None = None) -> float:
+        if work == "read":
+            return _START_SECONDS + self._reading_seconds
+        if work == "compile":
+            return _START_SECONDS + _COMPILE_SECONDS * len(self._fit_rates) / _MARGIN
+        if work == "fit":
+            return _START_SECONDS + size.fitted * self._fit_rates.get(name or "", _FIT_SECONDS)
+        if work == "sweep":
+            plan = self._study.plan
+            periods = size.series * (plan.select + plan.test) * self._settings.horizon
+            each = self._period_seconds[name] if name else sum(self._period_seconds.values())
+            return _START_SECONDS + periods * each
+        return _START_SECONDS + _COSTS[work].seconds * self._millions(size)
+
+    def _millions(self, size: Size) -> float:
+        return size.rows * len(self._settings.models) / 1e6
+
+    @cached_property
+    def _fit_rates(self) -> dict[str, float]:
+        return _fit_rates(self._study)
+
+    @cached_property
+    def _period_seconds(self) -> dict[str, float]:
+        """For each method, what all subsets of one period cost."""
+        count, seconds = len(self._settings.models), {}
+        for name in self._settings.methods:
+            method = METHODS[name].load()(**self._settings.method_options(name))
+            each = (lambda _: _SUBSET_SECONDS) if method.has_kernel else method.seconds
+            seconds[name] = _PERIOD_SECONDS + sum(subset_count(count, k) * each(k) for k in range(2, count + 1))
+        return seconds
+
+
+def fit_seconds(study: Study[Any], size: Size) -> float:
+    """An estimate for all models, on the long side."""
+    return size.fitted * sum(_fit_rates(study).values())
+
+
+def _fit_rates(study: Study[Any]) -> dict[str, float]:
+    """For each model that is fitted, the seconds for an observation."""
+    return {
+        name: _SLOW_FIT_SECONDS if any(part["module"].endswith(_SLOW_MODULES) for part in parts(spec)) else _FIT_SECONDS
+        for name, spec in study.model_specs().items()
+    }
+
+
+def _group_size(jobs: int, seconds_each: float) -> int:
+    groups = min(max(int(jobs * seconds_each // _GROUP_SECONDS), 1), _MOST_GROUPS)
+    return ceil(jobs / groups)

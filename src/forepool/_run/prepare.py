@@ -1,0 +1,38 @@
+"""The first step of every run: its series, by shard."""
+
+from itertools import groupby
+from typing import Any
+
+from forepool._errors import InputError
+from forepool._hashing import file_hash
+from forepool._report.csv_files import Rows
+from forepool._run.shards import shard_of
+from forepool._spool import Spool
+from forepool._studies.registry import STUDIES, validate
+from forepool._studies.shared.intake import Intake
+from forepool._studies.study import Study
+
+
+def prepare(
+    shards: int | str, settings: dict[str, Any], content: dict[str, str], intake: Intake | None = None
+) -> dict[str, Any]:
+    """Read, filter and split the series, unless the runner has their `intake` already."""
+    study, spool = STUDIES[settings["study"]](validate(settings)), Spool[Any]()
+
+    def keep(record: Any) -> None:
+        spool.add((shard_of(record.id, shards), record.id), record)
+
+    if intake:
+        for record in intake.records:
+            keep(record)
+    else:
+        intake = study.load(keep)
+        if source_hashes(study) not in ({}, content):
+            raise InputError("the input file changed after the run began. Start it again.")
+    rows = (vars(series) | {"unique_id": series.id} for series in intake.series)
+    by_shard = ([record for _, record in shard] for _, shard in groupby(spool.items(), lambda item: item[0][0]))
+    return dict.fromkeys(study.series_list, Rows(rows, ["unique_id", "domain", "role", "note"])) | {"cases": by_shard}
+
+
+def source_hashes(study: Study[Any]) -> dict[str, str]:
+    return {path.name: file_hash(path) for path in study.source_files()}

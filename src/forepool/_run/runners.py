@@ -1,0 +1,54 @@
+"""Chooses a runner for a command, starts it, and says how the run ended."""
+
+import os
+import sys
+from typing import Any
+
+from forepool._errors import InputError
+from forepool._run.local import LocalRun
+from forepool._studies.study import Study
+
+_SMALL_SECONDS = 300  # of estimated fits. Beyond that, a run should be able to resume.
+_SMALL_BYTES = 2 * 10**7  # a larger file is not even read here
+_HAS_SNAKEMAKE = os.name == "posix"
+
+
+def run_study(study: Study[Any], runner: str, cores: str, snakemake_args: list[str]) -> int:
+    """The exit status."""
+    if run := _local_run(study, runner, cores, snakemake_args):
+        for notice in run.graph.study.notices():
+            print(f"Notice: {notice}", file=sys.stderr)
+        try:
+            print(f"Done: {run.into_folder()} jobs.")
+        except KeyboardInterrupt:
+            print("Interrupted.", file=sys.stderr)
+            return 1
+    elif not _HAS_SNAKEMAKE:
+        raise InputError("the Snakemake runner needs Linux or macOS. On Windows, use WSL.")
+    else:
+        from forepool._run.launch import launch  # it needs POSIX's signals
+
+        if (status := launch(study, cores, snakemake_args)) is not None:
+            return status
+    for label, name in study.shown.items():
+        if (study.settings.out / name).exists():
+            print(f"{label}: {study.settings.out / name}")
+    return 0
+
+
+def _local_run(study: Study[Any], runner: str, cores: str, snakemake_args: list[str]) -> LocalRun | None:
+    """Nothing if the run is for Snakemake."""
+    if runner == "local" and snakemake_args:
+        raise InputError(f"--runner local takes no arguments for Snakemake, such as {snakemake_args[0]}")
+    if runner == "snakemake" or snakemake_args:
+        return None
+    is_open = runner == "auto" and _HAS_SNAKEMAKE
+    has_cache = (study.settings.out / "work" / "fits").is_dir()
+    if is_open and (has_cache or sum(file.stat().st_size for file in study.source_files()) > _SMALL_BYTES):
+        return None
+    run = LocalRun.of(study, study.load(), _available_cores() if cores == "all" else int(cores))
+    return None if is_open and run.seconds > _SMALL_SECONDS else run
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

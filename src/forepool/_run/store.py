@@ -1,0 +1,96 @@
+"""The files that jobs hand to each other. Their suffix says how a value is stored, and none can hold code."""
+
+import dataclasses
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forepool._report.csv_files import CsvFile
+
+_KIND = ".kind"  # in an archive of records, their class
+
+
+def save(path: Path, value: Any) -> None:
+    if isinstance(value, str | bytes):
+        path.write_bytes(value.encode() if isinstance(value, str) else value)
+    elif path.suffix == ".json":
+        path.write_text(json.dumps(value), encoding="utf-8")
+    elif path.suffix == ".csv":
+        value.write(path)
+    elif path.suffix == ".parquet":
+        _write_parquet(path, value)
+    else:
+        np.savez(path, **(value if isinstance(value, Mapping) else _as_arrays(value)))
+
+
+def load(path: Path) -> Any:
+    if path.suffix == ".json":
+        return json.loads(path.read_bytes())
+    if path.suffix == ".csv":
+        return CsvFile(path)
+    if path.suffix != ".npz":
+        return path.read_bytes()
+    if _KIND not in (arrays := np.load(path)):
+        return arrays
+    with arrays:
+        return _as_records(arrays)
+
+
+@dataclasses.dataclass(frozen=True)
+class Stored(Sequence[Any]):
+    """The values of many files, each loaded when it is asked for."""
+
+    paths: list[Path]
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    def __getitem__(self, index: Any) -> Any:
+        return Stored(self.paths[index]) if isinstance(index, slice) else load(self.paths[index])
+
+
+def _as_arrays(records: list[Any]) -> dict[str, Any]:
+    """Of dataclasses whose fields are text, numbers or arrays. Each field's arrays are joined end to end."""
+    if not records:
+        return {_KIND: []}
+    arrays: dict[str, Any] = {_KIND: [type(records[0]).__module__, type(records[0]).__name__]}
+    for field in dataclasses.fields(records[0]):
+        values = [getattr(record, field.name) for record in records]
+        if isinstance(values[0], np.ndarray):
+            arrays[field.name] = np.concatenate([value.ravel() for value in values])
+            arrays[f"{field.name}.shapes"] = np.array([value.shape for value in values])
+        else:
+            arrays[field.name] = np.array(values)
+    return arrays
+
+
+def _as_records(arrays: Mapping[str, Any]) -> list[Any]:
+    if not (names := arrays[_KIND].tolist()):
+        return []
+    kind: Any = names[0].startswith("forepool._") and getattr(import_module(names[0]), names[1])
+    fields = [field.name for field in dataclasses.fields(kind)]
+    columns = [_unjoin(arrays[name], arrays.get(f"{name}.shapes")) for name in fields]
+    return [kind(*values) for values in zip(*columns, strict=True)]
+
+
+def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
+    if shapes is None:
+        return values.tolist()
+    parts = np.split(values, shapes.prod(axis=1).cumsum()[:-1])
+    return [part.reshape(shape) for part, shape in zip(parts, shapes.tolist(), strict=True)]
+
+
+def _write_parquet(path: Path, frames: Iterable[Any]) -> None:
+    """A frame at a time. The first sets the columns."""
+    import pyarrow.parquet  # most jobs do without it
+
+    tables = (pyarrow.Table.from_pandas(frame, preserve_index=False) for frame in frames)
+    first = next(tables)
+    with pyarrow.parquet.ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)

@@ -1,0 +1,1 @@
+"""Single models against ensembles, under four backtest schemes (Tobar, 2023)."""

@@ -1,0 +1,63 @@
+"""The backtest study: its origins and steps."""
+
+from dataclasses import replace
+
+from forepool._backtest.case import Case
+from forepool._backtest.origins import OriginPlan
+from forepool._data.series import EXCLUDED, Panel, Series
+from forepool._errors import InputError
+from forepool._models.specs import parts
+from forepool._studies.settings import Settings
+from forepool._studies.shared.intake import Cases, Intake, Keep, evaluation_cases, take_in, whole
+from forepool._studies.shared.panels import load_panel
+from forepool._studies.step import Step
+from forepool._studies.study import BACKTESTS, Study
+
+_FIGURES = {"errors": "Each metric of each candidate, for the first backtests."}
+
+
+class BacktestStudy(Study[Settings]):
+    figures = _FIGURES
+    least_models = 1
+    compares_schemes = True
+
+    def load(self, keep: Keep = whole) -> Intake:
+        return take_in([load_panel(self.settings)], self._cases, self.plan, keep)
+
+    def own_steps(self) -> list[Step]:
+        specs = self.model_specs().items()
+        ensembles = [name for name, spec in specs if any(part["attribute"] == "Ensemble" for part in parts(spec))]
+        return [
+            Step(
+                "score_backtests",
+                f"{self.folder}.tables",
+                reads=BACKTESTS[:2],
+                writes={"backtest": "tables/backtest.csv", "variance": "tables/backtest_variance.csv"},
+                params={"models": self.settings.models, "ensembles": ensembles},
+            )
+        ]
+
+    def figure_inputs(self) -> list[str]:
+        return ["backtest"]
+
+    def page_inputs(self) -> list[str]:
+        return ["backtest", "variance", "series", "failures"]
+
+    def _cases(self, panel: Panel) -> Cases:
+        """One for each series and scheme."""
+        plans = self.settings.origin_plans()
+
+        def case(one: Series, plan: OriginPlan) -> Case:
+            bounds, horizon = plan.over_holdout(len(one.y), self.settings.horizon)
+            return replace(Case.of(one, panel, bounds, horizon), scheme=plan.scheme)
+
+        def first_case(one: Series) -> Case | str:
+            try:
+                for plan in plans:
+                    plan.over_holdout(len(one.y), self.settings.horizon)
+            except InputError as error:
+                return str(error)
+            return case(one, plans[0])
+
+        series, cases = evaluation_cases(panel.series, first_case)
+        return series, cases + [case(one, plan) for one in series if one.role != EXCLUDED for plan in plans[1:]]

@@ -1,0 +1,1 @@
+"""Weights from revised base rates (Petropoulos, Spiliotis and Panagiotelis, 2023)."""

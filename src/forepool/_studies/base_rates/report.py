@@ -1,0 +1,107 @@
+"""The report of a base-rate study, with the published figures beside ours."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forepool._evaluate.compare import mark
+from forepool._report.page import (
+    COMPARISON,
+    Cell,
+    PageTable,
+    Run,
+    counted_notices,
+    left_out,
+    listed,
+    published,
+    relative,
+    render,
+)
+from forepool._report.rank_verdict import rank_verdict
+from forepool._report.results import Results
+
+_PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Table 6"}
+
+
+def page(tables: Results, run: Run) -> str:
+    rates, results, coverage = run.settings["base_rates"], tables["base_rates"], tables["coverage"]
+    comparable = rates["transform"] if run.file else True
+    paper = published(Path(__file__).with_name("petropoulos_2023.csv"), 4) if comparable else {}
+    groups = list(results.groupby(["frequency", "criterion"], sort=False))
+    answers, wins = [], {"mase": 0, "msis": 0}
+    for (frequency, criterion), rows in groups:
+        scores = rows.set_index("scheme")
+        ours, plain = scores.loc["precision-average"], scores.loc["criterion-select"]
+        changes = [f"{relative(ours[name], plain[name])} it in {name.upper()}" for name in wins if pd.notna(ours[name])]
+        wins = {name: count + (ours[name] < plain[name]) for name, count in wins.items()}
+        ranks = tables["ranks"].query("frequency == @frequency and criterion == @criterion and measure == 'mase'")
+        answer = (
+            f"{scores['mase'].idxmin()} has the lowest MASE. Against criterion-select, precision-average is "
+            f"{listed(changes)}. By MASE, {rank_verdict(ranks, 'scheme')}"
+        )
+        answers.append((criterion_label(frequency, criterion), answer))
+    outside = [
+        f"{series - in_table:,} ({criterion_label(frequency, criterion).replace(',', '')})"
+        for frequency, criterion, series, _, in_table in coverage.to_numpy()
+        if in_table < series
+    ]
+    extra = ["The forecasts use the saved table that was given."] * bool(rates["table"])
+    if outside:
+        extra.append(
+            "Series that cannot take every form, as they are too short or not positive, stay out of the contingency "
+            f"table and are forecast from the forms that they can take: {listed(outside)}."
+        )
+    unscored = (coverage["series"] - coverage["scored"]).groupby(coverage["frequency"]).max().sum()
+    notices = {"series are not scored, as they are constant or can take no form": unscored}
+    scale = " It used 95,434 series of M1, M3 and M4, so compare the patterns." * (rates["source"] == "competitions")
+    return render(
+        COMPARISON,
+        run,
+        question="Do base rates improve model selection?",
+        headline=f"Averaging by revised base rates (precision-average) beat selecting by the criterion alone "
+        f"in {wins['mase']} of {len(groups)} comparisons by MASE, and in {wins['msis']} by MSIS.",
+        answers=answers,
+        notices=run.notices + counted_notices(tables, notices) + extra,
+        paper="F. Petropoulos, E. Spiliotis and A. Panagiotelis, "
+        "“Model combinations through revised base rates” (2023)",
+        beside=f"The figures of its {_PAPER_TABLES[rates['source']]} stand under ours.{scale}" * bool(paper),
+        tables=[_scheme_table(key, rows, tables["ranks"], paper, rates["source"]) for key, rows in groups],
+        appendix=[_domain_table(tables["domains"]), *left_out(tables)],
+    )
+
+
+def criterion_label(frequency: Any, criterion: Any) -> str:
+    return f"{frequency.capitalize() or 'Series'}, by {'BIC' if criterion == 'bic' else criterion}"
+
+
+def _scheme_table(
+    key: Any, rows: pd.DataFrame, ranks: pd.DataFrame, paper: dict[Any, list[str]], source: str
+) -> PageTable:
+    tests = ranks.set_index(["frequency", "criterion", "measure", "scheme"]).to_dict("index")
+    note = "Shaded cells are in the Model Confidence Set: dark at 75%, light at 95%. MSIS scores the 95% intervals."
+    table = PageTable(criterion_label(*key), ["Scheme", "MASE", "MSIS"], note=note)
+    for scheme, *values in rows[["scheme", "mase", "msis"]].to_numpy():
+        cells = [Cell(scheme)]
+        for measure, value, theirs in zip(
+            ("mase", "msis"), values, paper.get((source, *key, scheme), ["", ""]), strict=True
+        ):
+            if pd.isna(value):
+                cells.append(Cell("none"))
+                continue
+            test = tests[(*key, measure, scheme)]
+            detail = f"mean rank {test['mean_rank']:.2f}" + f", MCS p {test['p_mcs']:.3f}" * pd.notna(test["p_mcs"])
+            cells.append(Cell(f"{value:.3f}", detail, theirs, mark(test["p_mcs"], 1)))
+        table.rows.append(cells)
+    return table
+
+
+def _domain_table(domains: pd.DataFrame) -> PageTable:
+    schemes = list(domains["scheme"].unique())
+    note = "MASE with the table from all series of the frequency, and under it with the domain's own."
+    table = PageTable("Does the reference set's domain matter?", ["Series", "Domain", *schemes], note=note)
+    for (frequency, criterion, domain), rows in domains.groupby(["frequency", "criterion", "domain"], sort=False):
+        mase = rows.set_index(["reference", "scheme"])["mase"]
+        cells = [Cell(f"{mase['all', scheme]:.3f}", f"{mase['domain', scheme]:.3f}") for scheme in schemes]
+        table.rows.append([Cell(criterion_label(frequency, criterion)), Cell(str(domain)), *cells])
+    return table

@@ -1,0 +1,1 @@
+"""The forecast itself: from a backtest to members, weights and intervals."""

@@ -1,0 +1,79 @@
+"""Decides, at each origin and from its history alone, which models may be members."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._backtest.case import Case
+from forepool._backtest.origins import MIN_HISTORY
+from forepool._backtest.table import Backtest
+from forepool._studies.forecast.design import ForecastDesign
+from forepool._types import Bools, Floats
+
+MIN_ORIGINS = 3  # earlier origins that choosing needs
+_INTERMITTENT = 1.32  # periods for each demand: the cut-off of Syntetos, Boylan and Croston (2005)
+_EXPLOSION = 5  # times the history's range, beyond that range
+# What a series falls back on, and how its note reads. Where the run has none of these models, all take part.
+FALLBACKS = {
+    "constant": (("NAIVE",), "constant: it is continued"),
+    "line": (("DRIFT",), "an exact line: it is continued"),
+    "intermittent": (("CROSTON", "SES", "ETS", "AUTOARIMA"), "intermittent: Croston's method and models of the mean"),
+    "short": (("NAIVE", "SNAIVE", "DRIFT", "SES"), "too short for a backtest: simple models with equal weights"),
+}
+
+
+class Screened(NamedTuple):
+    series: Backtest  # with forecasts raised to the floor, and NaN for exploding ones
+    eligible: Bools  # origin, model
+    exploded: Bools  # origin, model
+    fallbacks: list[str]  # by origin: a key of FALLBACKS, or ""
+    floors: list[float]  # by origin: zero, or minus infinity
+
+
+def screen(case: Case, series: Backtest, design: ForecastDesign, informed: Bools | None = None) -> Screened:
+    """At the `informed` origins, a series needs no backtest of its own."""
+    forecasts = series.forecasts.reshape(len(case.cutoffs), -1, len(design.models)).copy()
+    exploded, eligible = np.zeros((2, len(forecasts), len(design.models)), bool)
+    fallbacks, floors = [], []
+    for origin, cutoff in enumerate(case.cutoffs):
+        history, ahead = case.y[:cutoff], forecasts[origin]
+        low, high = np.nanmin(history), np.nanmax(history)
+        floors.append(0.0 if low >= 0 and not design.allow_negative else -np.inf)
+        reach = (high - low) * (0.5 + _EXPLOSION * max(len(ahead) / cutoff, 1))
+        exploded[origin] = (np.abs(ahead - (low + high) / 2) > reach).any(axis=0)
+
+        can_borrow = informed is not None and informed[origin] and cutoff >= MIN_HISTORY
+        fallbacks.append(_fallback(history) or ("" if origin >= MIN_ORIGINS or can_borrow else "short"))
+        if floors[-1] == 0 and low > 0 and not fallbacks[-1]:
+            ahead[:] = _bent_from_zero(ahead, low)
+        ahead[:] = np.where(exploded[origin], np.nan, np.maximum(ahead, floors[-1]))
+        usable = np.isfinite(ahead).all(axis=0)
+        if fallbacks[-1]:
+            wanted = np.isin(design.models, FALLBACKS[fallbacks[-1]][0])
+        else:
+            wanted = np.array(design.models) != "CROSTON"
+        eligible[origin] = usable & wanted if (usable & wanted).any() else usable
+    screened = replace(series, forecasts=forecasts.reshape(series.forecasts.shape))
+    return Screened(screened, eligible, exploded, fallbacks, floors)
+
+
+def _bent_from_zero(forecasts: Floats, low: float) -> Floats:
+    """Below the lowest value so far, a fall slows as it nears zero. The curve leaves `low` at the forecast's slope."""
+    return np.where(forecasts < low, low / (2 - np.minimum(forecasts / low, 1)), forecasts)
+
+
+def _fallback(history: Floats) -> str:
+    time = np.flatnonzero(~np.isnan(history))
+    values = history[time]
+    slopes = np.diff(values) / np.diff(time)
+    if not slopes.any():
+        return "constant"
+    if len(values) > 3 and np.ptp(slopes) <= 1e-9 * abs(slopes[0]):
+        return "line"
+    demands = np.flatnonzero(values)
+    # Zeros before a launch are no sign of intermittence, unless hardly anything follows them.
+    since_launch = len(values) - (demands[0] if len(demands) > 3 else 0)
+    if values.min() == 0 and since_launch > _INTERMITTENT * len(demands):
+        return "intermittent"
+    return ""

@@ -1,0 +1,123 @@
+"""The steps of a forecast, from the base forecasts to the result tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from heapq import nsmallest
+from typing import Any
+
+import numpy as np
+
+from forepool._backtest.case import Case
+from forepool._backtest.table import Backtest, Likelihoods
+from forepool._intervals.calibration import bounds, multipliers
+from forepool._report.csv_files import CsvFile, Rows
+from forepool._spool import spooled
+from forepool._studies.forecast.auto import AutoChoice, grounds, informed_origins
+from forepool._studies.forecast.base_rates import count_base_rates
+from forepool._studies.forecast.charts import MAX_CHARTS, chart
+from forepool._studies.forecast.design import ForecastDesign
+from forepool._studies.forecast.references import sum_losses
+from forepool._studies.forecast.running_sums import RunningSums, by_group, merge
+from forepool._studies.forecast.screen import screen
+from forepool._studies.forecast.series_forecast import SeriesForecast, forecast_series
+from forepool._studies.forecast.tables import ACCURACY_COLUMNS, WEIGHT_COLUMNS, ForecastTables, total_scores
+from forepool._studies.step import each
+from forepool._types import Floats
+
+Sums = list[RunningSums]
+
+
+def score_members(
+    cases: list[Case], backtests: list[Backtest], likelihoods: list[Likelihoods], design: dict[str, Any]
+) -> Sums:
+    """What one shard's series say about each model, by date."""
+    chosen = ForecastDesign(**design)
+
+    def scores(case: Case, series: Backtest, fits: Likelihoods) -> Sums:
+        if chosen.sweep.combiner.needs_references:
+            return [count_base_rates(case, series, fits, chosen)]
+        if chosen.auto_picks_members:
+            return AutoChoice(case, screen(case, series, chosen), chosen, {}).profile_sums()
+        return [sum_losses(case, series, chosen)]
+
+    return merge(each(map(scores, cases, backtests, likelihoods)))
+
+
+def pool_member_scores(by_member: Sequence[Sums]) -> Sums:
+    return merge(each(by_member))
+
+
+def score_weightings(cases: list[Case], backtests: list[Backtest], member_scores: Sums, design: dict[str, Any]) -> Sums:
+    """Backtest each weighting of `auto`. The weights rest on all series, so this takes a second pass."""
+    chosen, evidence = ForecastDesign(**design), by_group(member_scores)
+    return merge(
+        AutoChoice(case, screen(case, series, chosen), chosen, evidence).differential_sums()
+        for case, series in zip(cases, backtests, strict=True)
+    )
+
+
+def pool_weighting_scores(by_weighting: Sequence[Sums]) -> Sums:
+    return merge(each(by_weighting))
+
+
+def explain_auto(member_scores: Sums, weighting_scores: Sums | None, design: dict[str, Any]) -> dict[str, Any]:
+    """What the choices of `auto` rest on, for the report."""
+    return grounds(ForecastDesign(**design), by_group(member_scores, weighting_scores))
+
+
+def combine(
+    cases: list[Case],
+    backtests: list[Backtest],
+    likelihoods: list[Likelihoods],
+    member_scores: Sums,
+    weighting_scores: Sums | None,
+    design: dict[str, Any],
+) -> dict[str, Any]:
+    """Choose members and weights for one shard's series, and count the backtest errors that follow."""
+    chosen, evidence = ForecastDesign(**design), by_group(member_scores, weighting_scores)
+    combined, histograms = [], []
+    for case, series, fits in zip(cases, backtests, likelihoods, strict=True):
+        screened = screen(case, series, chosen, informed_origins(case, series, evidence))
+        one, histogram = forecast_series(case, series, screened, fits, chosen, evidence)
+        combined.append(one)
+        histograms.append(histogram)
+    return {"combined": combined, "errors": merge(histograms)}
+
+
+def calibrate(errors: Sequence[Sums]) -> Sums:
+    """The histogram of all series' errors, by the time that each series ends."""
+    return merge(each(errors))
+
+
+def predict(combined: list[SeriesForecast], calibration: Sums, levels: list[float]) -> list[SeriesForecast]:
+    """Add the intervals."""
+
+    @cache
+    def widths(end: int) -> Floats:  # series that end later have no say
+        return multipliers(calibration[0].until(np.array([end]))[0], levels, len(combined[0].forecasts))
+
+    return [replace(one, values=bounds(one.forecasts, one.spreads, widths(one.end), one.floor)) for one in combined]
+
+
+def write_forecasts(
+    listed: CsvFile, predicted: Sequence[list[SeriesForecast]], models: list[str], levels: list[float]
+) -> dict[str, Any]:
+    tables, forecasts = ForecastTables(models, levels), spooled(each(predicted), key=lambda one: one.id)
+    notes, scores = {one.id: one.note for one in forecasts}, total_scores(forecasts)
+    by_series = ({"unique_id": one.id} | row for one in forecasts for row in tables.accuracy_rows(one.scores))
+    return {
+        "series": Rows(row | {"note": notes.get(row["unique_id"], row["note"])} for row in listed),
+        "forecasts": Rows(each(map(tables.forecast_rows, forecasts)), ["unique_id", "ds", *tables.columns]),
+        "model_forecasts": Rows(each(tables.forecast_rows(one, of_models=True) for one in forecasts)),
+        "weights": Rows(each(map(tables.weight_rows, forecasts)), WEIGHT_COLUMNS),
+        "accuracy": Rows(tables.accuracy_rows(scores), ACCURACY_COLUMNS),
+        "steps": Rows(tables.step_rows(scores), ["step", *ACCURACY_COLUMNS]),
+        "series_accuracy": Rows(by_series, ["unique_id", *ACCURACY_COLUMNS]),
+    }
+
+
+def chart_series(predicted: Sequence[list[SeriesForecast]], models: list[str], levels: list[float]) -> dict[str, Any]:
+    """What the report draws of the first series."""
+    first, tables = nsmallest(MAX_CHARTS, each(predicted), key=lambda one: one.id), ForecastTables(models, levels)
+    return {"levels": levels, "series": [chart(one, tables) for one in first]}

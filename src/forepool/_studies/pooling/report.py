@@ -1,0 +1,66 @@
+"""The report of the pooling study, with the published figures beside ours."""
+
+from pathlib import Path
+
+from forepool._report.page import (
+    COMPARISON,
+    Cell,
+    PageTable,
+    Run,
+    counted_notices,
+    left_out,
+    published,
+    relative,
+    render,
+)
+from forepool._report.rank_verdict import rank_verdict
+from forepool._report.results import Results
+
+_WEIGHTS = {"equal": "equal", "aicc": "AICc", "cv": "CV"}
+
+
+def page(tables: Results, run: Run) -> str:
+    pools, counts = tables["pooling"], tables["coverage"].iloc[0]
+    paper = published(Path(__file__).with_name("kourentzes_2019.csv"), 2) if run.is_m3_monthly else {}
+    mae, best = pools.set_index(["pool", "weights"])["avg_rel_mae"], pools.loc[pools["avg_rel_mae"].idxmin()]
+    ranks = tables["ranks"][tables["ranks"]["weights"] == "cv"]
+    answers = []
+    for by in ("aicc", "cv"):
+        everyone, island = (relative(mae[pool, by], mae["select", by]) for pool in ("all", f"islands_{by}"))
+        answer = f"The error of all models is {everyone} that of selecting one, and the islands' is {island} it."
+        answers.append((f"With {_WEIGHTS[by]} weights", answer))
+    equal, verdict = relative(mae["all", "equal"], 1), rank_verdict(ranks, "pool")
+    answers += [
+        ("With equal weights", f"The error of all models is {equal} that of selection by AICc."),
+        ("How sure is that?", f"It rests on {counts['scored']:,} series. With CV weights, {verdict}"),
+    ]
+    notices = {
+        "series cannot take every form, and are forecast from the rest": counts["lacking_forms"],
+        "series are not scored: they can take no form, or are forecast without error": counts["unscored"],
+    }
+    header = ["Pool", "Weights", "AvgRelMAE", "AvgRelRMSE", "Members", "Variance condition"]
+    note = (
+        "Errors are geometric means over the series, relative to selection by AICc. The variance condition is the "
+        "share of series whose pool had no higher error variance in validation than all models, weighted alike."
+    )
+    table = PageTable("Table 1. Accuracy by pool and weights", header, note=note)
+    for pool, weights, *errors, members, condition in pools.to_numpy():
+        theirs = paper.get((pool, weights), ["", ""])
+        cells = [Cell(f"{error:.3f}", paper=figure) for error, figure in zip(errors, theirs, strict=True)]
+        table.rows.append(
+            [Cell(pool), Cell(_WEIGHTS[weights]), *cells, Cell(f"{members:.1f}"), Cell(f"{condition:.0%}")]
+        )
+    return render(
+        COMPARISON,
+        run,
+        question="Select, pool or combine all",
+        headline=f"The best was the pool “{best['pool']}” with {_WEIGHTS[best['weights']]} weights. "
+        f"Its error is {relative(best['avg_rel_mae'], 1)} that of selecting one model by AICc.",
+        answers=answers,
+        notices=run.notices + counted_notices(tables, notices),
+        paper="N. Kourentzes, D. Barrow and F. Petropoulos, "
+        "“Another look at forecast selection and combination” (2019)",
+        beside="Its figures for the 1,020 M3 series stand under ours." * bool(paper),
+        tables=[table],
+        appendix=left_out(tables),
+    )

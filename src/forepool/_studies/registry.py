@@ -1,0 +1,90 @@
+"""The studies by name, and the settings of all of them together."""
+
+from typing import Annotated, Any, Literal, Self
+
+import yaml
+from pydantic import Field, ValidationError, ValidationInfo, create_model, field_validator, model_validator
+
+from forepool._errors import InputError
+from forepool._sections import LOWER_CASE, describe, explain
+from forepool._studies.backtest.study import BacktestStudy
+from forepool._studies.base_rates.study import BaseRateStudy
+from forepool._studies.forecast.study import ForecastStudy
+from forepool._studies.pooling.study import PoolingStudy
+from forepool._studies.settings import Settings
+from forepool._studies.study import Study
+from forepool._studies.subsets.study import SubsetStudy
+
+STUDIES: dict[str, type[Study[Any]]] = {
+    "subsets": SubsetStudy,
+    "forecast": ForecastStudy,
+    "pooling": PoolingStudy,
+    "base-rates": BaseRateStudy,
+    "backtest": BacktestStudy,
+}
+
+
+class _ForItsStudy(Settings):
+    """The checks of shared keys that differ by study."""
+
+    @field_validator("models")
+    @classmethod
+    def _enough_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if "options" in info.data and len(names) < (least := _named(info).least_models):
+            raise ValueError(f"a study of combinations takes at least {least} models, not {len(names)}")
+        return names
+
+    @field_validator("methods")
+    @classmethod
+    def _some_method(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if not names and _named(info).needs_methods:
+            raise ValueError("name at least one method")
+        return names
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.data.forecasts and (self.data.file or not STUDIES[self.study].takes_forecasts):
+            raise ValueError("data.forecasts goes with study=subsets and no data.file; see also `forepool combine`")
+        return self
+
+
+def _named(info: ValidationInfo) -> type[Study[Any]]:
+    return STUDIES.get(info.data.get("study", ""), Study)
+
+
+# A stored run's settings hold every study's keys, so each study accepts those of the others.
+_own_types = [study.settings_type for study in STUDIES.values() if study.settings_type is not Settings]
+_names: Any = Literal[tuple(STUDIES)]
+_study = Field(next(iter(STUDIES)), description=f"What to run: {', '.join(f'`{name}`' for name in STUDIES)}.")
+_create: Any = create_model  # mypy's plugin cannot follow bases that are made at run time
+_AllSettings: type[Settings] = _create(
+    "Settings", __base__=(_ForItsStudy, *_own_types[::-1]), study=(Annotated[_names, LOWER_CASE], _study)
+)
+
+
+def validate(values: dict[str, Any]) -> Settings:
+    try:
+        return _AllSettings.model_validate(values)
+    except ValidationError as error:
+        raise InputError(explain(error, "setting")) from None
+
+
+def study_of(settings: Settings) -> Study[Any]:
+    """The study that the settings name, once it has checked them."""
+    study = STUDIES[settings.study](settings)
+    study.check()
+    for other in STUDIES.values():
+        if other is not type(study):
+            other(settings).check_unused()
+    return study
+
+
+def reference_table() -> str:
+    """The table of all settings in config/README.md."""
+    return "\n".join(["| key | default | meaning |", "| --- | --- | --- |", *describe(_AllSettings)]) + "\n"
+
+
+def schema() -> str:
+    """workflow/schemas/config.schema.yaml, for editors and other tools. It knows each name in one letter case only."""
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return yaml.safe_dump(dialect | _AllSettings.model_json_schema(), sort_keys=False)

@@ -1,0 +1,179 @@
+"""The settings that studies share: their defaults, checks and descriptions. Each study's folder has its own."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from forepool._backtest.origins import OriginPlan
+from forepool._combine.options import build_method
+from forepool._combine.registry import METHODS
+from forepool._data.options import ReadOptions
+from forepool._errors import match_name
+from forepool._models.base import Spec
+from forepool._models.locate import anchored, is_import_path, split_path
+from forepool._models.registry import MODELS, STUDY_MODELS
+from forepool._models.specs import model_names, own_names, resolve
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Names, Section, Size, each_once, known_names
+from forepool._select.registry import AUTO, STRATEGIES
+
+
+def _in_percent(levels: list[float]) -> list[float]:
+    if levels and min(levels) < 1:
+        raise ValueError(f"levels are percentages; for {min(levels):g} you may mean {100 * min(levels):g}")
+    return sorted(set(levels))
+
+
+Levels = Annotated[list[Annotated[float, Field(gt=0, lt=100)]], AfterValidator(_in_percent)]
+
+
+class DataSettings(ReadOptions):
+    file: Path | None = Field(None, description="Your own series, as `--series` sets it.")
+    forecasts: Path | None = Field(None, description="Your own forecasts, as `--forecasts` sets it.")
+    competition: Annotated[Literal["m1", "m3", "airline", "none"], LOWER_CASE] = Field(
+        "m3", description="Without a file: `m1`, `m3`, `airline`, or `none` to ask for one."
+    )
+    frequency: Annotated[Literal["yearly", "quarterly", "monthly", "other"], LOWER_CASE] = Field(
+        "monthly", description="Which series of the competition."
+    )
+    min_length: int = Field(0, ge=0, strict=True, description="Drop series with fewer observations.")
+    min_domain_size: Count = Field(1, description="Then drop domains with fewer series.")
+    sample: Count | None = Field(None, description="Then keep a seeded sample of this many series.")
+
+    @field_validator("file", "forecasts")
+    @classmethod
+    def _exists(cls, file: Path | None) -> Path | None:
+        if file and not file.expanduser().is_file():
+            raise ValueError(f"there is no file {file}")
+        return file and file.expanduser().absolute()
+
+
+class WindowSettings(Section):
+    train: Count = Field(36, description="q: origins that fit a combination's weights, and rank models for S3.")
+    select: Count = Field(10, description="s: origins that rank subsets, on the reference series and for S6.")
+    test: Count = Field(10, description="The last origins of each evaluation series, which are scored.")
+
+
+class BacktestSettings(Section):
+    schemes: Annotated[list[Annotated[Literal["simple", "expanding", "rolling", "fixed"], LOWER_CASE]], AS_LIST] = (
+        Field(
+            ["expanding"],
+            min_length=1,
+            description="`simple`, `expanding`, `rolling` or `fixed`; several in a comparison.",
+        )
+    )
+    train: Size | None = Field(None, description="The first training window: a count, or a percentage such as `80%`.")
+    test: Size | None = Field(None, description="In a comparison, the observations that are forecast.")
+    gap: Size | None = Field(None, description="Observations between training and test, except under `simple`.")
+    step: Count | None = Field(None, description="Observations from one origin to the next.")
+
+
+class McsSettings(Section):
+    draws: Count = Field(5000, description="Bootstrap samples for each Model Confidence Set.")
+    block_length: Count = Field(15, description="Observations in a bootstrap block; at most a fifth of all.")
+
+
+class FigureSettings(Section):
+    dpi: int = Field(130, ge=30, le=1200, strict=True, description="The resolution of the PNG files.")
+
+
+class Settings(Section):
+    study: str = ""  # the registry has the choices
+    data: DataSettings = DataSettings()
+    options: dict[str, dict[str, Any]] = Field(
+        {}, description="Options by model or method, such as `options.ETS.forms`. The option `model` makes a new name."
+    )
+    models: Names = Field(STUDY_MODELS, description="Names from `forepool list` or from `options`, or import paths.")
+    methods: Names = Field(
+        ["mean", "otm", "msew", "cls"],
+        description="The combination methods. A forecast takes one, or none to leave it to the strategy.",
+    )
+    strategies: Annotated[Names, AfterValidator(known_names([*STRATEGIES, AUTO], "strategy"))] = Field(
+        ["S1", "S2", "S3", "S4", "S5", "S6"],
+        description=f"The selection strategies: {', '.join(STRATEGIES)}. A forecast takes one, or `{AUTO}`.",
+    )
+    season_length: Count | Annotated[list[Annotated[float, Field(ge=1)]], Field(min_length=1)] | None = Field(
+        None, description="Observations in a cycle, or several as in `[24, 168]`. Empty: from the data."
+    )
+    horizon: Count = Field(1, le=10_000, description="Steps forecast from each origin. Their errors are pooled.")
+    windows: WindowSettings = WindowSettings()
+    reference_share: float = Field(
+        0.2, ge=0, lt=1, description="The chance that a series with no given role becomes a reference series."
+    )
+    backtest: BacktestSettings = BacktestSettings()
+    mcs: McsSettings = McsSettings()
+    figures: FigureSettings = FigureSettings()
+    seed: int = Field(1, ge=0, strict=True, description="Fixes the split, ties, networks and bootstrap.")
+    shards: Annotated[Count | Literal["auto", "per-series"], LOWER_CASE] = Field(
+        "auto", description="How many sets of series share the work, `auto` or `per-series`. It changes no result."
+    )
+    out: Path = Field(Path("results"), description="The output folder, as `--out` sets it.")
+
+    def model_spec(self, name: str) -> Spec:
+        return resolve(name, self.options)
+
+    def method_options(self, name: str) -> dict[str, Any]:
+        return {} if name in own_names(self.options) else self.options.get(name, {})
+
+    def origin_plans(self) -> list[OriginPlan]:
+        """One for each backtest scheme."""
+        windows, backtest = self.windows, self.backtest
+        sizes = backtest.train, backtest.test, backtest.gap, backtest.step
+        schemes = dict.fromkeys(backtest.schemes)
+        return [OriginPlan(windows.train, windows.select, windows.test, scheme, *sizes) for scheme in schemes]
+
+    def resolved(self) -> dict[str, Any]:
+        """As plain values. Without the folder, so that moving it redoes nothing."""
+        return self.model_dump(mode="json", exclude={"out"})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_outside_models(cls, given: Any) -> Any:
+        """An import path among the models is short for a name with that path as its option `model`."""
+        keys = {str(key).lower(): key for key in given} if isinstance(given, dict) else {}
+        models, options = (given.get(keys[key]) if key in keys else None for key in ("models", "options"))
+        if not isinstance(models, list) or not isinstance(options or {}, dict):
+            return given
+        options = dict(options or {})
+        names = [split_path(name)[1] if is_import_path(str(name)) else name for name in models]
+        for name, path in zip(names, models, strict=True):
+            if name != path:
+                options[name] = {"model": path} | options.get(name, {})
+        return given | {keys["models"]: names, keys.get("options", "options"): options}
+
+    @field_validator("methods")
+    @classmethod
+    def _known_methods(cls, names: list[str]) -> list[str]:
+        return names and known_names(METHODS, "method")(names)
+
+    @field_validator("options")
+    @classmethod
+    def _valid_options(cls, given: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        options = {}
+        for name, own in given.items():
+            if "model" in own:
+                options[name] = own | {
+                    "model": anchored(str(own["model"])) if is_import_path(str(own["model"])) else own["model"]
+                }
+            elif (name := match_name(name, [*MODELS, *METHODS], "model or method")) in METHODS:
+                method = build_method(name, own)
+                options[name] = {key.lower(): getattr(method, key.lower()) for key in own}
+            else:
+                options[name] = {key.lower(): value for key, value in own.items()}
+        for name in options.keys() & {*MODELS, *own_names(options)}:
+            resolve(name, options)
+        return options
+
+    @field_validator("models")
+    @classmethod
+    def _known_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if "options" not in info.data:  # they were refused, and may have held these names
+            return names
+        models = each_once([one for name in names for one in model_names(name, info.data["options"])], "model")
+        if taken := [
+            name for name in models if name.lower() in ("unique_id", "ds", "cutoff", "y", "combination", "intercept")
+        ]:
+            raise ValueError(f"'{taken[0]}' is the name of a column or row in the results")
+        for name in models:
+            resolve(name, info.data["options"])
+        return models

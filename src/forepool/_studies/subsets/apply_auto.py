@@ -1,0 +1,43 @@
+"""Lets the strategies that need no k forecast the evaluation series."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._backtest.origins import OriginPlan
+from forepool._backtest.table import Backtest
+from forepool._data.series import EVALUATION
+from forepool._select.evidence import Evidence
+from forepool._select.reference_fit import ReferenceFit
+from forepool._select.registry import AUTO_STRATEGIES
+from forepool._select.sweep import Sweep
+from forepool._types import Floats
+
+
+class Learnt(NamedTuple):
+    """A method, and what the reference series say about it."""
+
+    sweep: Sweep
+    reference: dict[str, Floats]
+    reference_fit: ReferenceFit
+
+
+def auto_losses(
+    panel: Iterable[Backtest], methods: list[Learnt], plan: OriginPlan, strategies: list[str]
+) -> tuple[list[str], dict[str, Floats]]:
+    """Each observation's series, and the losses by candidate."""
+    ids: list[str] = []
+    losses: dict[str, list[Floats]] = {}
+    for series in panel:
+        if series.role != EVALUATION or not len(rows := series.scored_rows(plan.test)):
+            continue
+        by_method = {
+            sweep.method: Evidence(series, sweep, plan, reference, reference_fit=reference_fit)
+            for sweep, reference, reference_fit in methods
+        }
+        ids += [series.id] * len(rows)
+        for name in strategies:
+            for candidate, forecasts in AUTO_STRATEGIES[name].load()(by_method).items():
+                losses.setdefault(candidate, []).append(np.abs(series.y[rows] - forecasts) / series.scale[rows])
+    return ids, {candidate: np.concatenate(parts) for candidate, parts in losses.items()}

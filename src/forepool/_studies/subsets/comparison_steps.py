@@ -1,0 +1,111 @@
+"""The steps that test the strategies and sizes, and join the result tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from forepool._evaluate.compare import Row, compare
+from forepool._report.csv_files import CsvFile, Rows
+from forepool._select.subsets import Subsets
+from forepool._studies.step import Arrays, each, split_by
+from forepool._studies.subsets import finalists
+from forepool._studies.subsets.choices import choice_rows
+from forepool._studies.subsets.interval_scores import interval_rows
+from forepool._studies.subsets.stored_losses import StoredLosses, read_losses, side_by_side
+
+Mcs = dict[str, int]
+
+
+def compare_strategies(outcomes: Sequence[Arrays], method: str, k: str, strategies: list[str], mcs: Mcs) -> Rows:
+    """The Model Confidence Set of the strategies, for one method and k."""
+    losses = read_losses(outcomes, [f"{strategy}/{k}" for strategy in strategies])
+    return Rows({"method": method, "k": k} | row for row in compare(losses, strategies, "strategy", **mcs))
+
+
+def compare_sizes(
+    outcomes: Sequence[Arrays],
+    chosen: Sequence[Arrays],
+    method: str,
+    models: list[str],
+    strategies: list[str],
+    mcs: Mcs,
+) -> dict[str, Rows]:
+    """For each strategy: the Model Confidence Set of all k and the single models, and what it chose."""
+    subsets, ks = Subsets(models, mcs["seed"]), [str(k) for k in range(2, len(models) + 1)]
+    sizes, choices = [], []
+    for strategy in strategies:
+        labels = {"strategy": strategy, "method": method}
+        losses = read_losses(outcomes, [*(f"{strategy}/{k}" for k in ks), "models"])
+        rows = compare(losses, ks + models, "candidate", **mcs)
+        # A member may be named like a number, so k tells the two kinds of candidate apart.
+        sizes += [labels | row | {"k": ks[i] if i < len(ks) else 1} for i, row in enumerate(rows)]
+        shards = ((members[strategy], arrays["domains"]) for members, arrays in zip(chosen, outcomes, strict=True))
+        choices += [labels | row for row in choice_rows(shards, subsets.models)]
+    return {"size_tests": Rows(sizes), "shares": Rows(choices)}
+
+
+def compare_finalists(
+    outcomes: Sequence[Arrays], size_tests: Sequence[CsvFile], models: list[str], methods: list[str], mcs: Mcs
+) -> Rows:
+    """The Model Confidence Set of each method at its best, all models combined, and the best model."""
+    rows = finalists.finalists(list(each(size_tests)), models)
+    losses = side_by_side(_losses_of(rows, outcomes, models, methods))
+    results = compare(losses, [row["candidate"] for row in rows], "candidate", **mcs)
+    return Rows(row | result for row, result in zip(rows, results, strict=True))
+
+
+def compare_auto(
+    auto_outcomes: Sequence[Arrays],
+    outcomes: Sequence[Arrays],
+    size_tests: Sequence[CsvFile],
+    models: list[str],
+    methods: list[str],
+    mcs: Mcs,
+) -> Rows:
+    """The Model Confidence Set of the strategies that need no k, and their benchmarks."""
+    names = max((arrays["candidates"].tolist() for arrays in auto_outcomes), key=len)  # a shard may have none to score
+    benchmarks = finalists.auto_benchmarks(list(each(size_tests)), models)
+    losses = side_by_side([read_losses(auto_outcomes, names), *_losses_of(benchmarks, outcomes, models, methods)])
+    return Rows(compare(losses, names + [row["candidate"] for row in benchmarks], "candidate", **mcs))
+
+
+def join_intervals(
+    interval_sums: Sequence[Arrays], models: list[str], methods: list[str], strategies: list[str], levels: list[float]
+) -> Rows:
+    """Merge the shards' interval scores."""
+    sums: Arrays = {
+        method: sum(one["sums"] for one in shards) for method, shards in split_by(methods, interval_sums).items()
+    }
+    return Rows(each(interval_rows(sums[method], method, strategies, len(models), levels) for method in methods))
+
+
+def join_tables(
+    subset_scores: Sequence[CsvFile],
+    rankings: Sequence[CsvFile],
+    strategy_tests: Sequence[CsvFile],
+    size_tests: Sequence[CsvFile],
+    shares: Sequence[CsvFile],
+    models: list[str],
+    methods: list[str],
+) -> dict[str, Any]:
+    # Every method gives the same results for single models, so the first stands for all.
+    singles = {row["subset"]: row["mase"] for row in subset_scores[0] if row["k"] == "1"}
+    return {
+        "models": Rows({"model": model, "mase": singles[model]} for model in models),
+        "expost_models": Rows((row for row in rankings[0] if row["k"] == "1"), ["scenario", "rank", "mase"]),
+        "subsets": Rows(row for row in each(subset_scores) if row["k"] != "1"),
+        "expost": Rows(row for row in each(rankings) if row["k"] != "1"),
+        "strategies": Rows(finalists.with_marks(each(strategy_tests), lambda row: finalists.strategy_tests(models))),
+        "sizes": Rows(
+            finalists.with_marks(each(size_tests), lambda row: len(finalists.size_tests(row["strategy"], methods)))
+        ),
+        "choices": Rows(each(shares)),
+    }
+
+
+def _losses_of(
+    rows: list[Row], outcomes: Sequence[Arrays], models: list[str], methods: list[str]
+) -> list[StoredLosses]:
+    """Those of `finalists`: combinations, and last a single model."""
+    by_method, (*combinations, single) = split_by(methods, outcomes), rows
+    losses = [read_losses(by_method[row["method"]], [f"{row['strategy']}/{row['k']}"]) for row in combinations]
+    return [*losses, read_losses(by_method[methods[0]], ["models"])[:, [models.index(single["candidate"])]]]

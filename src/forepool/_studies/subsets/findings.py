@@ -1,0 +1,109 @@
+"""The subset study's findings in plain words."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from forepool._combine.registry import METHODS
+from forepool._report.page import listed, p_text, relative
+from forepool._report.results import Results
+from forepool._select.registry import AVERAGING, CLUSTERED_BY, STRATEGIES
+
+_LEVEL = 0.05
+
+
+class Findings(NamedTuple):
+    headline: str
+    answers: list[tuple[str, str]]  # a question and its answer
+
+
+def findings(tables: Results) -> Findings:
+    finalists = tables["finalists"]
+    best = finalists[finalists["k"] > 1].sort_values("mase", kind="stable").iloc[0]
+    single, count = finalists.iloc[-1], len(tables["models"])
+    chosen = f", chosen by {best['strategy']}" if best["k"] < count else ""
+    headline = (
+        f"The best combination was {best['method'].upper()} of {best['k']} of the {count} models{chosen}. "
+        f"Its MASE of {best['mase']:.3f} is {relative(best['mase'], single['mase'])} that of the best single "
+        f"model, {single['candidate']} ({single['mase']:.3f})"
+    )
+    for plain in finalists[(finalists["method"] == "mean") & (finalists["k"] == count)]["mase"]:
+        if best["candidate"] != f"mean of all {count}":
+            headline += f", and {relative(best['mase'], plain)} that of the plain mean of all {count} ({plain:.3f})"
+    answers = [
+        ("Which models?", _which_models(tables, best)),
+        ("How many?", _how_many(tables, best)),
+        ("Which method?", _which_method(finalists, best)),
+        ("Which strategy?", _which_strategy(tables, best)),
+        ("How sure is that?", _how_sure(tables, best, single)),
+    ]
+    return Findings(f"{headline}.", answers)
+
+
+def _matching(table: pd.DataFrame, best: Any, *columns: str) -> pd.DataFrame:
+    return table[(table[list(columns)] == best[list(columns)]).all(axis=1)]
+
+
+def _which_models(tables: Results, best: Any) -> str:
+    choices, coverage = _matching(tables["choices"], best, "method", "strategy", "k"), tables["coverage"]
+    observations = coverage[coverage["role"] == "evaluation"].set_index("domain")["observations"]
+    weighted = choices["share"] * choices["domain"].map(observations) / observations.sum()
+    shares = weighted.groupby(choices["model"]).sum().sort_values(ascending=False, kind="stable")
+    if best["strategy"] in AVERAGING and best["k"] < len(tables["models"]):
+        return f"Many subsets were averaged. Their most frequent members were {listed(shares.index[: best['k']])}."
+    if len(shares) == best["k"]:
+        return f"{listed(sorted(shares.index))}, for every series."
+    leading = listed(f"{model} ({share:.0%})" for model, share in shares.head(best["k"] + 1).items())
+    never = sorted(set(tables["models"]["model"]) - set(shares.index))
+    varies = "by domain" if (choices["share"] == 1).all() else "by series and period"
+    varies = "by cluster" if best["strategy"] in CLUSTERED_BY else varies
+    answer = f"The choice varies {varies}. The most frequent members were {leading}."
+    return f"{answer} Never chosen: {listed(never)}." if never else answer
+
+
+def _how_many(tables: Results, best: Any) -> str:
+    sizes = _matching(tables["sizes"], best, "method", "strategy")
+    sizes = sizes[sizes["k"] > 1]
+    others = sizes[(sizes["mark"] != "") & (sizes["candidate"] != str(best["k"]))]["candidate"]
+    return f"{best['k']} did best. {_also(others, sizes, 'size')}"
+
+
+def _which_method(finalists: pd.DataFrame, best: Any) -> str:
+    methods = finalists[finalists["k"] > 1].sort_values("mase", kind="stable").drop_duplicates("method")
+    others = methods[(methods["p_mcs"] >= _LEVEL) & (methods["method"] != best["method"])]["method"].str.upper()
+    return f"{best['method'].upper()}: {METHODS[best['method']].summary}. {_also(others, methods, 'method')}"
+
+
+def _which_strategy(tables: Results, best: Any) -> str:
+    if best["k"] == len(tables["models"]):
+        return "None: leaving models out did not help."
+    rivals = _matching(tables["strategies"], best, "method", "k")
+    others = rivals[(rivals["mark"] != "") & (rivals["strategy"] != best["strategy"])]["strategy"]
+    return f"{best['strategy']}: {STRATEGIES[best['strategy']].summary}. {_also(others, rivals, 'strategy')}"
+
+
+def _also(others: pd.Series, candidates: pd.DataFrame, kind: str) -> str:
+    if len(candidates) == 1 or candidates["p_mcs"].isna().all():
+        return ""
+    if others.empty:
+        return f"Every other {kind} was significantly worse."
+    return f"{listed(others)} {'was' if len(others) == 1 else 'were'} not significantly worse."
+
+
+def _how_sure(tables: Results, best: Any, single: Any) -> str:
+    scored = tables["coverage"][tables["coverage"]["role"] == "evaluation"]
+    observations, series = scored["observations"].sum(), scored["series_scored"].sum()
+    basis = f"The results rest on {observations:,} forecasts of {series:,} series."
+    if pd.isna(single["p_mcs"]):
+        return f"{basis} That is too few for a test."
+    if best["p_mcs"] < _LEVEL:
+        verdict = f"{single['candidate']} alone is significantly better than any combination"
+    elif single["p_mcs"] < _LEVEL:
+        verdict = f"The gain over {single['candidate']} is significant"
+    else:
+        verdict = f"The difference from {single['candidate']} could be chance"
+    p_value = min(best["p_mcs"], single["p_mcs"])
+    return (
+        f"{basis} {verdict} ({p_text(p_value)}). “Significant” means outside the 95% Model Confidence Set. "
+        "The winner was picked on these same forecasts, so expect a somewhat smaller gain on new data."
+    )

@@ -1,0 +1,95 @@
+"""The steps in which the strategies learn from the reference series, and choose for the evaluation series."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from forepool._backtest.origins import OriginPlan
+from forepool._backtest.table import Backtest
+from forepool._select.auto_study import grounds
+from forepool._select.reference_fit import ReferenceFit, reference_sample
+from forepool._select.subsets import Subsets
+from forepool._select.summary import Summary
+from forepool._select.sweep import Sweep
+from forepool._studies.step import Arrays, each
+from forepool._studies.subsets.apply import strategy_outcomes
+from forepool._studies.subsets.apply_auto import Learnt, auto_losses
+from forepool._studies.subsets.coverage import knowing
+from forepool._studies.subsets.fit_references import fit_to_sample
+
+
+def sample_references(
+    backtests: Sequence[list[Backtest]], absent: list[int], seed: int, windows: list[int]
+) -> list[Backtest]:
+    """Draw a bounded sample of the reference series, a shard at a time."""
+    return reference_sample(knowing(absent, each(backtests)), OriginPlan.of(windows), seed)
+
+
+def fit_references(
+    sample: list[Backtest],
+    absent: list[int],
+    summary: Arrays,
+    method: str,
+    models: list[str],
+    strategies: list[str],
+    windows: list[int],
+    options: dict[str, Any],
+    mcs: dict[str, int],
+) -> Arrays:
+    """Cluster the sample, and test the sizes on it."""
+    plan, reference = OriginPlan.of(windows), Summary.merged([summary]).reference
+    sweep = Sweep(Subsets(models, mcs["seed"]), method, plan.train, options)
+    return fit_to_sample(list(knowing(absent, sample)), sweep, plan, reference, strategies, **mcs).as_arrays()
+
+
+def apply_strategies(
+    backtests: list[Backtest],
+    absent: list[int],
+    summary: Arrays,
+    reference_fit: Arrays | None,
+    method: str,
+    models: list[str],
+    strategies: list[str],
+    seed: int,
+    windows: list[int],
+    options: dict[str, Any],
+    levels: list[float],
+) -> dict[str, Arrays]:
+    """Let each strategy choose for one shard's evaluation series."""
+    plan, reference, fit = OriginPlan.of(windows), Summary.merged([summary]).reference, ReferenceFit.of(reference_fit)
+    sweep = Sweep(Subsets(models, seed), method, plan.train, options)
+    outcomes = strategy_outcomes(knowing(absent, backtests), sweep, plan, strategies, reference, fit, levels)
+    return {
+        "interval_sums": {"sums": outcomes.intervals},
+        "outcomes": outcomes.loss_arrays(strategies),
+        "chosen": dict(zip(strategies, outcomes.members.swapaxes(0, 1), strict=True)),
+    }
+
+
+def apply_auto_strategies(
+    backtests: list[Backtest],
+    absent: list[int],
+    summary: Sequence[Arrays],
+    reference_fit: Sequence[Arrays] | None,
+    models: list[str],
+    methods: list[str],
+    strategies: list[str],
+    seed: int,
+    windows: list[int],
+    options: dict[str, dict[str, Any]],
+) -> Arrays:
+    """Let the strategies that need no k forecast one shard's evaluation series."""
+    plan, subsets = OriginPlan.of(windows), Subsets(models, seed)
+    learnt = [
+        Learnt(Sweep(subsets, name, plan.train, options[name]), Summary.merged([sums]).reference, ReferenceFit.of(fit))
+        for name, sums, fit in zip_longest(methods, summary, reference_fit or ())
+    ]
+    ids, losses = auto_losses(knowing(absent, backtests), learnt, plan, strategies)
+    return {"ids": np.array(ids, str), "candidates": np.array(list(losses), str), **losses}
+
+
+def explain_auto(reference_fit: Sequence[Arrays], models: list[str], seed: int) -> dict[str, Any]:
+    """What the choices of `auto` rest on, for the report. It has weightings of its own, so any method's fit will do."""
+    return grounds(Subsets(models, seed).models, ReferenceFit.of(reference_fit[0]).auto)

@@ -1,0 +1,249 @@
+"""The subset study: its checks and steps."""
+
+from functools import partial
+from typing import Any, Self
+
+from forepool._combine.options import build_method
+from forepool._combine.registry import METHODS
+from forepool._data.series import EVALUATION, REFERENCE
+from forepool._errors import InputError
+from forepool._select.notices import sweep_notices
+from forepool._select.registry import AUTO, AUTO_STRATEGIES, NEED_REFERENCE, NEED_REFERENCE_FIT, STRATEGIES
+from forepool._studies.shared.intake import Facts, Intake, Keep, take_in, whole
+from forepool._studies.shared.panels import load_panels
+from forepool._studies.step import Step, tables
+from forepool._studies.study import Study
+from forepool._studies.subsets.captions import FIGURES
+from forepool._studies.subsets.cases import check_some_are_left, panel_cases, table_intake
+from forepool._studies.subsets.settings import WithSubsets
+
+_STAGES = {
+    "sweeps": "combine every subset",
+    "expost": "rank the subsets with hindsight",
+    "strategies": "let each strategy choose",
+    "mcs": "test the strategies and sizes",
+}
+_EACH = ("method", "shard")
+
+
+class SubsetStudy(Study[WithSubsets]):
+    settings_type = WithSubsets
+    figures = FIGURES
+    stages = _STAGES
+    takes_forecasts = True
+
+    def check(self) -> None:
+        super().check()
+        if AUTO in self.settings.strategies:
+            raise InputError(f"setting strategies: {AUTO} chooses its own k, so a study takes it under auto_strategies")
+        for name in self.settings.methods:
+            method = build_method(name, self.settings.method_options(name))
+            if method.information or method.needs_references:
+                raise InputError(f"in the subset study {name} has only the errors to go by, or a saved table")
+
+    def check_unused(self) -> None:
+        if self.settings.auto_strategies or self.settings.interval_levels:
+            raise InputError("settings auto_strategies and interval_levels: only study=subsets takes them")
+
+    def load(self, keep: Keep = whole) -> Intake:
+        settings = self.settings
+        if settings.data.forecasts:
+            from forepool._data.read_forecasts import read_forecasts  # pandas takes a while to import
+
+            return table_intake(read_forecasts(settings.data.forecasts, settings.data), settings, keep)
+        intake = take_in(load_panels(settings), partial(panel_cases, settings=settings), self.plan, keep)
+        check_some_are_left(intake.series)
+        return intake
+
+    def with_facts(self, facts: Facts) -> Self:
+        """Without the strategies that need reference series, if there are none."""
+        given = {"strategies": self.settings.strategies, "auto_strategies": self.settings.auto_strategies}
+        lacking = set() if facts.roles.get(REFERENCE) else NEED_REFERENCE
+        left = {key: [name for name in names if name not in lacking] for key, names in given.items()}
+        if not left["strategies"]:
+            wanted = ", ".join(given["strategies"])
+            raise InputError(f"setting strategies: {wanted} need reference series, and there are none")
+        if skipped := [name for names in given.values() for name in names if name in lacking]:
+            facts = facts.with_notice(f"There are no reference series, so {', '.join(skipped)} are skipped.")
+        return type(self)(super().with_facts(facts).settings.model_copy(update=left), facts)
+
+    def notices(self) -> list[str]:
+        settings, plan, roles = self.settings, self.plan, self.facts.roles
+        origins = roles.get(REFERENCE, 0) * plan.select + roles[EVALUATION] * (plan.select + 2 * plan.test)
+        rows, train = origins * settings.horizon, plan.train * settings.horizon
+        options = {name: settings.method_options(name) for name in settings.methods}
+        return super().notices() + sweep_notices(len(settings.models), settings.methods, rows, train, options)
+
+    def methods(self) -> list[str]:
+        return self.settings.methods
+
+    def wildcards(self) -> dict[str, list[str]]:
+        sizes = [str(k) for k in range(2, len(self.settings.models) + 1)]
+        return super().wildcards() | {"method": self.settings.methods, "k": sizes}
+
+    def own_steps(self) -> list[Step]:
+        return [*self._sweep_steps(), *self._strategy_steps(), *self._comparison_steps()]
+
+    def figure_inputs(self) -> list[str]:
+        return ["expost", "expost_models", "models", "strategies", "shared_members"]
+
+    def page_inputs(self) -> list[str]:
+        shown = ["coverage", "models", "strategies", "sizes", "choices", "finalists", "auto", "intervals"]
+        return ["series", "failures", *shown, "grounds"]
+
+    def _sweep_steps(self) -> list[Step]:
+        step, names = partial(Step, module=f"{self.folder}.sweep_steps"), self._params("models", "seed")
+        sweeps: dict[str, Any] = {
+            "params": self._params("models", "seed", "windows", "options"),
+            "loads": self._method_code,
+        }
+        return [
+            step(
+                "count_coverage",
+                reads=["backtests"],
+                writes={"coverage": "tables/coverage.csv", "absent": "work/absent.json"},
+                params=self._params("windows"),
+            ),
+            step(
+                "sweep",
+                over=_EACH,
+                reads=["backtests", "absent"],
+                writes={"sums": "work/sweep/{method}/{shard}.npz"},
+                **sweeps,
+            ),
+            step(
+                "store_combinations",
+                over=_EACH,
+                reads=["backtests"],
+                writes={"combinations": "combinations/{method}/{shard}.parquet"},
+                wanted=self.settings.store_combinations,
+                **sweeps,
+            ),
+            step(
+                "rank_expost",
+                over=["method"],
+                reads=["sums"],
+                writes={
+                    "summary": "work/expost/{method}/summary.npz",
+                    "subset_scores": "work/expost/{method}/subsets.csv",
+                    "rankings": "work/expost/{method}/rankings.csv",
+                },
+                params=names,
+            ),
+            step(
+                "find_shared_members",
+                reads=["summary"],
+                writes=tables("shared_members"),
+                params=names | self._params("methods"),
+            ),
+        ]
+
+    def _strategy_steps(self) -> list[Step]:
+        settings, step = self.settings, partial(Step, module=f"{self.folder}.strategy_steps")
+        fitted = sorted(NEED_REFERENCE_FIT & {*settings.strategies, *settings.auto_strategies})
+        evidence = ["backtests", "absent", "summary", "reference_fit"]
+        options = {name: settings.method_options(name) for name in settings.methods}
+        return [
+            step(
+                "sample_references",
+                reads=["backtests", "absent"],
+                writes={"sample": "work/reference_sample.npz"},
+                params=self._params("seed", "windows"),
+                wanted=bool(fitted),
+            ),
+            step(
+                "fit_references",
+                over=["method"],
+                reads=["sample", "absent", "summary"],
+                writes={"reference_fit": "work/reference_fit/{method}.npz"},
+                params=self._params("models", "windows", "options", "mcs") | {"strategies": fitted},
+                wanted=bool(fitted),
+            ),
+            step(
+                "apply_strategies",
+                over=_EACH,
+                reads=evidence,
+                writes={
+                    "interval_sums": "work/intervals/{method}/{shard}.npz",
+                    "outcomes": "work/outcomes/{method}/{shard}.npz",
+                    "chosen": "work/members/{method}/{shard}.npz",
+                },
+                params=self._params("models", "strategies", "seed", "windows", "options", "levels"),
+                loads=[STRATEGIES[name].module for name in settings.strategies],
+            ),
+            step(
+                "apply_auto_strategies",
+                over=["shard"],
+                reads=evidence,
+                writes={"auto_outcomes": "work/auto/{shard}.npz"},
+                params=self._params("models", "seed", "windows")
+                | {"strategies": settings.auto_strategies, "options": options, "methods": settings.methods},
+                loads=[AUTO_STRATEGIES[name].module for name in settings.auto_strategies],
+                wanted=bool(settings.auto_strategies),
+            ),
+            step(
+                "explain_auto",
+                reads=["reference_fit"],
+                writes={"grounds": "work/grounds.json"},
+                params=self._params("models", "seed"),
+                wanted=AUTO in settings.auto_strategies,
+            ),
+        ]
+
+    def _comparison_steps(self) -> list[Step]:
+        step = partial(Step, module=f"{self.folder}.comparison_steps")
+        return [
+            step(
+                "compare_strategies",
+                over=["method", "k"],
+                reads=["outcomes"],
+                writes={"strategy_tests": "work/strategies/{method}/{k}.csv"},
+                params=self._params("strategies", "mcs"),
+            ),
+            step(
+                "compare_sizes",
+                over=["method"],
+                reads=["outcomes", "chosen"],
+                writes={"size_tests": "work/sizes/{method}.csv", "shares": "work/choices/{method}.csv"},
+                params=self._params("models", "strategies", "mcs"),
+            ),
+            step(
+                "compare_finalists",
+                reads=["outcomes", "size_tests"],
+                writes=tables("finalists"),
+                params=self._params("models", "methods", "mcs"),
+            ),
+            step(
+                "compare_auto",
+                reads=["auto_outcomes", "outcomes", "size_tests"],
+                writes=tables("auto"),
+                params=self._params("models", "methods", "mcs"),
+                wanted=bool(self.settings.auto_strategies),
+            ),
+            step(
+                "join_intervals",
+                reads=["interval_sums"],
+                writes=tables("intervals"),
+                params=self._params("models", "methods", "strategies", "levels"),
+                wanted=bool(self.settings.interval_levels),
+            ),
+            step(
+                "join_tables",
+                reads=["subset_scores", "rankings", "strategy_tests", "size_tests", "shares"],
+                writes=tables("models", "subsets", "expost", "expost_models", "strategies", "sizes", "choices"),
+                params=self._params("models", "methods"),
+            ),
+        ]
+
+    def _params(self, *names: str) -> dict[str, Any]:
+        settings = self.settings
+        known = settings.model_dump(include={"models", "methods", "strategies", "seed"}) | {
+            "windows": self.plan.windows,
+            "levels": settings.interval_levels,
+            "mcs": settings.mcs.model_dump() | {"seed": settings.seed},
+            "options": lambda wildcards: settings.method_options(wildcards["method"]),
+        }
+        return {name: known[name] for name in names}
+
+    def _method_code(self, wildcards: Any) -> list[str]:
+        return [METHODS[wildcards["method"]].module]

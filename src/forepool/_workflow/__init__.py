@@ -1,1 +1,0 @@
-"""What the command line, the Snakefile and the job scripts share."""
