@@ -39,7 +39,10 @@ def case_of(y, origins, horizon=1, name="a", domain="all", role="evaluation"):
 
 
 def backtest_of(case, settings):
-    fits = [roll_case(settings.model_spec(name), case, settings.seed) for name in settings.models]
+    fits = [
+        roll_case(settings.model_spec(name), case, settings.seed, settings.backtest.warm_starts)
+        for name in settings.models
+    ]
     return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)
 
 

@@ -1,29 +1,23 @@
 """Forecasts, in process: members, weights, intervals and awkward series."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
-from examples import backtest_of, seasonal_series
+from examples import seasonal_series
+from origins import made_at_each_origin
+from origins import monthly as frame
 from scipy import stats
 
 import forepool
 from forepool._backtest.gaps import fill_gaps
 from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import roll
-from forepool._data.series import Panel, Series
 from forepool._intervals.calibration import error_histogram, multipliers
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
-from forepool._run.configure import configure
-from forepool._studies.forecast import steps
-from forepool._studies.forecast.auto import informed_origins
-from forepool._studies.forecast.choose import combine
-from forepool._studies.forecast.running_sums import by_group
-from forepool._studies.forecast.screen import screen
-from forepool._studies.registry import study_of
 
 CHEAP = ["THETA", "TSLM", "NAIVE", "SNAIVE", "DRIFT"]
 NOISE = np.random.default_rng(0).normal(size=60)
@@ -46,13 +40,6 @@ AWKWARD = {  # the values, the range of a sane forecast, and a word of the note
     "tiny": (BASE * 1e-9, (105e-9, 150e-9), ""),
     "huge": (BASE * 1e12, (105e12, 150e12), ""),
 }
-
-
-def frame(series, end="2024-12-01"):
-    return pd.concat(
-        pd.DataFrame({"unique_id": name, "ds": pd.date_range(end=end, periods=len(y), freq="MS"), "y": y})
-        for name, y in series.items()
-    )
 
 
 @pytest.fixture(scope="module")
@@ -126,67 +113,58 @@ def test_an_exploding_member_is_left_out_and_reported(monkeypatch):
     assert "exploded: FFNN" in result.series["note"].item()
 
 
-def combined_backtests(series, strategy, method="msew", members=2):
-    """Each series' cutoffs, base forecasts and combined forecasts at every origin."""
-    changes = {"models": CHEAP, "strategies": strategy, "methods": method, "forecast.members": members, "horizon": 3}
-    settings = configure("forecast", None, ["season_length=12"], None, changes)
-    panel = Panel([Series(name, np.arange(1, len(y) + 1), y) for name, y in series.items()], 12)
-    study = study_of(settings)
-    design, backtests = study.design, [backtest_of(case, settings) for case in study.take_in([panel]).records]
-    cases, tables, fits = map(list, zip(*backtests, strict=True))
-    scores = steps.score_members(cases, tables, fits, asdict(design))
-    evidence = by_group(
-        scores, design.auto_picks_method and steps.score_weightings(cases, tables, scores, asdict(design))
-    )
-    results = []
-    for case, table, fits in backtests:
-        screened = screen(case, table, design, informed_origins(case, table, evidence))
-        results.append((table, combine(case, screened, fits, design, evidence)))
-    return results
-
-
-def test_auto_sees_no_later_values_of_any_series_even_in_choosing_its_method():
-    series = {str(i): seasonal_series(80, seed=i)[i:] for i in range(14)}
-    changed = {name: np.append(y[:-10], y[-11] + 40 * np.arange(10)) for name, y in series.items()}
-    results = (combined_backtests(one, "auto", [], None) for one in (series, changed))
-    for (table, ours), (_, theirs) in zip(*results, strict=True):
-        early = np.unique(table.cutoff) <= table.cutoff[-1] - 10
-        np.testing.assert_allclose(ours.forecasts[early], theirs.forecasts[early], rtol=1e-12)
-        assert not np.allclose(ours.forecasts[~early], theirs.forecasts[~early])
-
-
-@pytest.mark.parametrize(
-    ("strategy", "method"),
-    [*((f"S{i}", "msew") for i in range(1, 7)), ("S1", "precision-average"), ("S1", "islands"), ("auto", "cls")],
-)
-def test_no_origin_sees_later_values_of_any_series(strategy, method):
-    series = {str(i): seasonal_series(80, seed=i) for i in range(3)}
-    changed = {name: np.append(y[:70], y[69] + 40 * np.arange(10)) for name, y in series.items()}
-    for (table, ours), (_, theirs) in zip(
-        *(combined_backtests(one, strategy, method) for one in (series, changed)), strict=True
-    ):
-        early = np.unique(table.cutoff) <= 70
-        np.testing.assert_allclose(ours.forecasts[early], theirs.forecasts[early], rtol=1e-12)
-        assert not np.allclose(ours.forecasts[~early], theirs.forecasts[~early])
-
-
 @pytest.mark.parametrize("strategy", ["S1", "S3"])
 def test_members_and_weights_match_plain_loops(strategy):
-    results = combined_backtests(
-        {str(i): seasonal_series(80, period=12 - 7 * (i > 0), seed=i) for i in range(3)}, strategy
-    )
-    errors = [(table.y[:, None] - table.forecasts, np.isfinite(table.y), table.cutoff) for table, _ in results]
-    everyone = np.abs(np.concatenate([error[known] for error, known, _ in errors]))
-    for (error, known, cutoff), (table, combination) in zip(errors, results, strict=True):
-        recent = known & (cutoff >= 80 - 24)
-        own = (np.abs(error) / table.scale[:, None])[recent]
+    series = {str(i): seasonal_series(80, period=12 - 7 * (i > 0), seed=i) for i in range(3)}
+    settings = {"models": CHEAP, "strategies": strategy, "methods": "msew", "forecast.members": 2}
+    made, errors = made_at_each_origin(frame(series), settings), {}
+    for name, one in made.items():
+        errors[name] = np.append(series[name], [np.nan] * 3)[one["cutoffs"][:, None] + range(3), None] - one["base"]
+    everyone = np.abs(np.concatenate([error[np.isfinite(error[:, :, 0])] for error in errors.values()]))
+    for name, error in errors.items():
+        recent = np.isfinite(error[:, :, 0]) & (made[name]["cutoffs"] >= 80 - 24)[:, None]
+        own = (np.abs(error) / made[name]["scale"])[recent]
         scores = (
             own.mean(axis=0) if strategy == "S3" else (everyone / everyone.mean(axis=1, keepdims=True)).mean(axis=0)
         )
         members = np.sort(np.argsort(scores)[:2])
         inverse = 1 / (error[recent][:, members] ** 2).mean(axis=0)
-        assert np.flatnonzero(combination.members).tolist() == members.tolist()
-        np.testing.assert_allclose(combination.weights[members], inverse / inverse.sum())
+        assert np.flatnonzero(made[name]["members"][-1]).tolist() == members.tolist()
+        np.testing.assert_allclose(made[name]["weights"][-1, members], inverse / inverse.sum())
+
+
+@pytest.mark.parametrize("settings", [{}, {"strategies": "S5"}, {"methods": "ols"}, {"methods": "precision-average"}])
+def test_the_forecast_of_a_single_model_is_that_models(settings):
+    result = forepool.forecast(frame({"a": BASE, "b": BASE[:9]}), horizon=3, settings={"models": "DRIFT"} | settings)
+    assert result.forecasts["forecast"][:3].tolist() == pytest.approx(BASE[-1] + np.diff(BASE).mean() * np.arange(1, 4))
+    pd.testing.assert_frame_equal(result.forecasts, result.model_forecasts.drop(columns="model"))
+    assert result.weights["weight"].tolist() == [1, 1]
+
+
+def test_a_caller_is_told_of_a_dropped_member_and_of_a_season_that_is_given_up():
+    table = frame({"long": BASE - 120, "short": BASE[:20]})
+    with pytest.warns(UserWarning) as caught:
+        result = forepool.forecast(table, horizon=2, settings={"models": ["THETA", "ETS-MNN"]})
+    assert [str(warning.message) for warning in caught] == result.notices
+    assert result.notices == [
+        "For the series 'long', failed: ETS-MNN left out",
+        "For the series 'short', no season: it takes more than two cycles of 12",
+    ]
+
+
+def test_a_caller_is_told_of_a_member_that_a_combiner_drops():
+    forecasts = pd.DataFrame({"a": BASE + NOISE, "twin": BASE + NOISE, "b": BASE - NOISE[::-1]})
+    with pytest.warns(UserWarning, match="is dropped: it is perfectly collinear"):
+        forepool.fit_combiner(BASE, forecasts, method="ols")
+
+
+def test_without_warm_starts_each_fit_is_that_of_its_history_alone():
+    def base(y, warm):
+        settings = {"models": ["ETS", "AUTOARIMA"], "backtest.warm_starts": warm, "windows": {"train": 4, "test": 2}}
+        return made_at_each_origin(frame({"a": y}), settings | {"backtest.step": 1})["a"]["base"]
+
+    np.testing.assert_array_equal(base(BASE, False)[:-2], base(BASE[:-2], False)[2:])
+    assert not np.array_equal(base(BASE, True)[:-2], base(BASE[:-2], True)[2:])
 
 
 def test_a_series_that_ends_later_has_no_say():

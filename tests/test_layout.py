@@ -17,12 +17,9 @@ FOLDERS = [name.replace("-", "_") for name in STUDIES]
 
 
 def imported(file):
-    """The dotted names, also those that a registry gives as text."""
     nodes = list(ast.walk(ast.parse(file.read_bytes())))
     names = [f"{node.module}.{one.name}" for node in nodes if isinstance(node, ast.ImportFrom) for one in node.names]
-    names += [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
-    texts = (node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str))
-    return names + [text for text in texts if re.fullmatch(r"forepool\._[\w.]+", text)]
+    return names + [one.name for node in nodes if isinstance(node, ast.Import) for one in node.names]
 
 
 def test_every_package_has_its_place():

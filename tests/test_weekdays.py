@@ -81,3 +81,28 @@ def test_damped_gains_from_them_on_positive_series_and_others(from_logs):
         errors[name] = np.abs(y[84:] - fits.values[:, 0]).mean()
         assert fits.forms[-1].startswith("weekdays") == (name == "DAMPED")
     assert errors["DAMPED"] < 0.5 * errors["ETS"]
+
+
+def months_from(start, count):
+    return pd.date_range(start, periods=count, freq="MS").to_numpy()
+
+
+@pytest.mark.parametrize("start", ["1965-01", "1999-11", "2018-02"])
+def test_real_dates_settle_the_calendar(start):
+    y, planted = shop(start, 120, noise=0.03)
+    found = weekday_effects(y[:96], 24, months_from(start, 120))
+    counts = without_months(weekday_counts(start, 336))[:120]
+    np.testing.assert_allclose(counts @ np.linalg.lstsq(counts, found, rcond=None)[0], found, atol=1e-12)
+    assert np.corrcoef(without_months(found), without_months(planted))[0, 1] > 0.95
+
+
+def test_with_real_dates_hardly_any_series_without_effects_is_adjusted():
+    dates, noises = months_from("2010-01", 97), np.random.default_rng(0).normal(size=(200, 96))
+    for series in (noises, noises.cumsum(axis=1)):
+        assert sum(weekday_effects(y, 1, dates) is not None for y in series) <= 4
+
+
+def test_dates_that_are_not_months_have_no_weekday_effects():
+    y, hours = shop("2010-01", 96)[0], pd.date_range("2020-01-01", periods=97, freq="2h").to_numpy()
+    assert weekday_effects(y, 1) is not None
+    assert weekday_effects(y, 1, hours) is None

@@ -50,6 +50,12 @@ $defs:
         default: null
         description: Observations from one origin to the next.
         title: Step
+      warm_starts:
+        default: true
+        description: Start each fit from the origin before. It is faster, but can
+          end in another form.
+        title: Warm Starts
+        type: boolean
     title: BacktestSettings
     type: object
   BaseRateSettings:
@@ -617,6 +623,7 @@ properties:
       test: null
       gap: null
       step: null
+      warm_starts: true
   mcs:
     $ref: '#/$defs/McsSettings'
     default:

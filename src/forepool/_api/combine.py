@@ -1,5 +1,6 @@
 """Fit a combination of forecasts, and predict with it."""
 
+import warnings
 from typing import Any
 
 import pandas as pd
@@ -62,6 +63,9 @@ def fit_combiner(actuals: Column, forecasts: Table, *, method: str = "mean", **o
     frame = as_frame(forecasts, "forecasts")
     y, names = as_column(actuals, "actuals", forecasts), list(map(str, frame))
     combination = Combination(MethodSpec.named(method, options), y, frame.to_numpy(), names)
+    for notice in combination.notices:
+        if "dropped" in notice:
+            warnings.warn(notice, stacklevel=2)
     return Combiner(combination, frame.columns, isinstance(forecasts, pd.DataFrame))
 
 

@@ -1,7 +1,8 @@
 """Forecast a frame, with the local runner."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from forepool._errors import InputError
 from forepool._report.csv_files import Rows
 from forepool._run.configure import configure
 from forepool._run.local import LocalRun
+from forepool._studies.forecast.notes import notices_from
 from forepool._studies.forecast.study import ForecastStudy
 from forepool._studies.registry import study_of
 from forepool._studies.shared.panels import narrowed
@@ -21,13 +23,14 @@ from forepool._studies.shared.panels import narrowed
 
 @dataclass(frozen=True)
 class ForecastResult:
-    """The tables that `forepool forecast` writes under these names."""
+    """The tables that `forepool forecast` writes under these names, and the `notices` that came as warnings."""
 
     forecasts: pd.DataFrame
     model_forecasts: pd.DataFrame
     weights: pd.DataFrame
     series: pd.DataFrame
     accuracy: pd.DataFrame
+    notices: list[str] = field(default_factory=list)
 
 
 def forecast(
@@ -55,9 +58,16 @@ def forecast(
     if not isinstance(study, ForecastStudy):
         raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")
     panel = narrowed(series_from_frame(frame, study.settings.data), study.settings)
-    with LocalRun.of(study, study.take_in([panel]), cores).outputs_beside("forecasts") as tables:
-        forecasts = (_dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts"))
-        return ForecastResult(*forecasts, *(_frame(tables[name]) for name in ("weights", "series", "accuracy")))
+    run = LocalRun.of(study, study.take_in([panel]), cores)
+    with run.outputs_beside("forecasts") as tables:
+        forecasts, by_model = (
+            _dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts")
+        )
+        weights, series, accuracy = (_frame(tables[name]) for name in ("weights", "series", "accuracy"))
+    notices = run.graph.study.notices() + notices_from(series["unique_id"], series["note"])
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return ForecastResult(forecasts, by_model, weights, series, accuracy, notices)
 
 
 def _frame(table: Rows) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.regressors import aligned_regressors
+from forepool._data.season import longer_seasons
 from forepool._data.series import Panel, Series
 from forepool._types import Floats, Ints
 
@@ -21,8 +22,7 @@ class Case:
     ds: NDArray[Any]  # reaches as far as the last origin's forecasts, which may be beyond `y`
     y: Floats
     frequency: str  # empty without dates
-    period: int
-    longer_seasons: Floats
+    seasons: Floats  # a row an origin: the shortest season's length, then any longer ones, and zeros
     regressors: Floats  # a row for each of `ds`
     horizon: int
     starts: Ints  # at each origin, the models see y[start:end] and forecast from the cutoff on
@@ -34,6 +34,19 @@ class Case:
     @classmethod
     def of(cls, series: Series, panel: Panel, bounds: Ints, horizon: int) -> "Case":
         """`bounds` come from an `OriginPlan`."""
-        own = (series.id, series.domain, series.role, series.ds, series.y, panel.frequency, panel.season_length)
-        longer, (starts, ends, cutoffs) = np.array(panel.longer_seasons, float), bounds
-        return cls(*own, longer, aligned_regressors(series, panel), horizon, starts, ends, cutoffs)
+        own, (starts, ends, cutoffs) = (series.id, series.domain, series.role, series.ds, series.y), bounds
+        seasons, regressors = _seasons(panel, len(series.y) - ends), aligned_regressors(series, panel)
+        return cls(*own, panel.frequency, seasons, regressors, horizon, starts, ends, cutoffs)
+
+    @property
+    def period(self) -> int:
+        """The shortest season, at the last origin."""
+        return int(self.seasons[-1, 0])
+
+
+def _seasons(panel: Panel, unseen: Ints) -> Floats:
+    """At origins that have yet to see so many values."""
+    if not panel.detector:
+        return np.tile(np.array([panel.season_length, *panel.longer_seasons], float), (len(unseen), 1))
+    periods = map(panel.detector.without_last, unseen.tolist())
+    return np.array([(period, *longer_seasons("", period), 0)[:2] for period in periods], float)

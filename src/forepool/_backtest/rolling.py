@@ -25,10 +25,16 @@ class Fits:
     deviations: Floats
 
 
-def roll_case(spec: Spec, case: Case, seed: int) -> Fits:
-    seasons = {"season_length": case.period, "longer_seasons": tuple(case.longer_seasons.tolist())}
-    model = build(spec, **seasons, seed=seed, series_id=case.id)
-    return roll(model, case.y, case.cutoffs, case.horizon, case.starts, case.ends, Extras(case.ds, case.regressors))
+def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True) -> Fits:
+    """With `warm_starts`, a fit starts from the estimates at the origin before, unless the season has changed."""
+    same_model = case.seasons if warm_starts else np.column_stack([case.seasons, case.starts, case.ends])
+    changes = np.flatnonzero(np.diff(same_model, axis=0).any(axis=1)) + 1
+    parts, extras = [], Extras(case.ds, case.regressors)
+    for rows in np.split(np.arange(len(case.cutoffs)), changes):
+        period, *longer = filter(None, case.seasons[rows[0]].tolist())
+        model = build(spec, season_length=int(period), longer_seasons=tuple(longer), seed=seed, series_id=case.id)
+        parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, case.starts[rows], case.ends[rows], extras))
+    return Fits(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 def roll(

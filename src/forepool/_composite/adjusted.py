@@ -20,7 +20,9 @@ class Adjusted(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = y.min() > 0
-        effects = weekday_effects(np.log(y) if positive else y, horizon) if self.season_length == 12 else None
+        effects = None
+        if self.season_length == 12:
+            effects = weekday_effects(np.log(y) if positive else y, horizon, self.extras.ds)
         if effects is None:
             return self._by_seasons(y, horizon)
         past, future = np.split(effects, [len(y)])

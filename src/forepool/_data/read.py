@@ -10,7 +10,7 @@ import pyarrow as pa
 from forepool._data.grid import Observations, lay_out
 from forepool._data.layouts import collect, take_transforms
 from forepool._data.options import ReadOptions
-from forepool._data.season import detect_season
+from forepool._data.season import SeasonDetector
 from forepool._data.series import Panel, Series
 from forepool._data.sources import check_file, table_from_file, table_from_frame
 from forepool._data.spreadsheet import printable
@@ -70,7 +70,8 @@ def described(panel: Panel, missing: list[int], season_length: int | None = None
     elif season_length:
         notes.append(f"There are no dates; the declared frequency gives a season length of {season_length}.")
     else:
-        season_length = detect_season(panel.series)
+        panel = replace(panel, detector=(detector := SeasonDetector([one.y for one in panel.series])))
+        season_length = detector.without_last(0)
         shown = f"a season of length {season_length}" if season_length > 1 else "no season"
         notes.append(f"There are no dates, and the values show {shown}.")
     if gaps:

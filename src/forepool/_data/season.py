@@ -1,23 +1,47 @@
 """The season length of series that have no dates, from their values."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from forepool._data.series import Series
 from forepool._types import Floats
 
 _MOST_SERIES, _MOST_VALUES, _LONGEST_SEASON = 100, 1500, 366
-_MIN_CYCLES = 3
+_MIN_VALUES, _MIN_CYCLES = 12, 3
+_STRIDES = 12  # in a typical series' length
 _MIN_Z = 4.5  # high, since every length is tried
 _MIN_SHARE = 0.25
 _MIN_VOTES, _MIN_SHARE_OF_MANY = 4, 0.05  # chance hardly ever gives several series the same length
+# Without dates, a season of 24 is taken for hours.
+_LONGER_SEASONS = {("hourly", 24): (168,), ("", 24): (168,), ("daily", 7): (365.25,)}
 
 
-def detect_season(series: list[Series]) -> int:
+def longer_seasons(frequency: str, period: int) -> tuple[float, ...]:
+    """Those that go with the shortest season, unless the user names others."""
+    return _LONGER_SEASONS.get((frequency, period), ())
+
+
+class SeasonDetector:
+    """Finds the season in a sample of the series, from all their values or as an earlier origin would have."""
+
+    def __init__(self, series: Sequence[Floats]) -> None:
+        usable = [y for y in series if len(y) >= _MIN_VALUES]
+        self._sample = usable[:: -(-len(usable) // _MOST_SERIES) or 1]
+        # A search takes time, so neighbouring origins share that of the earliest.
+        self._stride = max(int(np.median([len(y) for y in self._sample] or 0)) // _STRIDES, 1)
+        self._found: dict[int, int] = {}
+
+    def without_last(self, count: int) -> int:
+        count = -(-count // self._stride) * self._stride
+        if count not in self._found:
+            pasts = [y[: len(y) - count][-_MOST_VALUES:] for y in self._sample if len(y) - count >= _MIN_VALUES]
+            self._found[count] = _common_season([_strongest_season(y) for y in pasts])
+        return self._found[count]
+
+
+def _common_season(votes: list[int]) -> int:
     """The length that most series show, if a quarter of them do, or at least four and a twentieth; otherwise 1."""
-    usable = [one.y[-_MOST_VALUES:] for one in series if len(one.y) >= 12]
-    votes = [_strongest_season(y) for y in usable[:: -(-len(usable) // _MOST_SERIES) or 1]]
     for length, count in Counter(sorted(vote for vote in votes if vote > 1)).most_common(1):
         if count >= _MIN_SHARE * len(votes) or count >= max(_MIN_VOTES, _MIN_SHARE_OF_MANY * len(votes)):
             return length

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from forepool._data.calendar import Calendar
+from forepool._data.season import SeasonDetector
 from forepool._types import Floats
 
 REFERENCE, EVALUATION, EXCLUDED = "reference", "evaluation", "excluded"
@@ -32,6 +33,7 @@ class Panel:
     transforms: dict[str, int] = field(default_factory=dict)  # by id, from a row labelled "Transform:"
     longer_seasons: tuple[float, ...] = ()
     regressors: dict[str, dict[str, Series]] = field(default_factory=dict)  # by name, then by the series' id
+    detector: SeasonDetector | None = field(default=None, compare=False)  # if the season comes from the values
 
     @property
     def seasons(self) -> int | list[float]:

@@ -3,21 +3,31 @@
 import numpy as np
 
 from forepool._backtest.case import Case
-from forepool._types import Floats
+from forepool._types import Floats, Ints
 
 _MEMORY = 0.97  # the weight of an origin against the next
 _TYPICAL_GROWTH, _TRUST = 0.4, 0.6  # errors grow as step^0.4, and a series' own exponent is trusted this far
 _DOUBT = 2  # a spread that rests on n origins is widened by this over n
 
 
-def spreads(errors: Floats, case: Case, period: int) -> Floats:
+def spreads(errors: Floats, case: Case) -> Floats:
     """The size of the error to expect at each origin and step, from the errors known by then.
 
     `errors` has the axes origin, step and forecaster, and so has the result. It is NaN where none is known.
     """
+    positive = np.fmin.accumulate(case.y)[case.cutoffs - 1] > 0  # so far
+    found = np.empty(errors.shape)
+    if count := int(positive.sum()):
+        found[:count] = _spreads(errors[:count], case.cutoffs[:count], np.sqrt(_levels(case)[:count]))
+    if not positive.all():
+        found[count:] = _spreads(errors, case.cutoffs, np.ones(len(errors)))[count:]
+    return found
+
+
+def _spreads(errors: Floats, cutoffs: Ints, sizes: Floats) -> Floats:
+    """Errors are in proportion to `sizes`: for a positive series the root of its level."""
     origins, horizon, _ = errors.shape
-    steps, cutoffs = np.arange(1, horizon + 1), case.cutoffs
-    size = _size(case, period)[:, None, None]
+    steps, size = np.arange(1, horizon + 1), sizes[:, None, None]
     known = cutoffs[:, None] + steps <= cutoffs[:, None, None]  # at an origin: of an earlier origin and step
     weights = (known * _MEMORY ** np.arange(origins, 0, -1)[:, None]).transpose(2, 0, 1)
     by_step = (errors / size).transpose(1, 0, 2)
@@ -36,12 +46,10 @@ def spreads(errors: Floats, case: Case, period: int) -> Floats:
     return (first * growth).transpose(1, 0, 2) * size * doubt
 
 
-def _size(case: Case, period: int) -> Floats:
-    """What errors are in proportion to at each origin: for a positive series, the root of its latest level."""
-    if np.nanmin(case.y) <= 0:
-        return np.ones(len(case.cutoffs))
-    levels = [case.y[:cutoff][~np.isnan(case.y[:cutoff])][-max(period, 3) :].mean() for cutoff in case.cutoffs]
-    return np.sqrt(levels)
+def _levels(case: Case) -> Floats:
+    """The mean of the latest cycle at each origin."""
+    origins = zip(case.cutoffs.tolist(), case.seasons[:, 0].astype(int).tolist(), strict=True)
+    return np.array([case.y[:end][~np.isnan(case.y[:end])][-max(period, 3) :].mean() for end, period in origins])
 
 
 def rough_spreads(y: Floats, horizon: int) -> Floats:

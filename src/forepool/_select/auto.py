@@ -127,7 +127,7 @@ def grounds(models: list[str], everyone: Floats, summed_differentials: Floats | 
     if _evidence(everyone) > 0:
         profile = everyone / _evidence(everyone)
         errors = np.exp((profile[-1] - profile[-1].min()) / 2)
-        correlations = (profile[:-1].sum(axis=1) - 1) / (len(models) - 1)
+        correlations = (profile[:-1].sum(axis=1) - 1) / max(len(models) - 1, 1)
         found["models"] = dict(zip(models, np.column_stack([errors, correlations]).tolist(), strict=True))
     if summed_differentials is not None:
         found["verdict"] = [np.asarray(part).tolist() for part in Verdict.of(summed_differentials)]

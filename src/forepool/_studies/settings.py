@@ -66,6 +66,13 @@ class BacktestSettings(Section):
     test: Size | None = Field(None, description="In a comparison, the observations that are forecast.")
     gap: Size | None = Field(None, description="Observations between training and test, except under `simple`.")
     step: Count | None = Field(None, description="Observations from one origin to the next.")
+    warm_starts: bool = Field(
+        True, description="Start each fit from the origin before. It is faster, but can end in another form."
+    )
+
+    @property
+    def has_own_origins(self) -> bool:
+        return self != BacktestSettings(warm_starts=self.warm_starts)
 
 
 class McsSettings(Section):
@@ -132,6 +139,7 @@ class Settings(Section):
         """An import path among the models is short for a name with that path as its option `model`."""
         keys = {str(key).lower(): key for key in given} if isinstance(given, dict) else {}
         models, options = (given.get(keys[key]) if key in keys else None for key in ("models", "options"))
+        models = [models] if isinstance(models, str) else models
         if not isinstance(models, list) or not isinstance(options or {}, dict):
             return given
         options = dict(options or {})

@@ -75,7 +75,7 @@ class Study(Generic[Own]):
     def data_settings(self) -> dict[str, Any]:
         """The settings that decide which series there are, and their roles, origins and shards."""
         keys = {"study", "data", "season_length", "horizon", "windows", "reference_share", "seed", "shards", "backtest"}
-        return self.settings.model_dump(mode="json", include=keys)
+        return self.settings.model_dump(mode="json", include=keys, exclude={"backtest": {"warm_starts"}})
 
     def source_files(self) -> list[Path]:
         file = self.settings.data.forecasts or self.settings.data.file
@@ -137,7 +137,11 @@ class Study(Generic[Own]):
                 over=["model", "shard"],
                 reads=["cases"],
                 writes={"fits": "work/fits/{model}/{shard}.npz"},
-                params={"spec": lambda wildcards: specs[wildcards["model"]], "seed": settings.seed},
+                params={
+                    "spec": lambda wildcards: specs[wildcards["model"]],
+                    "seed": settings.seed,
+                    "warm_starts": settings.backtest.warm_starts,
+                },
                 loads=lambda wildcards: model_sources(specs[wildcards["model"]]),
             ),
             Step(

@@ -9,7 +9,6 @@ from forepool._models.forms import check_one_family
 from forepool._studies.base_rates.cases import fold_plan, load_panels, panel_cases
 from forepool._studies.base_rates.data import m4_test_file
 from forepool._studies.base_rates.settings import WithBaseRates
-from forepool._studies.settings import BacktestSettings
 from forepool._studies.shared.intake import Intake, Keep, take_in, whole
 from forepool._studies.step import Step, tables
 from forepool._studies.study import BACKTESTS, Study
@@ -36,7 +35,7 @@ class BaseRateStudy(Study[WithBaseRates]):
         settings, rates = self.settings, self.settings.base_rates
         if settings.backtest.step:
             raise InputError("setting backtest.step: the origins of study=base-rates are fixed by its design")
-        if rates.design == "rolling" and settings.backtest != BacktestSettings():
+        if rates.design == "rolling" and settings.backtest.has_own_origins:
             raise InputError("setting backtest: has no effect on base_rates.design=rolling")
         if "bic" in rates.criteria:
             check_one_family(settings.models, "base_rates.criteria=bic")

@@ -19,7 +19,8 @@ def panel_cases(panel: Panel, settings: WithForecast) -> Cases:
             continue
         series.append(replace(one, role=one.role or EVALUATION))
         ds = np.concatenate([one.ds, panel.calendar.following(one.ds, horizon)])
-        bounds = plan.at(plan.cutoffs_to_the_end(len(one.y), period, horizon), len(one.y))
+        # A season that was found in all the values must not place the earlier origins.
+        bounds = plan.at(plan.cutoffs_to_the_end(len(one.y), 1 if panel.detector else period, horizon), len(one.y))
         labels = np.array(panel.calendar.text(ds[-_shown_history(len(one.y), period, horizon) - horizon :]))
         cases.append(replace(Case.of(replace(series[-1], ds=ds), panel, bounds, horizon), labels=labels))
     return series, cases

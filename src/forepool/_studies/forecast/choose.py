@@ -22,10 +22,9 @@ from forepool._types import Bools, Floats
 
 class Combined(NamedTuple):
     forecasts: Floats  # origin, step
-    members: Bools  # at the last origin, like the rest
+    members: Bools  # origin, model
     weights: Floats  # NaN for the members of a method without weights, such as the median
-    intercept: float
-    fell_back: bool  # no model was usable, so the forecast is the last value
+    intercept: float  # at the last origin
 
 
 def combine(
@@ -54,24 +53,24 @@ def combine(
         return (sweep.combiner if can_learn else Mean()).fit(training)
 
     errors, forecasts = member_errors(series.y, table), np.full(ahead.shape[:2], np.nan)
-    members, weights, intercept = np.zeros(len(columns), bool), np.zeros(len(columns)), 0.0
+    chosen, weights, intercept = np.zeros(eligible.shape, bool), np.zeros(eligible.shape), 0.0
     for origin, known in enumerate(series.known(firsts, sweep.train)):
         perfect = eligible[origin] & perfect_members(errors, known) & (origin >= MIN_ORIGINS)
         as_proposed = proposed[origin].any() and not (screened.fallbacks[origin] or perfect.any())
         members = proposed[origin] > 0 if as_proposed else perfect if perfect.any() else eligible[origin]
-        if not members.any():
+        if not members.any():  # the last value is continued
             history = case.y[: case.cutoffs[origin]]
             forecasts[origin], intercept = history[~np.isnan(history)][-1], 0.0
             continue
         is_weighed = as_proposed and design.auto_picks_method
         rule = Rule(proposed[origin, members]) if is_weighed else fit(origin, known, members)
         forecasts[origin] = np.maximum(rule.predict(ahead[origin][:, members]), screened.floors[origin])
-        weights, intercept = np.zeros(len(columns)), rule.intercept
-        weights[members] = np.nan if rule.weights is None else rule.weights
+        chosen[origin], intercept = members, rule.intercept
+        weights[origin, members] = np.nan if rule.weights is None else rule.weights
     if sweep.combiner.selects:
-        members = weights != 0
+        chosen = weights != 0
     original = np.argsort(columns)
-    return Combined(forecasts, members[original], weights[original], intercept, not members.any())
+    return Combined(forecasts, chosen[:, original], weights[:, original], intercept)
 
 
 def _proposal(

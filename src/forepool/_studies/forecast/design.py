@@ -20,7 +20,7 @@ class ForecastDesign:
     method: str  # or "", to leave it to the strategy
     options: dict[str, Any]  # the method's
     windows: list[int]  # train, select and test, in origins
-    season_length: int
+    named_seasons: list[float]  # by the user
     seed: int
     allow_negative: bool
 

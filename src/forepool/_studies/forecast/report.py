@@ -90,7 +90,8 @@ def _accuracy_table(accuracy: pd.DataFrame) -> PageTable | None:
     ranked = accuracy.dropna().sort_values("mase", kind="stable")[["candidate", "mase", "smape"]].to_numpy()
     note = (
         f"On {accuracy['forecasts'].iloc[0]:,} forecasts from the latest origins. The members and weights for each "
-        "were chosen before its outcome was known. MASE is the mean absolute error in units of the series' mean "
+        "were chosen before its outcome was known. Those for which a model failed or exploded are left out for all. "
+        "MASE is the mean absolute error in units of the series' mean "
         "change from one period to the next, and sMAPE a percentage error. Lower is better."
     )
     rows = text_rows((name, f"{mase:.3f}", f"{smape:.2f}") for name, mase, smape in ranked)

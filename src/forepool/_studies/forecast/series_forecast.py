@@ -1,20 +1,21 @@
 """Everything that the forecast of one series comes to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
-from forepool._backtest.rolling import roll
+from forepool._backtest.rolling import roll_case
 from forepool._backtest.table import Backtest, Likelihoods
 from forepool._intervals.calibration import error_histogram
 from forepool._intervals.spreads import rough_spreads, spreads
 from forepool._models.simple import SeasonalNaive
-from forepool._studies.forecast.choose import Combined, combine
+from forepool._studies.forecast.choose import combine
 from forepool._studies.forecast.design import ForecastDesign
+from forepool._studies.forecast.notes import series_note
 from forepool._studies.forecast.running_sums import RunningSums, common_time
-from forepool._studies.forecast.screen import FALLBACKS, MIN_ORIGINS, Screened
+from forepool._studies.forecast.screen import MIN_ORIGINS, Screened
 from forepool._types import Bools, Floats
 
 
@@ -50,60 +51,47 @@ def forecast_series(
     origins, horizon = combination.forecasts.shape
     actual = series.y.reshape(origins, horizon, 1)
     forecasts = np.dstack([combination.forecasts, screened.series.forecasts.reshape(origins, horizon, -1)])
-    expected = spreads(actual - forecasts, case, design.season_length)
+    expected = spreads(actual - forecasts, case)
     # Early origins knew too little to speak for the last one.
     tested = slice(max(origins - 1 - design.plan.test, origins // 2, MIN_ORIGINS), origins - 1)
     histogram = error_histogram((actual - forecasts)[tested], expected[tested])
 
-    benchmark = roll(SeasonalNaive(season_length=design.season_length, seed=0), case.y, case.cutoffs, horizon).values
-    unscreened = np.maximum(series.forecasts.reshape(origins, horizon, -1), screened.floors[-1])
     scale = series.scale.reshape(origins, horizon, 1)
     # Each step is scored on its own latest origins, as the last origins know only their first steps.
     known = np.isfinite(actual) & (np.arange(origins) >= max(origins // 3, MIN_ORIGINS))[:, None, None]
     scored = np.where(known & (known[::-1].cumsum(axis=0)[::-1] <= design.plan.test), actual, np.nan)
-    scores = _scores(scored, np.dstack([combination.forecasts, unscreened, benchmark]), scale)
+    scores = _scores(scored, np.dstack([forecasts, _seasonal_naive(case)]), scale)
 
     trusted = (origins > MIN_ORIGINS) & np.isfinite(expected[-1])
     final_spreads = np.where(trusted, expected[-1], rough_spreads(case.y, horizon)[:, None])
     end = int(common_time(case, series.cutoff[-1:])[0])
     one = SeriesForecast(
         case.id,
-        _note(case, series, screened, combination, design),
+        series_note(case, series, screened, combination, design),
         case.y[horizon - len(case.labels) :],
         case.labels,
         end,
         forecasts[-1],
         final_spreads,
         screened.floors[-1],
-        combination.members,
-        combination.weights,
+        combination.members[-1],
+        combination.weights[-1],
         combination.intercept,
         scores,
     )
     return one, RunningSums("", np.array([end]), histogram[None])
 
 
+def _seasonal_naive(case: Case) -> Floats:
+    """The benchmark goes by the shortest season, and by all the history under any scheme."""
+    plain = replace(case, seasons=case.seasons[:, :1], starts=0 * case.starts, ends=case.cutoffs)
+    return roll_case({"module": SeasonalNaive.__module__, "attribute": "SeasonalNaive", "options": {}}, plain, 0).values
+
+
 def _scores(actual: Floats, forecasts: Floats, scale: Floats) -> Floats:
     """Sums over the origins, of the observations that every forecaster has."""
     errors, sizes = np.abs(actual - forecasts), np.abs(actual) + np.abs(forecasts)
-    present = np.isfinite(forecasts).any(axis=(0, 1))  # one that always failed must not take the others with it
+    present = np.isfinite(errors).any(axis=(0, 1))  # one that always failed must not take the others with it
     usable = np.isfinite(errors[:, :, present]).all(axis=2, keepdims=True) & (scale > 0) & present
     parts = (np.ones_like(errors), errors / np.where(usable, scale, 1), 200 * errors / np.where(sizes > 0, sizes, 1))
     return np.stack([np.where(usable, part, 0).sum(axis=0) for part in parts], axis=1)
-
-
-def _note(case: Case, series: Backtest, screened: Screened, combination: Combined, design: ForecastDesign) -> str:
-    models, last = np.array(design.models), series.forecasts[series.last_rows(1)]
-    notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
-    if len(case.cutoffs) <= MIN_ORIGINS and not notes:
-        notes.append("too short for a backtest: the other series chose its members and weights")
-    if MIN_ORIGINS < len(case.cutoffs) <= design.plan.train + design.plan.test:
-        notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
-    if gaps := int(np.isnan(case.y).sum()):
-        notes.append(f"gaps: {gaps} missing values were interpolated")
-    for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
-        if left_out.any():
-            notes.append(f"{cause}: {', '.join(models[left_out])} left out")
-    if combination.fell_back:
-        notes.append("fallback, no usable model: the last value is continued")
-    return "; ".join(notes)

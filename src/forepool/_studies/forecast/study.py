@@ -1,7 +1,7 @@
 """The forecast: its checks and steps."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
 import numpy as np
@@ -42,6 +42,7 @@ class ForecastStudy(Study[WithForecast]):
     figures = _FIGURES
     shown = _SHOWN
     series_list = _LISTED
+    least_models = 1
     needs_methods = False
 
     def check(self) -> None:
@@ -64,7 +65,8 @@ class ForecastStudy(Study[WithForecast]):
         intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, keep)
         if not intake.records:
             raise InputError("no series has any value")
-        return intake
+        named = np.atleast_1d(self.settings.season_length or []).tolist()
+        return replace(intake, facts=replace(intake.facts, named_seasons=named))
 
     def methods(self) -> list[str]:
         return self.settings.methods
@@ -79,7 +81,7 @@ class ForecastStudy(Study[WithForecast]):
             method=method,
             options=settings.method_options(method),
             windows=self.plan.windows,
-            season_length=round(np.min(settings.season_length or 1)),
+            named_seasons=self.facts.named_seasons,
             seed=settings.seed,
             allow_negative=settings.forecast.allow_negative,
         )

@@ -9,9 +9,9 @@ from forepool._backtest.table import Backtest, Likelihoods, assemble
 from forepool._models.base import Spec
 
 
-def forecast(cases: list[Case], spec: Spec, seed: int) -> list[Fits]:
+def forecast(cases: list[Case], spec: Spec, seed: int, warm_starts: bool) -> list[Fits]:
     """Fit one model at every origin of one shard's series."""
-    return [roll_case(spec, case, seed) for case in cases]
+    return [roll_case(spec, case, seed, warm_starts) for case in cases]
 
 
 def gather(cases: list[Case], fits: Sequence[list[Fits]]) -> dict[str, Any]:

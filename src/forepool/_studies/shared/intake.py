@@ -27,6 +27,7 @@ class Facts:
     reading: list[str] = field(default_factory=list)  # how the file was read
     notices: list[str] = field(default_factory=list)
     members: list[str] = field(default_factory=list)  # of a table of forecasts
+    named_seasons: list[float] = field(default_factory=list)  # by the user, and not inferred
 
     def with_notice(self, notice: str) -> "Facts":
         return replace(self, notices=[*self.notices, notice])

@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from forepool._data.competitions import load_airline, load_competition
+from forepool._data.season import longer_seasons
 from forepool._data.series import Panel, Series
 from forepool._errors import InputError
 from forepool._hashing import stable_hash
 from forepool._studies.settings import Settings
 
-# Without dates, a season of 24 is taken for hours.
-_LONGER_SEASONS: dict[tuple[str, int], list[float]] = {("hourly", 24): [168], ("", 24): [168], ("daily", 7): [365.25]}
 _LEAST_SERIES = 1000
 
 
@@ -62,11 +61,10 @@ def narrowed(panel: Panel, settings: Settings) -> Panel:
 
 
 def _with_season(panel: Panel, settings: Settings) -> Panel:
-    if settings.season_length:
-        shortest, *longer = sorted(np.atleast_1d(settings.season_length).tolist())
-    else:
-        shortest, longer = panel.season_length, _LONGER_SEASONS.get((panel.frequency, panel.season_length), [])
-    return replace(panel, season_length=round(shortest), longer_seasons=tuple(longer))
+    if not settings.season_length:
+        return replace(panel, longer_seasons=longer_seasons(panel.frequency, panel.season_length))
+    shortest, *longer = sorted(np.atleast_1d(settings.season_length).tolist())
+    return replace(panel, season_length=round(shortest), longer_seasons=tuple(longer), detector=None)
 
 
 def filtered(series: list[Series], settings: Settings) -> list[Series]:

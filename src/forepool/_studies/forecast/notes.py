@@ -1,0 +1,46 @@
+"""What a user should know about a series' forecast, in a few words."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from forepool._backtest.case import Case
+from forepool._backtest.table import Backtest
+from forepool._studies.forecast.choose import Combined
+from forepool._studies.forecast.design import ForecastDesign
+from forepool._studies.forecast.screen import FALLBACKS, MIN_ORIGINS, Screened
+
+_GIVEN_UP = ("failed:", "exploded:", "no season:", "fallback, no usable model")  # something that the user asked for
+
+
+def series_note(case: Case, series: Backtest, screened: Screened, combination: Combined, design: ForecastDesign) -> str:
+    models, last = np.array(design.models), series.forecasts[series.last_rows(1)]
+    notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
+    if len(case.cutoffs) <= MIN_ORIGINS and not notes:
+        notes.append("too short for a backtest: the other series chose its members and weights")
+    if MIN_ORIGINS < len(case.cutoffs) <= design.plan.train + design.plan.test:
+        notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
+    for season in design.named_seasons or [case.period]:
+        if 1 < season >= len(case.y) / 2 and screened.fallbacks[-1] not in ("constant", "line"):
+            notes.append(f"no season: it takes more than two cycles of {season:g}")
+    if gaps := int(np.isnan(case.y).sum()):
+        notes.append(f"gaps: {gaps} missing values were interpolated")
+    for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
+        if left_out.any():
+            notes.append(f"{cause}: {', '.join(models[left_out])} left out")
+    if not combination.members[-1].any():
+        notes.append("fallback, no usable model: the last value is continued")
+    return "; ".join(notes)
+
+
+def notices_from(ids: Iterable[str], notes: Iterable[str]) -> list[str]:
+    """A sentence for each member or season that some series do without."""
+    series: dict[str, list[str]] = {}
+    for name, note in zip(ids, notes, strict=True):
+        for part in note.split("; "):
+            if part.startswith(_GIVEN_UP):
+                series.setdefault(part, []).append(name)
+    return [
+        f"For the series {first!r}{f' and {len(others):,} more' * bool(others)}, {part}"
+        for part, (first, *others) in series.items()
+    ]

@@ -1,0 +1,53 @@
+"""A forecast's steps by hand, to see what it makes at each origin."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+from examples import backtest_of
+
+from forepool._data.read import series_from_frame
+from forepool._intervals.spreads import spreads
+from forepool._run.configure import configure
+from forepool._studies.forecast import steps
+from forepool._studies.forecast.auto import informed_origins
+from forepool._studies.forecast.choose import combine
+from forepool._studies.forecast.running_sums import by_group
+from forepool._studies.forecast.screen import screen
+from forepool._studies.registry import study_of
+from forepool._studies.shared.panels import narrowed
+
+
+def monthly(series, end="2024-12-01"):
+    return pd.concat(
+        pd.DataFrame({"unique_id": name, "ds": pd.date_range(end=end, periods=len(y), freq="MS"), "y": y})
+        for name, y in series.items()
+    )
+
+
+def made_at_each_origin(frame, settings):
+    """By series, arrays with a row an origin."""
+    study = study_of(configure("forecast", None, [], None, {"horizon": 3} | settings))
+    intake = study.take_in([narrowed(series_from_frame(frame, study.settings.data), study.settings)])
+    design, backtests = study.design, [backtest_of(case, study.settings) for case in intake.records]
+    cases, tables, fits = map(list, zip(*backtests, strict=True))
+    scores = steps.score_members(cases, tables, fits, asdict(design))
+    tried = design.auto_picks_method and steps.score_weightings(cases, tables, scores, asdict(design))
+    evidence, made = by_group(scores, tried), {}
+    for case, table, likelihoods in backtests:
+        screened = screen(case, table, design, informed_origins(case, table, evidence))
+        combined, shape = combine(case, screened, likelihoods, design, evidence), (len(case.cutoffs), case.horizon, -1)
+        made[case.id] = {
+            "cutoffs": case.cutoffs,
+            "seasons": case.seasons,
+            "scale": table.scale.reshape(shape),
+            "base": table.forecasts.reshape(shape),
+            "screened": screened.series.forecasts.reshape(shape),
+            "floors": np.array(screened.floors),
+            "eligible": screened.eligible,
+            "members": combined.members,
+            "weights": combined.weights,
+            "forecasts": combined.forecasts,
+            "spreads": spreads(table.y.reshape(shape) - combined.forecasts[:, :, None], case),
+        }
+    return made
