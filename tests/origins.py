@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 from examples import backtest_of
 
@@ -43,7 +42,7 @@ def made_at_each_origin(frame, settings):
             "scale": table.scale.reshape(shape),
             "base": table.forecasts.reshape(shape),
             "screened": screened.series.forecasts.reshape(shape),
-            "floors": np.array(screened.floors),
+            "limits": screened.limits,
             "eligible": screened.eligible,
             "members": combined.members,
             "weights": combined.weights,

@@ -1,6 +1,7 @@
 """The two runners: one list of steps, and the same bytes."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -53,7 +54,7 @@ def test_the_rules_are_the_list_of_steps(tmp_path, name):
     command = [sys.executable, "-m", "snakemake", "--configfile", "settings.json", "--list-rules"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
 
-    rules = json.loads(listing.read_bytes())
+    rules = json.loads(re.sub(r"{(shard|k),.*?}", r"{\1}", listing.read_text()))  # without the wildcards' constraints
     assert graph.steps_up_to() == list(graph.steps.values())
     assert set(rules) == {*graph.steps, *study.all_stages(), "compile", "all"}
     for step in graph.steps.values():
@@ -84,7 +85,7 @@ def test_the_function_gives_the_same_numbers_on_any_cores(by_runner, monkeypatch
     monkeypatch.setattr(local, "_WORKER_SECONDS", 1e-9)
     result = library.forecast(pd.read_csv(EXAMPLE), horizon=12, cores=cores)
     for name in ("forecasts", "model_forecasts", "weights"):
-        written = pd.read_csv(by_runner / "snakemake" / f"{name}.csv", float_precision="round_trip")
+        written = pd.read_csv(by_runner / "snakemake" / f"{name}.csv")
         found = getattr(result, name)
         pd.testing.assert_frame_equal(found.select_dtypes(float), written.select_dtypes(float), check_exact=True)
 

@@ -52,11 +52,11 @@ def _calibrated(histogram: Floats, levels: list[float], steps: int) -> Floats:
     return np.maximum.accumulate(result, axis=1)
 
 
-def bounds(forecasts: Floats, spreads: Floats, widths: Floats, floor: float) -> Floats:
+def bounds(forecasts: Floats, spreads: Floats, widths: Floats, limits: Floats) -> Floats:
     """By forecaster and step: the forecast, then the lower and upper bound for each of the `multipliers` in `widths`.
 
-    `forecasts` and `spreads` have a row a step. No interval narrows with the step, except where the floor cuts it.
+    `forecasts` and `spreads` have a row a step. No interval narrows with the step, except where the `limits` cut it.
     """
     halves = np.maximum.accumulate(spreads.T[:, :, None] * widths, axis=1)
     offsets = np.stack([-halves, halves], axis=3).reshape(*halves.shape[:2], -1)
-    return np.maximum(forecasts.T[:, :, None] + np.pad(offsets, [(0, 0), (0, 0), (1, 0)]), floor)
+    return (forecasts.T[:, :, None] + np.pad(offsets, [(0, 0), (0, 0), (1, 0)])).clip(*limits[:, :, None])

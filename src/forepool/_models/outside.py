@@ -6,6 +6,7 @@ It runs in a process of its own, so that one that hangs or crashes costs only th
 import inspect
 import multiprocessing
 import os
+import signal
 from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
@@ -62,6 +63,7 @@ def _run(path: str, y: Floats, horizon: int, arguments: dict[str, Any], offered:
 
 def _serve(connection: Connection, parents_end: Connection) -> None:
     parents_end.close()  # or the worker would outlive a killed job
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # whatever the parent makes of it
     with suppress(EOFError, ConnectionError):  # the job has ended
         while True:
             request = connection.recv()

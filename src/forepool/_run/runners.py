@@ -1,6 +1,7 @@
 """Chooses a runner for a command, starts it, and says how the run ended."""
 
 import os
+import signal
 import sys
 from typing import Any
 
@@ -18,6 +19,8 @@ def run_study(study: Study[Any], runner: str, cores: str, snakemake_args: list[s
     if run := _local_run(study, runner, cores, snakemake_args):
         for notice in run.graph.study.notices():
             print(f"Notice: {notice}", file=sys.stderr)
+        for number in (signal.SIGINT, signal.SIGTERM):  # a shell's background jobs would ignore the first
+            signal.signal(number, signal.default_int_handler)
         try:
             print(f"Done: {run.into_folder()} jobs.")
         except KeyboardInterrupt:

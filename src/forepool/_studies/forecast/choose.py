@@ -64,9 +64,10 @@ def combine(
             continue
         is_weighed = as_proposed and design.auto_picks_method
         rule = Rule(proposed[origin, members]) if is_weighed else fit(origin, known, members)
-        forecasts[origin] = np.maximum(rule.predict(ahead[origin][:, members]), screened.floors[origin])
+        forecasts[origin] = rule.predict(ahead[origin][:, members])
         chosen[origin], intercept = members, rule.intercept
         weights[origin, members] = np.nan if rule.weights is None else rule.weights
+    forecasts = forecasts.clip(screened.limits[:, 0], screened.limits[:, 1])
     if sweep.combiner.selects:
         chosen = weights != 0
     original = np.argsort(columns)

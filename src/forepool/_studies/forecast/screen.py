@@ -24,30 +24,30 @@ FALLBACKS = {
 
 
 class Screened(NamedTuple):
-    series: Backtest  # with forecasts raised to the floor, and NaN for exploding ones
+    series: Backtest  # with forecasts within the limits, and NaN for exploding ones
     eligible: Bools  # origin, model
     exploded: Bools  # origin, model
     fallbacks: list[str]  # by origin: a key of FALLBACKS, or ""
-    floors: list[float]  # by origin: zero, or minus infinity
+    limits: Floats  # origin; the lowest and the highest that a forecast or quantile may be; step
 
 
 def screen(case: Case, series: Backtest, design: ForecastDesign, informed: Bools | None = None) -> Screened:
     """At the `informed` origins, a series needs no backtest of its own."""
     forecasts = series.forecasts.reshape(len(case.cutoffs), -1, len(design.models)).copy()
     exploded, eligible = np.zeros((2, len(forecasts), len(design.models)), bool)
-    fallbacks, floors = [], []
+    fallbacks, limits = [], np.full((len(forecasts), 2, case.horizon), np.inf)
     for origin, cutoff in enumerate(case.cutoffs):
         history, ahead = case.y[:cutoff], forecasts[origin]
         low, high = np.nanmin(history), np.nanmax(history)
-        floors.append(0.0 if low >= 0 and not design.allow_negative else -np.inf)
+        limits[origin, 0] = 0.0 if low >= 0 and not design.allow_negative else -np.inf
         reach = (high - low) * (0.5 + _EXPLOSION * max(len(ahead) / cutoff, 1))
         exploded[origin] = (np.abs(ahead - (low + high) / 2) > reach).any(axis=0)
 
         can_borrow = informed is not None and informed[origin] and cutoff >= MIN_HISTORY
         fallbacks.append(_fallback(history) or ("" if origin >= MIN_ORIGINS or can_borrow else "short"))
-        if floors[-1] == 0 and low > 0 and not fallbacks[-1]:
+        if low > 0 and not design.allow_negative and not fallbacks[-1]:
             ahead[:] = _bent_from_zero(ahead, low)
-        ahead[:] = np.where(exploded[origin], np.nan, np.maximum(ahead, floors[-1]))
+        ahead[:] = np.where(exploded[origin], np.nan, ahead.clip(*limits[origin, :, :, None]))
         usable = np.isfinite(ahead).all(axis=0)
         if fallbacks[-1]:
             wanted = np.isin(design.models, FALLBACKS[fallbacks[-1]][0])
@@ -55,7 +55,7 @@ def screen(case: Case, series: Backtest, design: ForecastDesign, informed: Bools
             wanted = np.array(design.models) != "CROSTON"
         eligible[origin] = usable & wanted if (usable & wanted).any() else usable
     screened = replace(series, forecasts=forecasts.reshape(series.forecasts.shape))
-    return Screened(screened, eligible, exploded, fallbacks, floors)
+    return Screened(screened, eligible, exploded, fallbacks, limits)
 
 
 def _bent_from_zero(forecasts: Floats, low: float) -> Floats:

@@ -30,7 +30,7 @@ class SeriesForecast:
     end: int  # the last observation's `common_time`
     forecasts: Floats  # a row a step; NaN for a model that failed or exploded
     spreads: Floats  # a row a step
-    floor: float
+    limits: Floats  # the lowest and the highest value at each step
     members: Bools  # by model
     weights: Floats
     intercept: float
@@ -73,7 +73,7 @@ def forecast_series(
         end,
         forecasts[-1],
         final_spreads,
-        screened.floors[-1],
+        screened.limits[-1],
         combination.members[-1],
         combination.weights[-1],
         combination.intercept,

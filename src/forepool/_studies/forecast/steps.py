@@ -97,7 +97,7 @@ def predict(combined: list[SeriesForecast], calibration: Sums, levels: list[floa
     def widths(end: int) -> Floats:  # series that end later have no say
         return multipliers(calibration[0].until(np.array([end]))[0], levels, len(combined[0].forecasts))
 
-    return [replace(one, values=bounds(one.forecasts, one.spreads, widths(one.end), one.floor)) for one in combined]
+    return [replace(one, values=bounds(one.forecasts, one.spreads, widths(one.end), one.limits)) for one in combined]
 
 
 def write_forecasts(
