@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from forepool._api.inputs import Column, Table, as_column, as_frame
+from forepool._api.inputs import Column, Table, as_column, as_frame, check_names, plain
+from forepool._api.row_order import oldest_first
 from forepool._combine.dispersion import row_dispersion
 from forepool._combine.fit import Combination, MethodSpec
 from forepool._errors import InputError
@@ -45,14 +46,22 @@ class Combiner:
         frame = as_frame(forecasts, "forecasts")
         if frame.shape[1] != len(self._members):
             raise InputError(f"forecasts has {frame.shape[1]} members, but the combiner has {len(self._members)}")
+        self._note_gaps(frame)
         return pd.Series(self._combination.predict(frame.to_numpy()), frame.index, name=self.method)
+
+    def _note_gaps(self, frame: pd.DataFrame) -> None:
+        lacking = ", ".join(map(str, self._members[frame.isna().any().to_numpy()]))
+        treatment = "imputed" if self._combination.spec.missing == "impute" else "left out"
+        notice = f"Members that lack a forecast in some rows to predict are {treatment} there: {lacking}."
+        if lacking and notice not in self.notices:
+            self.notices.append(notice)
 
 
 def fit_combiner(actuals: Column, forecasts: Table, *, method: str = "mean", **options: Any) -> Combiner:
     """Learn how to combine the forecasts.
 
     Args:
-        actuals: What happened in each period, the oldest first. Rows with NaN teach nothing.
+        actuals: What happened in each period: the oldest first, unless the index has dates. Rows with NaN teach nothing.
         forecasts: A row a period and a column a member. NaN marks a missing forecast.
         method: One of those in `forepool list`.
         **options: The method's options, and `missing`: "impute", "drop" or "reweight".
@@ -62,7 +71,9 @@ def fit_combiner(actuals: Column, forecasts: Table, *, method: str = "mean", **o
     """
     frame = as_frame(forecasts, "forecasts")
     y, names = as_column(actuals, "actuals", forecasts), list(map(str, frame))
-    combination = Combination(MethodSpec.named(method, options), y, frame.to_numpy(), names)
+    check_names(method=method)
+    rows = oldest_first(forecasts, actuals)
+    combination = Combination(MethodSpec.named(method, plain(options)), y[rows], frame.to_numpy()[rows], names)
     for notice in combination.notices:
         if "dropped" in notice:
             warnings.warn(notice, stacklevel=2)
@@ -77,4 +88,5 @@ def dispersion(forecasts: Table, *, measure: str = "sd") -> pd.Series:
         measure: "sd" (the sample standard deviation), "iqr" or "range".
     """
     frame = as_frame(forecasts, "forecasts")
+    check_names(measure=measure)
     return pd.Series(row_dispersion(frame.to_numpy(), measure), frame.index, name=measure.lower())

@@ -1,5 +1,6 @@
 """Checks what users pass in, and keeps its labels."""
 
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -40,6 +41,21 @@ def as_column(column: Column, what: str, beside: Table | Column) -> Floats:
     return values
 
 
+def plain(value: Any) -> Any:
+    """With Python's own numbers and lists in place of NumPy's and pandas'."""
+    if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {plain(key): plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+
+
+def check_names(**given: str) -> None:
+    for argument, name in given.items():
+        if not isinstance(name, str):
+            raise InputError(f"{argument} should be a name, but is {name!r}")
+
+
 def check_counts(least: int, **counts: int) -> None:
     for name, count in counts.items():
         if not isinstance(count, Integral) or count < least:
@@ -51,6 +67,8 @@ def _numbers(given: Any, what: str) -> Floats:
         dates := [name for name, kind in given.dtypes.items() if kind.kind in "mM"]
     ):
         raise InputError(f"{what} should hold numbers only, but the column '{dates[0]}' holds dates")
+    if getattr(getattr(given, "dtype", None), "kind", "") in ("m", "M"):
+        raise InputError(f"{what} should hold numbers only, but holds dates or durations")
     try:
         labelled = isinstance(given, pd.Series | pd.DataFrame)
         values: Floats = np.array(given.to_numpy(float, na_value=np.nan) if labelled else given, float)

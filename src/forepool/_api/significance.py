@@ -3,6 +3,7 @@
 import pandas as pd
 
 from forepool._api.inputs import Column, Table, as_column, as_frame, check_counts
+from forepool._api.row_order import oldest_first
 from forepool._evaluate.diebold_mariano import Significance, equal_accuracy
 from forepool._evaluate.mcs import mcs_p_values
 
@@ -21,7 +22,9 @@ def model_confidence_set(losses: Table, *, draws: int = 5000, block_length: int 
     frame = as_frame(losses, "losses")
     check_counts(1, draws=draws, block_length=block_length)
     check_counts(0, seed=seed)
-    p_values = mcs_p_values(frame.to_numpy(), draws=draws, block_length=block_length, seed=seed)
+    p_values = mcs_p_values(
+        frame.to_numpy()[oldest_first(losses)], draws=int(draws), block_length=int(block_length), seed=int(seed)
+    )
     return pd.Series(p_values, frame.columns, name="p_mcs")
 
 
@@ -29,7 +32,7 @@ def diebold_mariano(first: Column, second: Column, *, horizon: int = 1) -> Signi
     """Test that two forecasts have the same expected loss (Diebold and Mariano, 1995; Harvey and others, 1997).
 
     Args:
-        first: The losses of one forecast, such as its squared errors, the oldest first.
+        first: The losses of one forecast, such as its squared errors: the oldest first, unless the index has dates.
         second: The losses of the other.
         horizon: How many periods ahead the forecasts were made.
 
@@ -37,4 +40,5 @@ def diebold_mariano(first: Column, second: Column, *, horizon: int = 1) -> Signi
         A named tuple of `statistic`, which is negative if the first has the lower losses, and a two-sided `p_value`.
     """
     check_counts(1, horizon=horizon)
-    return equal_accuracy(as_column(first, "first", first), as_column(second, "second", first), horizon)
+    losses, rows = (as_column(first, "first", first), as_column(second, "second", first)), oldest_first(first, second)
+    return equal_accuracy(losses[0][rows], losses[1][rows], int(horizon))

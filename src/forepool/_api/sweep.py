@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._api.inputs import Column, Table, as_column, as_frame, check_counts
+from forepool._api.inputs import Column, Table, as_column, as_frame, check_counts, check_names, plain
+from forepool._api.row_order import oldest_first
 from forepool._backtest.table import Backtest
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
@@ -34,7 +35,7 @@ def sweep_subsets(
     With more than 16 members it takes a seeded sample of the subsets. It warns of that, and if it will be slow.
 
     Args:
-        actuals: What happened in each period, the oldest first.
+        actuals: What happened in each period: the oldest first, unless the index has dates.
         forecasts: A row a period and a column a member. A row with a gap is not scored.
         train: Rows in the training window. Scoring starts at the first row with a whole window.
         method: One of those in `forepool list`.
@@ -49,6 +50,10 @@ def sweep_subsets(
     y = as_column(actuals, "actuals", forecasts)
     check_counts(1, train=train, horizon=horizon)
     check_counts(0, seed=seed)
+    check_names(method=method)
+    train, horizon, seed, options = plain([train, horizon, seed, options])
+    in_time = oldest_first(forecasts, actuals)
+    frame, y = frame.iloc[in_time], y[in_time]
     method, window, periods = match_name(method, METHODS, "method"), train + horizon - 1, np.arange(len(y))
     options = vars(build_method(method, options))
     series = Backtest("", "", EVALUATION, periods - horizon, periods, y, np.ones(len(y)), frame.to_numpy())

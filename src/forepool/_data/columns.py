@@ -1,19 +1,16 @@
-"""What each column of a table is for, other than dates: ids, values, domains and roles."""
+"""What each column of a table is for, other than dates and ids: values, domains and roles."""
 
-import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from forepool._data import names
-from forepool._data.cells import MISSING, kind_of
-from forepool._data.date_column import whole_numbers
-from forepool._data.dates import Dates
-from forepool._data.options import ReadOptions
+from forepool._data.cells import MISSING
+from forepool._data.date_column import looks_like_periods, whole_numbers
+from forepool._data.number_marks import marking
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._data.table import Codes, Table
-
-ID_JOINER = "/"
 
 
 def named_columns(table: Table, given: list[str] | None, option: str) -> list[int]:
@@ -27,59 +24,23 @@ def free_columns(table: Table, *taken: int | None) -> list[int]:
     return [column for column in range(len(table.names)) if column not in used and column not in named]
 
 
-def find_id_columns(table: Table, free: list[int], dates: Dates | None, options: ReadOptions) -> list[int]:
-    """The columns that tell series apart. One with an unusual name counts only if it explains repeated dates."""
-    if options.id or options.layout == "columns":
-        return named_columns(table, options.id, "id")
-    if (standard := table.find(names.ID[:1], free)) is not None:
-        return [standard]
-    usual = [column for column in free if is_id_name(table.names[column]) and table.kind(column) != "empty"]
-    texts = [column for column in free if table.kind(column) == "text" and not _is_date_part(table, column)]
-    if dates and not usual and not texts and len(dates.local) < len(table):
-        texts = [column for column in free[:-1] if _holds_codes(table, column)]
-    chosen: list[int] = []
-    key = pd.factorize(dates.instants)[0][dates.codes] if dates else np.zeros(len(table), dtype=np.int64)
-    distinct = int(key.max()) + 1
-    for column in dict.fromkeys(usual + texts):
-        if chosen and distinct == len(table):
-            break
-        codes, labels = table.labels(column)
-        if len(labels) == len(table) > 1 or (column not in usual and "" in labels):
-            continue  # row numbers or remarks
-        finer, keys = pd.factorize(key.astype(np.int64) * len(labels) + codes)
-        is_label = names.plain(table.names[column]) in names.ID + (names.LABEL if column in texts else [])
-        if (is_label and not chosen) or len(keys) > distinct * (1 if column in usual else 1.2):
-            chosen.append(column)
-            key, distinct = finer, len(keys)
-    return sorted(chosen)
-
-
-def read_ids(table: Table, columns: list[int]) -> tuple[Codes, list[str]]:
-    """A code for each row, and the ids. Several columns give ids like `north/007`."""
-    codes, ids = np.zeros(len(table), dtype=np.int32), [""]
-    for column in columns:
-        own_codes, labels = table.labels(column)
-        if "" in labels:
-            row = int(np.argmax(own_codes == labels.index("")))
-            advice = "Fill it in, or name another column with --set data.id=NAME."
-            raise table.error(f"the cell in '{table.names[column]}' is empty. {advice}", row)
-        if column == columns[0]:
-            codes, ids = own_codes.astype(np.int32, copy=False), labels
-        else:
-            joint, pairs = pd.factorize(codes.astype(np.int64) * len(labels) + own_codes)
-            ids = [ids[pair // len(labels)] + ID_JOINER + labels[pair % len(labels)] for pair in pairs.tolist()]
-            codes = joint.astype(np.int32)
-    if (twice := pd.Index(ids).duplicated()).any():
-        at = int(twice.argmax())
-        raise table.error(f"two different series get the id '{ids[at]}'. Rename one.", int(np.argmax(codes == at)))
-    return codes, ids
-
-
-def value_columns(table: Table, free: list[int]) -> list[int]:
+def value_columns(table: Table, free: list[int], is_long: bool = False) -> list[int]:
     """The columns of numbers, but for row numbers, parts of the date and further dates."""
     numeric = [column for column in free if table.kind(column) in ("number", "empty")]
-    values = [column for column in numeric if not _is_date_part(table, column) and not _is_row_number(table, column)]
-    return values or numeric[-1:]
+    values = [column for column in numeric if not is_date_part(table, column) and not _is_row_number(table, column)]
+    # Text like `4K` or `500 g` can be a label, so it counts only where nothing speaks against it.
+    is_needed = all(table.kind(column) == "empty" for column in values)
+    wanted = ["amount", "measure"] if is_needed else [] if is_long else ["amount"]
+    marked = [j for j in free if marking_of(table, j) in wanted and (is_needed or len(set(table.sample(j))) > 1)]
+    return sorted(values + marked) or numeric[-1:]
+
+
+def marking_of(table: Table, column: int) -> str:
+    """As `marking`, for most cells of a column of text."""
+    if table.kind(column) != "text":
+        return ""
+    markings = Counter(map(marking, table.sample(column)))
+    return "" if 3 * markings[""] >= markings.total() else "measure" if markings["measure"] else "amount"
 
 
 def column_ids(table: Table, columns: list[int]) -> list[str]:
@@ -117,20 +78,11 @@ def read_attribute(table: Table, name: str, series: Codes, ids: list[str]) -> di
 def note_ignored(table: Table, used: list[int]) -> None:
     if ignored := free_columns(table, *used):
         table.notes.append(f"These columns are ignored: {table.listing(ignored)}.")
+    if timed := [column for column in ignored[:50] if looks_like_periods(table, column)]:
+        table.notes.append(f"Of those, {table.listing(timed)} may hold periods; data.date chooses the column of dates.")
 
 
-def is_id_name(name: str) -> bool:
-    return names.plain(name) in names.ID + names.LABEL or names.words(name)[-1:] in (["id"], ["code"], ["name"])
-
-
-def _holds_codes(table: Table, column: int) -> bool:
-    """Whether a column that is mostly digits has cells like `007` or `B2`, and no decimals."""
-    labels = table.labels(column)[1]
-    is_code = [kind_of(label) == "text" or bool(re.match(r"0\d", label)) for label in labels[:1000]]
-    return any(is_code) and all(code or label.isdigit() for code, label in zip(is_code, labels, strict=False))
-
-
-def _is_date_part(table: Table, column: int) -> bool:
+def is_date_part(table: Table, column: int) -> bool:
     name = table.names[column]
     return names.plain(name) in names.DATE_PART + names.DATE or "date" in names.words(name)
 

@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from forepool._data import names
-from forepool._data.calendar import DAY, HOUR
-from forepool._data.cells import CENTURY_PIVOT, TIME_OF_DAY, parse_day
+from forepool._data.advice import Remedy, ask
+from forepool._data.calendar import DAY, HOUR, MICROSECONDS
+from forepool._data.cells import CENTURY_PIVOT, TIME_OF_DAY, full_year, parse_day
 from forepool._data.options import ReadOptions
 from forepool._data.table import Cells, Codes, as_text, encode
 from forepool._errors import InputError
@@ -21,16 +22,19 @@ from forepool._types import Floats, Ints
 
 Fail = Callable[[str, int], InputError]  # from a cause and a cell's index
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_NO_DATE = "is not a date. Correct it, or choose the column with --set data.date=NAME (or data.date=none)."
+_NO_DATE = "is not a date. Correct it."
+NUMBER = r"^-?\d+([.,]\d+)?([eE][+]?\d+)?$"
+TWO_DIGIT_YEARS = f"Two-digit years lie from {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}."
 
 
 @dataclass(frozen=True)
 class Dates:
     codes: Codes  # for each cell, its index into `local`
-    local: NDArray[Any]  # as the clock showed them, or whole numbers
+    local: NDArray[Any]  # as the clock showed them, in seconds unless they have fractions; or whole numbers
     offsets: Ints | None = None  # from UTC, in seconds
     zone: str = ""
     are_years: bool = False
+    season: int = 0  # of positions that stand for months or quarters with no year
 
     @property
     def instants(self) -> NDArray[Any]:
@@ -41,8 +45,10 @@ def positions(count: int) -> Dates:
     return Dates(np.arange(count), np.arange(1, count + 1))
 
 
-def read_dates(cells: Cells, name: str, options: ReadOptions, notes: list[str], fail_at: Fail) -> Dates:
-    codes, distinct = encode(cells)
+def read_dates(
+    codes: Codes, distinct: Cells, name: str, options: ReadOptions, notes: list[str], fail_at: Fail
+) -> Dates:
+    """From cells as `encode` gives them."""
 
     def fail(cause: str, index: int) -> InputError:
         text = as_text(distinct[index : index + 1])[0].as_py()[:60]
@@ -53,7 +59,7 @@ def read_dates(cells: Cells, name: str, options: ReadOptions, notes: list[str], 
     if pa.types.is_timestamp(distinct.type):
         return _from_timestamps(codes, pd.DatetimeIndex(distinct.to_pandas()), options.timezone)
     text = as_text(distinct)
-    is_number = np.asarray(pc.match_substring_regex(text, r"^-?\d+([.,]\d+)?([eE][+]?\d+)?$"))
+    is_number = np.asarray(pc.match_substring_regex(text, NUMBER))
     if is_number.all():
         return _from_numbers(codes, text, name, notes, fail)
     if is_number.mean() > 0.5:
@@ -82,11 +88,26 @@ def in_zone(dates: Dates, zone: str | None, series: Codes, fail_at: Fail) -> Dat
 
 def _from_timestamps(codes: Codes, stamps: pd.DatetimeIndex, zone: str | None) -> Dates:
     if stamps.tz is None:
-        return Dates(codes, stamps.round("s").to_numpy().astype("M8[s]"))
+        return Dates(codes, _coarsest(stamps.to_numpy()))
     stamps = stamps.tz_convert(zone) if zone else stamps
-    local, utc = (naive.to_numpy().astype("M8[s]") for naive in (stamps.tz_localize(None), stamps.tz_convert(None)))
+    local, utc = (_coarsest(naive.to_numpy()) for naive in (stamps.tz_localize(None), stamps.tz_convert(None)))
     key = getattr(stamps.tz, "key", None) or getattr(stamps.tz, "zone", None) or ""
-    return Dates(codes, local, (local - utc).astype(np.int64), key)
+    return Dates(codes, local, (local - utc).astype("m8[s]").astype(np.int64), key)
+
+
+def whole_seconds(times: NDArray[Any]) -> NDArray[Any]:
+    return (times + np.timedelta64(500, "ms")).astype("M8[s]")
+
+
+def _coarsest(times: NDArray[Any]) -> NDArray[Any]:
+    seconds = times.astype("M8[s]")
+    return seconds if (seconds == times).all() else times.astype("M8[us]")
+
+
+def _after(starts: Any, seconds: Floats) -> NDArray[Any]:
+    whole = np.floor(seconds)
+    fractions = np.round((seconds - whole) * MICROSECONDS).astype("m8[us]")
+    return _coarsest(starts + whole.astype("m8[s]") + fractions)
 
 
 def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: Fail) -> Dates:
@@ -107,8 +128,11 @@ def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: 
 
     def counted(start: str, seconds: Floats, kind: str) -> Dates:
         notes.append(f"The dates are {kind}.")
-        return Dates(codes, np.datetime64(start, "s") + np.round(seconds).astype("m8[s]"))
+        return Dates(codes, _after(np.datetime64(start, "s"), seconds))
 
+    if names.plain(name) in names.YEAR and _are_short_years(numbers, text):
+        notes.append(TWO_DIGIT_YEARS)
+        return Dates(codes, np.array([full_year(f"{year:02.0f}") for year in numbers]), are_years=True)
     if numbers.min() in (0, 1) and whole.all() and numbers.max() < 10 * len(numbers):
         return Dates(codes, numbers.astype(np.int64))
     if within(1600, 2200) and not whole.all():
@@ -123,11 +147,11 @@ def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: 
         return spelled(r"^(\d{4})(\d)$", r"\1Q\2", "YYYYQ")
     if within(10_000, 80_000):
         check(61, 200_000)
-        return counted("1899-12-30", numbers * DAY, "spreadsheet serial numbers, in days from 1899-12-30")
-    if not whole.all():
+        return counted("1899-12-30", np.round(numbers * DAY, 3), "spreadsheet serial numbers, in days from 1899-12-30")
+    if not whole.all() and not within(1e8, 5e9):
         raise fail(_NO_DATE, int(whole.argmin()))
     if within(160001, 220053) and (numbers % 100 <= 53).all():
-        if names.plain(name) in names.WEEK or (numbers % 100 > 12).mean() > 0.3:
+        if names_weeks(name, numbers // 100, numbers % 100) or (numbers % 100 > 12).mean() > 0.3:
             return spelled(r"^(\d{4})(\d\d)$", r"\1W\2", "YYYYWW")
         return spelled(r"^(\d{4})(\d\d)$", r"\1-\2", "YYYYMM")
     if within(16000101, 22001231):
@@ -144,6 +168,25 @@ def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: 
     return Dates(codes, numbers.astype(np.int64), are_years=are_years)
 
 
+def names_weeks(name: str, years: NDArray[Any], parts: NDArray[Any]) -> bool:
+    """Whether the second numbers of labels like 2022-09 are weeks."""
+    if parts.max() > 12:
+        return bool(parts.max() <= 53 and ((parts > 12).sum() > 1 and parts.max() > 13 or _says_week(name)))
+    return _says_week(name) and years.min() == years.max()
+
+
+def _says_week(name: str) -> bool:
+    return "week" in name.casefold() or not set(names.words(name)).isdisjoint(names.WEEK)
+
+
+def _are_short_years(numbers: Floats, text: Cells) -> bool:
+    """Years 1, 2, 3 of a project are not, but 98, 99, 00 are."""
+    if numbers.min() < 0 or numbers.max() > 99 or (numbers % 1).any():
+        return False
+    wraps = numbers.max() > 90 and numbers.min() < 10 and not ((numbers >= CENTURY_PIVOT) & (numbers < 50)).any()
+    return bool(wraps or pc.any(pc.match_substring_regex(text, r"^0\d$")).as_py())
+
+
 def _from_text(codes: Codes, text: Cells, options: ReadOptions, notes: list[str], fail: Fail) -> Dates:
     parts = pc.extract_regex(pc.replace_substring_regex(text, "[\\s\u00a0\u202f]+", " "), TIME_OF_DAY)
     day_codes, days = encode(parts.field("day"))
@@ -152,7 +195,7 @@ def _from_text(codes: Codes, text: Cells, options: ReadOptions, notes: list[str]
     seconds = np.array([_clock_seconds(clock) for clock in clocks.to_pylist()])[clock_codes]
     if (seconds < 0).any():
         raise fail("has no valid time of day. Correct it.", int(seconds.argmin()))
-    dates = Dates(codes, local[day_codes].astype("M8[s]") + seconds.astype("m8[s]"))
+    dates = Dates(codes, _after(local[day_codes].astype("M8[s]"), seconds))
     has_offset = np.asarray(pc.not_equal(parts.field("offset"), ""))
     if not has_offset.any():
         return dates
@@ -174,7 +217,10 @@ def _days(texts: list[str], options: ReadOptions, notes: list[str], fail: Fail) 
         order = min(readings, key=lambda order: np.isnat(readings[order]).sum())
         wrong = int(np.isnat(readings[order]).argmax())
         if any(parse_day(texts[wrong], other) for other in _ORDERS):
-            raise fail(f"does not fit the order {_ORDERS[order]}. Write all alike, or set data.date_order.", wrong)
+            cause = f"does not fit the order {_ORDERS[order]}."
+            if not options.date_order:
+                raise fail(f"{cause} No data.date_order fits all dates, so write them alike.", wrong)
+            raise ask(fail(cause, wrong), [Remedy({"date_order": other}) for other in _ORDERS])
         raise fail(_NO_DATE, wrong)
     best, *others = sorted(valid, key=lambda order: -_fill(valid[order]))
     for other in others:
@@ -183,23 +229,14 @@ def _days(texts: list[str], options: ReadOptions, notes: list[str], fail: Fail) 
         is_settled = dotted or _fill(valid[other]) < 0.6 * _fill(valid[best]) > 0.15
         if differs.any() and not is_settled:
             at = int(differs.argmax())
-            settle = f"Settle it with --set data.date_order={best} or --set data.date_order={other}."
-            raise fail(f"may be {valid[best][at]} or {valid[other][at]}. {settle}", at)
+            remedies = [Remedy({"date_order": order}, _ORDERS[order]) for order in (best, other)]
+            raise ask(fail(f"may be {valid[best][at]} or {valid[other][at]}.", at), remedies)
     days = valid[best]
-    if all(re.fullmatch(r"[^\W\d]+\W*\d\d", text) for text in texts) and _may_be_days(days):
-        raise fail("may be a month of some year, or a day without its year. Write the year in full.", 0)
     if undecided:
         notes.append(f"Dates like {undecided[0]} are read as {_ORDERS[best]}.")
     if not all(re.search(r"\d{4}", text) for text in texts):
-        notes.append(f"Two-digit years lie from {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}.")
+        notes.append(TWO_DIGIT_YEARS)
     return days
-
-
-def _may_be_days(months: NDArray[Any]) -> bool:
-    """`Jan 01, Jan 02, ...` read as years gives many years, and few months of each."""
-    years = months.astype("M8[Y]").astype(np.int64) + 1970
-    in_range = years.min() > 2000 and years.max() <= 2031
-    return bool(in_range and len(years) > 1 and years[0] != years[1] and years[1] != years[min(2, len(years) - 1)])
 
 
 def _fill(days: NDArray[Any]) -> float:
@@ -210,12 +247,12 @@ def _fill(days: NDArray[Any]) -> float:
     return len(ticks) / (np.ptp(ticks) / np.gcd.reduce(np.diff(ticks)) + 1) if len(ticks) > 1 else 1.0
 
 
-def _clock_seconds(clock: str) -> int:
+def _clock_seconds(clock: str) -> float:
     """Seconds after midnight, or -1 if there is no such time."""
     hour, minute, second, *_ = [*map(float, re.findall(r"[\d.]+", clock.replace(",", "."))), 0, 0, 0]
     if clock[-1:] in ("m", "M"):
         hour = hour % 12 + 12 * ("p" in clock.lower()) if hour <= 12 else 25
-    seconds = round(hour * HOUR + minute * 60 + second)
+    seconds = hour * HOUR + minute * 60 + second
     return seconds if seconds <= DAY and minute < 60 and second < 61 else -1
 
 

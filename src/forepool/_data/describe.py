@@ -73,6 +73,8 @@ def _numbers(values: NDArray[Any]) -> list[str]:
 
 
 def _dates(ds: NDArray[Any]) -> list[str]:
+    if ds.dtype == "M8[us]":
+        return Calendar("microsecond", has_times=True).text(ds)
     return Calendar(has_times=bool((ds.astype(np.int64) % DAY).any())).text(ds)
 
 

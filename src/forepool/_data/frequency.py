@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._data.calendar import DAY, HOUR, WEEK, Calendar
-from forepool._data.dates import Dates
+from forepool._data.calendar import DAY, HOUR, MICROSECONDS, WEEK, Calendar
+from forepool._data.dates import Dates, whole_seconds
+from forepool._data.day_rules import monthly, twice_monthly, with_own_days
 from forepool._data.table import Codes
 from forepool._types import Ints
 
@@ -20,23 +21,42 @@ _PERIODS = {
     "yearly": Calendar("month", 12),
 }
 _FIRST_MONDAY = 4 * DAY
+_MOST_STEPS = 500_000  # that decide the frequency
 
 
-def infer_calendar(dates: Dates, before: Codes, after: Codes) -> tuple[Calendar, Ints]:
-    """The calendar, and the tick of each distinct date. `before` and `after` index neighbours within a series."""
-    local = dates.local
+def with_precision(dates: Dates, series: Codes) -> Dates:
+    """Fractions of a second count where the steps have them. Elsewhere they are a clock's jitter."""
+    if dates.local.dtype != "M8[us]":
+        return dates
+    before, after = _neighbours(series, dates)
+    gaps = (dates.instants[after] - dates.instants[before]).astype(np.int64)
+    sizes, counts = np.unique(gaps, return_counts=True)
+    is_regular = len(gaps) and counts.max() > len(gaps) / 2 and sizes[counts.argmax()] % MICROSECONDS
+    if is_regular or (len(gaps) and np.median(gaps) < 0.9 * MICROSECONDS):
+        return dates
+    return replace(dates, local=whole_seconds(dates.local))
+
+
+def infer_calendar(dates: Dates, series: Codes) -> tuple[Calendar, Ints]:
+    """The calendar, and the tick of each distinct date."""
+    local, (before, after) = dates.local, _neighbours(series, dates)
     if local.dtype.kind != "M":
         return Calendar("year" if dates.are_years else "position", _step(local[after] - local[before])), local
     clocks = local.astype(np.int64) % DAY
     calendar = Calendar("second", DAY, has_times=bool(clocks.any()))
-    if (clocks[before] == clocks[after]).all():
+    if local.dtype == "M8[us]":
+        calendar = Calendar("microsecond", MICROSECONDS, has_times=True, in_utc=dates.offsets is not None)
+    elif (clocks[before] == clocks[after]).all():
         calendar = _by_days(calendar, local, clocks, before, after)
     else:
         calendar = replace(calendar, in_utc=dates.offsets is not None)
     ticks = calendar.ticks(dates.instants if calendar.in_utc else local)
     if len(before):
         calendar = replace(calendar, step=_step(ticks[after] - ticks[before]))
-    return _with_offsets(calendar, dates), ticks
+    calendar = _with_offsets(calendar, dates)
+    if calendar.unit == "month":
+        calendar = with_own_days(calendar, local.astype("M8[D]"), series, dates.codes)
+    return calendar, ticks
 
 
 def period_calendar(dates: Dates, period: str) -> tuple[Calendar, Ints]:
@@ -45,6 +65,25 @@ def period_calendar(dates: Dates, period: str) -> tuple[Calendar, Ints]:
     ticks = calendar.ticks(dates.local)
     into_period = (ticks - _FIRST_MONDAY * (period == "weekly")) % calendar.step
     return _with_offsets(calendar, dates), (calendar.ticks(dates.instants) if calendar.in_utc else ticks) - into_period
+
+
+def sort_order(series: Codes, ticks: Ints) -> Codes:
+    """By series, then date, then the file's order."""
+    if ((series[1:] > series[:-1]) | ((series[1:] == series[:-1]) & (ticks[1:] >= ticks[:-1]))).all():
+        return np.arange(len(series), dtype=np.int32)
+    return np.lexsort((ticks, series)).astype(np.int32)
+
+
+def _neighbours(series: Codes, dates: Dates) -> tuple[Codes, Codes]:
+    """The codes of dates that follow each other within a series."""
+    instants = dates.instants.astype(np.int64)
+    order = sort_order(series, instants[dates.codes])
+    places = np.flatnonzero(np.diff(series[order]) == 0)
+    if len(places) > _MOST_STEPS:
+        places = places[np.random.default_rng(0).integers(len(places), size=_MOST_STEPS)]
+    before, after = dates.codes[order[places]], dates.codes[order[places + 1]]
+    differ = instants[before] != instants[after]
+    return before[differ], after[differ]
 
 
 def _step(gaps: Ints) -> int:
@@ -62,19 +101,11 @@ def _by_days(calendar: Calendar, local: NDArray[Any], clocks: Ints, before: Code
     gaps = (days[after] - days[before]).astype(np.int64)
     clock = int(np.bincount(clocks).argmax())
     months = days.astype("M8[M]")
-    day_numbers = (days - months).astype(np.int64) + 1
-    if not len(gaps) or np.mean(months[after] > months[before]) > 0.9:
-        monthly = replace(calendar, unit="month", step=1, clock=clock)
-        anchors = [
-            replace(monthly, day=31),
-            replace(monthly, day=int(day_numbers.max())),
-            replace(monthly, day=31, roll="backward"),
-            replace(monthly, day=1, roll="forward"),
-            replace(monthly, day=int(np.bincount(day_numbers).argmax())),
-        ]
-        hits = [np.mean(anchor.dates(anchor.ticks(days)).astype("M8[D]") == days) for anchor in anchors]
-        if max(hits) == 1 or (len(gaps) and np.gcd.reduce(gaps) < 7 and np.median(gaps) > 27):
-            return anchors[int(np.argmax(hits))]
+    is_monthly = not len(gaps) or np.mean(months[after] > months[before]) > 0.9
+    is_retail = len(gaps) and np.median(gaps) >= 28 and (gaps % 7 == 0).all()  # two of its dates can share a month
+    find_rule = monthly if is_monthly or is_retail else twice_monthly
+    if rule := find_rule(replace(calendar, step=1, clock=clock), days, gaps):
+        return rule
     if len(gaps) and _step(gaps) == 1:
         seen = np.bincount((days.astype(np.int64) + 3) % 7, minlength=7) > 0
         weekmask = "".join(str(int(day)) for day in seen)
@@ -87,7 +118,7 @@ def _by_days(calendar: Calendar, local: NDArray[Any], clocks: Ints, before: Code
 def _with_offsets(calendar: Calendar, dates: Dates) -> Calendar:
     if dates.offsets is None or dates.zone:
         return replace(calendar, zone=dates.zone)
-    seconds = (dates.instants if calendar.in_utc else dates.local).astype(np.int64)
+    seconds = (dates.instants if calendar.in_utc else dates.local).astype("M8[s]").astype(np.int64)
     order = np.argsort(seconds)
     starts, sizes = seconds[order], dates.offsets[order]
     changes = np.r_[True, np.diff(sizes) != 0]

@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from forepool._data import names
 from forepool._data.cells import kind_of
 from forepool._data.limits import MAX_COLUMNS
+from forepool._data.number_marks import is_value
+from forepool._data.period_labels import is_dated
 from forepool._data.spreadsheet import original_text
 from forepool._data.table import Cells, Table, is_text
 
@@ -28,9 +30,9 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
     full = [index for index in filled if _reach(rows[index]) >= width]
     candidates = [full[0]]
     for before, index in pairwise(full[:12]):  # a title can be as wide as the table
-        if kind_of(rows[before][0]) in ("number", "date"):
+        if kind_of(rows[before][0]) in ("number", "date") or is_dated(rows[before][0]):
             break
-        if _is_words(rows[index]) and index != full[-1]:
+        if _is_words(rows[index]) and index != full[-1] and not any(map(is_value, rows[index][1:_MOST_CELLS])):
             candidates.append(index)
     best = max(candidates, key=lambda index: _header_score(rows, index))
     below = next((rows[index] for index in filled if index > best), [])
@@ -61,6 +63,7 @@ def finish_table(table: Table) -> Table:
         raise table.error("it has no rows of data")
     table.columns = [table.columns[column] for column in used_columns]
     table.names = [original_text(table.names[column]) for column in used_columns]
+    table.levels = [table.levels[column] for column in used_columns] if table.levels else []
     if not table.has_header:
         table.names = [f"column {number}" for number in range(1, len(used_columns) + 1)]
         table.notes.append("There is no header, so the columns are numbered.")
@@ -98,7 +101,8 @@ def _header_score(rows: list[list[str]], index: int) -> tuple[bool, int, int, in
 def _is_header(row: list[str], below: list[str]) -> bool:
     row = row[: min(_reach(row), _MOST_CELLS)]
     kinds = [kind_of(cell) for cell in row]
-    if _is_words(row) or kinds[1:].count("date") > 2 or (kinds[0] == "text" and set(kinds[1:]) == {"date"}):
+    periods = sum(is_dated(cell) and not cell.isdigit() for cell in row[1:])
+    if _is_words(row) or periods > 2 or (kinds[0] == "text" and set(kinds[1:]) == {"date"}):
         return True
     pairs = list(zip(kinds, map(kind_of, below), strict=False))
     if any(own == "text" and under in ("number", "date") for own, under in pairs):

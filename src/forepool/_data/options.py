@@ -47,13 +47,19 @@ class ReadOptions(Section):
         default="error",
         description="What to do with values that share a date: `error`, `sum`, `mean`, `first` or `last`.",
     )
+    fiscal_year: Annotated[Literal["start", "end"] | None, LOWER_CASE] = Field(
+        default=None, description="Whether a year that runs from, say, April to March is named by its `start` or `end`."
+    )
+    totals: Annotated[Literal["aside", "keep"], LOWER_CASE] = Field(
+        default="aside", description="Whether series that are totals of others are set `aside`, or you `keep` them."
+    )
     id: Columns | None = Field(default=None, description="The column or columns that name the series.")
     date: Name | None = Field(
         default=None, description="The column of dates, or `none` to take the rows in their order."
     )
     value: Columns | None = Field(default=None, description="The column or columns of values.")
     regressors: Columns | None = Field(None, description="Columns that explain the series, such as a price.")
-    actual: Name | None = Field(default=None, description="In a table of forecasts, the column of actual values.")
+    actual: Name | None = Field(None, description="In a table of forecasts, the column of actual values, or `none`.")
     forecaster: Name | None = Field(
         default=None, description="In a table of forecasts, the column that names the forecaster."
     )

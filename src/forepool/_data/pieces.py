@@ -10,14 +10,17 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from forepool._data.grid import QUIET_PERIODS
 from forepool._data.header import finish_table
 from forepool._data.layouts import collect
 from forepool._data.limits import MAX_FILE_BYTES
+from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
 from forepool._data.read import described, laid_out, missing_values, read_series
 from forepool._data.series import Panel
 from forepool._data.sources import blocks_from_file, cell_count
 from forepool._data.table import Cells, Codes, Table
+from forepool._data.totals import proposed_totals
 from forepool._errors import InputError
 from forepool._hashing import stable_hash
 from forepool._spool import Spool
@@ -50,10 +53,11 @@ class _Pieces:
     def __init__(self, tables: Iterator[tuple[str, Table]], options: ReadOptions) -> None:
         self._spool, missing, readings = Spool[Panel](), np.zeros(3, int), set()
         for split_by, table in tables:
-            found = collect(table, options)
+            found = _plainly_collected(table, options)
             panel = laid_out(found, options, table.notes)
             # The notes state each decision, some with an example that differs by piece.
-            readings.add((panel.calendar, found.id_columns, *(re.sub(r"\d+", "", note) for note in panel.notes)))
+            end = max(one.ds[-1] for one in panel.series if len(one.ds)) if QUIET_PERIODS in panel.notes else None
+            readings.add((panel.calendar, end, found.id_columns, *(re.sub(r"\d+", "", note) for note in panel.notes)))
             if len(readings) > 1 or split_by not in found.id_columns:
                 raise _NeedsWholeFile
             missing += missing_values(panel.series)
@@ -66,10 +70,10 @@ class _Pieces:
 
 def _regrouped(blocks: Iterator[Table], options: ReadOptions, count: int) -> Iterator[tuple[str, Table]]:
     """From blocks of consecutive rows to `count` tables that each have whole series, and the column that split them."""
-    if (first := next(blocks, None)) is None or not first.has_header:
+    if (first := next(blocks, None)) is None or not first.has_header or first.levels:
         raise _NeedsWholeFile
     # Any one column of an id keeps a series' rows together.
-    ids = collect(finish_table(_with_rows(first, first.columns, first.lines)), options).id_columns
+    ids = _plainly_collected(finish_table(_with_rows(first, first.columns, first.lines)), options).id_columns
     if not ids or first.names.count(ids[0]) != 1:
         raise _NeedsWholeFile
     spool, column = Spool[tuple[pa.Table, np.ndarray]](), first.names.index(ids[0])
@@ -85,6 +89,14 @@ def _regrouped(blocks: Iterator[Table], options: ReadOptions, count: int) -> Ite
         table = _with_rows(first, pa.concat_tables(cells).columns, np.concatenate(lines))
         del cells
         yield ids[0], finish_table(table)
+
+
+def _plainly_collected(table: Table, options: ReadOptions) -> Observations:
+    """Totals and labels that are written once rest on rows that other pieces have."""
+    found = collect(table, options)
+    if table.is_outline or table.levels or found.dates.season or proposed_totals(found):
+        raise _NeedsWholeFile
+    return found.merged_by_id()
 
 
 def _with_rows(table: Table, columns: list[Cells], lines: Codes) -> Table:

@@ -7,40 +7,58 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from forepool._data.grid import Observations, lay_out
-from forepool._data.layouts import collect, take_transforms
+from forepool._data.advice import with_advice
+from forepool._data.grid import lay_out
+from forepool._data.layouts import collect
+from forepool._data.margins import take_transforms
+from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
 from forepool._data.season import SeasonDetector
 from forepool._data.series import Panel, Series
-from forepool._data.sources import check_file, table_from_file, table_from_frame
+from forepool._data.sources import check_file, is_large, table_from_file, table_from_frame
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Table
+from forepool._data.totals import without_totals
 from forepool._data.tsf import read_tsf
 from forepool._errors import InputError
 
 
 def read_series(path: Path, options: ReadOptions) -> Panel:
     """Each series on its regular grid from its first value to its last, with NaN in the gaps."""
-    if path.suffix.lower() != ".tsf":
-        return _from_table(table_from_file(path, options), options)
+
+    def read(options: ReadOptions) -> Panel:
+        if path.suffix.lower() != ".tsf":
+            return _from_table(table_from_file(path, options), options)
+        found, season_length = read_tsf(path, options)
+        return _panel(found, options, ["The file is in the .tsf format, with a line a series."], season_length)
+
     check_file(path)
-    found, season_length = read_tsf(path, options)
-    return _panel(found, options, ["The file is in the .tsf format, with a line a series."], season_length)
+    return with_advice(read, options, _is_sound, is_large(path))
 
 
 def series_from_frame(frame: pd.DataFrame, options: ReadOptions) -> Panel:
     """As `read_series`. An index of dates or periods counts as the date column."""
-    return _from_table(table_from_frame(frame), options)
+    return with_advice(
+        lambda options: _from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
+    )
+
+
+def _is_sound(panel: Panel) -> bool:
+    """Whether most series have several values, and are not mostly gaps."""
+    counts = [int(np.isfinite(one.y).sum()) for one in panel.series]
+    return bool(np.median(counts) > 1) and 2 * sum(counts) > sum(len(one.y) for one in panel.series)
 
 
 def _from_table(table: Table, options: ReadOptions) -> Panel:
     transforms = take_transforms(table)
-    found = collect(table, options)
+    found = without_totals(collect(table, options), options, table.notes).merged_by_id()
     pa.default_memory_pool().release_unused()
-    return replace(_panel(found, options, table.notes), transforms=transforms)
+    return replace(
+        _panel(found, options, table.notes, found.dates.season), transforms=transforms, id_columns=found.id_columns
+    )
 
 
-def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None = None) -> Panel:
+def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None) -> Panel:
     panel = laid_out(found, options, notes)
     return described(panel, missing_values(panel.series), season_length)
 
@@ -68,7 +86,9 @@ def described(panel: Panel, missing: list[int], season_length: int | None = None
         season_length = panel.calendar.season_length
         notes.append(f"The frequency is {panel.frequency}, so the season length is {season_length}.")
     elif season_length:
-        notes.append(f"There are no dates; the declared frequency gives a season length of {season_length}.")
+        notes.append(
+            f"There are no dates; the frequency that the file states gives a season length of {season_length}."
+        )
     else:
         panel = replace(panel, detector=(detector := SeasonDetector([one.y for one in panel.series])))
         season_length = detector.without_last(0)

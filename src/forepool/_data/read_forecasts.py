@@ -10,20 +10,24 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from forepool._data import columns, names
-from forepool._data.date_column import date_cells, drop_remarks, find_date_columns, table_dates
-from forepool._data.dates import Dates, in_zone, read_dates
+from forepool._data import columns, keys, names
+from forepool._data.actuals import check_no_actuals_among, find_actuals
+from forepool._data.advice import Remedy, advise, ask, choices, with_advice
+from forepool._data.date_column import date_cells, find_date_columns, table_dates
+from forepool._data.dates import Dates, in_zone
+from forepool._data.down import count_within
 from forepool._data.forecast_table import ForecastTable
-from forepool._data.frequency import infer_calendar
-from forepool._data.grid import neighbours
-from forepool._data.layouts import count_within
+from forepool._data.frequency import infer_calendar, with_precision
+from forepool._data.layouts import tidy_rows
 from forepool._data.limits import MAX_CELLS
+from forepool._data.margins import drop_repeated_headers
 from forepool._data.numbers import read_numbers
 from forepool._data.options import ReadOptions
-from forepool._data.sources import table_from_file, table_from_frame
+from forepool._data.periods import Source, read_periods
+from forepool._data.sources import check_file, is_large, table_from_file, table_from_frame
 from forepool._data.spreadsheet import printable
-from forepool._data.table import Codes, Table, as_text, listing
-from forepool._errors import match_name
+from forepool._data.table import Codes, Table, as_text, encode, listing
+from forepool._errors import InputError, match_name
 from forepool._types import Floats
 
 ONE_SERIES = "series"  # the id in a table that has none
@@ -33,12 +37,17 @@ _NOT_FORECASTS = ("h", "horizon", "fold", "window")
 
 def read_forecasts(path: Path, options: ReadOptions) -> ForecastTable:
     """A column a member, with or without ids, dates and cutoffs; or a row a forecaster and date."""
-    return _from_table(table_from_file(path, options), options)
+    check_file(path)
+    return with_advice(
+        lambda options: _from_table(table_from_file(path, options), options), options, _is_sound, is_large(path)
+    )
 
 
 def forecasts_from_frame(frame: pd.DataFrame, options: ReadOptions) -> ForecastTable:
     """As `read_forecasts`. An index of dates or periods counts as the date column."""
-    return _from_table(table_from_frame(frame), options)
+    return with_advice(
+        lambda options: _from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
+    )
 
 
 def holds_forecasts(path: Path, options: ReadOptions) -> bool:
@@ -51,14 +60,21 @@ def holds_forecasts(path: Path, options: ReadOptions) -> bool:
     return not options.value and not headings.isdisjoint(["cutoff", "forecaster"])
 
 
+def _is_sound(result: ForecastTable) -> bool:
+    return len(result.ids) > len(set(result.ids)) and bool(np.isfinite(result.forecasts).mean() > 0.2)
+
+
 def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
+    drop_repeated_headers(table)
     value = columns.named_columns(table, options.value, "value")
     free = columns.free_columns(table, *value, *columns.named_columns(table, options.id, "id"))
-    actual = table.named(options.actual, "actual") if options.actual else table.find(names.ACTUAL, free)
+    actual = find_actuals(table, free, options)
     cutoff = table.find(names.CUTOFF, free)
     parts = find_date_columns(table, [column for column in free if column not in (actual, cutoff)], options)
     if parts:
-        drop_remarks(table, next(iter(parts.values())))
+        width = len(table.names)
+        tidy_rows(table, parts, options)
+        free += range(width, len(table.names))  # headings that were lifted into columns
     dates, cutoffs = _read_times(table, parts, cutoff, options)
     free = [column for column in free if column not in (actual, cutoff, *parts.values())]
     forecaster = _find_forecaster(table, free, dates, actual, options)
@@ -66,11 +82,14 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     ids = _find_ids(table, free, dates, cutoffs, forecaster, options)
     free = [column for column in free if column not in ids]
     values = _find_values(table, free, value, forecaster, options)
+    if actual is None and forecaster is None:
+        check_no_actuals_among(table, values, options)
     used = [column for column in (actual, cutoff, forecaster) if column is not None]
     columns.note_ignored(table, [*used, *parts.values(), *ids, *values])
-    table.notes.append("There are no actuals." if actual is None else f"The actuals are in '{table.names[actual]}'.")
+    absent = "There are no actuals; if a column holds them, name it in data.actual."
+    table.notes.append(absent if actual is None else f"The actuals are in '{table.names[actual]}'.")
 
-    series, own_ids = columns.read_ids(table, ids)
+    series, own_ids = keys.read_ids(table, ids)
     own_ids = own_ids if ids else [ONE_SERIES]
     numbers = read_numbers(table, values if actual is None else [*values, actual], options)
     y = np.full(len(table), np.nan) if actual is None else numbers[-1]
@@ -78,16 +97,20 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     if forecaster is None:
         member, members = np.zeros(len(table), dtype=np.int32), columns.column_ids(table, values)
     else:
-        member, members = columns.read_ids(table, [forecaster])
+        member, members = keys.read_ids(table, [forecaster])
         table.notes.append(f"Each row is a forecast by '{table.names[forecaster]}', in {table.listing(values)}.")
     track = series.astype(np.int64) * len(members) + member
-    dates = dates or count_within(track)
+    dates = with_precision(dates, track) if dates else count_within(track)
     if not cutoffs:
         dates = in_zone(dates, options.timezone, track, table.error)
     ds, known = _place_in_time(table, dates, cutoffs, series)
     rank = np.argsort(np.argsort(np.array(own_ids, dtype=object)))[series]
-    keys = pd.DataFrame({"series": rank, "cutoff": known, "ds": ds})
-    rows, forecasts, y = _gather(table, keys, member, numbers[: len(values)].T, y, options)
+    places = pd.DataFrame({"series": rank, "cutoff": known, "ds": ds})
+    if options.repeated == "error" and places.assign(member=member).duplicated().any():
+        raise _repeat_error(
+            table, places.assign(member=member), ids, [j for j in free if j not in values[-1:]], options
+        )
+    rows, forecasts, y = _gather(table, places, member, numbers[: len(values)].T, y, options)
     result = ForecastTable(
         np.array(own_ids)[series[rows]],
         known[rows],
@@ -108,14 +131,17 @@ def _read_times(
         table.notes.append("There is no cutoff column, so each row's cutoff is the previous date.")
         return table_dates(table, parts, options) if parts else None, None
     if not parts:
-        raise table.error("there are cutoffs but no dates. Name their column with --set data.date=NAME.")
+        raise table.error("there are cutoffs but no dates. Name their column in data.date.")
     table.notes.append(f"The dates are in {table.listing(parts.values())}, the cutoffs in '{table.names[cutoff]}'.")
     pair = [date_cells(table, parts), table.columns[cutoff]]
     pair = pair if pair[0].type == pair[1].type else [as_text(cells) for cells in pair]
     # Read as one column, so that both get the same order of day and month.
     cells, rows = pa.chunked_array(pair[0].chunks + pair[1].chunks), len(table)
     name = table.names[next(iter(parts.values()))]
-    both = read_dates(cells, name, options, table.notes, lambda cause, at: table.error(cause, at % rows))
+    source = Source(name, lambda cause, at: table.error(cause, at % rows))
+    both, kept = read_periods(*encode(cells), source, options, table.notes)
+    if kept is not None:
+        raise table.error("its dates and cutoffs are periods of several lengths. Write them alike.")
     return replace(both, codes=both.codes[:rows]), replace(both, codes=both.codes[rows:])
 
 
@@ -143,8 +169,8 @@ def _find_ids(
     if dates:
         key = dates.codes.astype(np.int64) * len(dates.local) + (cutoffs.codes if cutoffs else 0)
         key = pd.factorize(key)[0] * len(table) + (table.labels(member)[0] if member is not None else 0)
-        dates = Dates(*pd.factorize(key))
-    return columns.find_id_columns(table, free, dates, options)
+        return keys.find_id_columns(table, free, pd.factorize(key)[0], options)
+    return keys.find_id_columns(table, free, None, options)
 
 
 def _find_values(
@@ -158,22 +184,22 @@ def _find_values(
         if not _BOUND.fullmatch(table.names[column]) and names.plain(table.names[column]) not in _NOT_FORECASTS
     ]
     if not found:
-        raise table.error("no column holds forecasts. Name them with --set 'data.members=[A,B]'.")
+        raise table.error("no column holds forecasts.")
     if forecaster is None or len(found) == 1:
         return found
     if not given and (usual := table.find(names.FORECAST, found)) is not None:
         return [usual]
-    raise table.error(
-        f"each row is a forecast by '{table.names[forecaster]}', and {table.listing(found)} all hold numbers."
-        f" Choose one with --set data.value=NAME. If '{table.names[forecaster]}' names series, say so with data.id."
-    )
+    name = table.names[forecaster]
+    cause = f"each row is a forecast by '{name}', and {table.listing(found)} all hold numbers; data.value chooses one."
+    remedies = choices("value", ([table.names[column]] for column in found[:3]))
+    raise ask(table.error(cause), [*remedies, Remedy({"id": [name]}, f"if '{name}' names series")])
 
 
 def _place_in_time(
     table: Table, dates: Dates, cutoffs: Dates | None, series: Codes
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each row's date and cutoff."""
-    calendar, _ = infer_calendar(dates, *neighbours(series, dates))
+    calendar, _ = infer_calendar(dates, series)
     times = dates.instants if calendar.in_utc else dates.local
     if calendar.in_utc:
         table.notes.append("Times are in UTC.")
@@ -190,23 +216,32 @@ def _place_in_time(
     return ds, previous[where.ravel()]
 
 
+def _repeat_error(
+    table: Table, places: pd.DataFrame, ids: list[int], others: list[int], options: ReadOptions
+) -> InputError:
+    slot = places.groupby(list(places.columns)).ngroup().to_numpy()
+    at = int(pd.Index(slot).duplicated().argmax())
+    error = table.error(f"it repeats the date of {table.place(int(np.argmax(slot == slot[at])))}.", at)
+    times = places.groupby(["cutoff", "ds", "member"]).ngroup().to_numpy()
+    if (remedies := keys.separations(table, ids, others, times)) is None:
+        return advise(error, choices("repeated", ["mean", "last"]))
+    own = [table.names[column] for column in ids]
+    further = [name for remedy in remedies for name in remedy.settings.get("id", []) if name not in own]
+    return advise(
+        error, remedies + choices("forecaster", further if len(further) == 1 and not options.forecaster else [])
+    )
+
+
 def _gather(
-    table: Table, keys: pd.DataFrame, member: Codes, values: Floats, y: Floats, options: ReadOptions
+    table: Table, places: pd.DataFrame, member: Codes, values: Floats, y: Floats, options: ReadOptions
 ) -> tuple[Codes, Floats, Floats]:
     """For each series, cutoff and date, in that order: a row of the file, the forecasts and the actual."""
-    group = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    group = places.groupby(list(places.columns)).ngroup().to_numpy()
     rows = np.unique(group, return_index=True)[1]
     count = int(member.max()) + 1
     if len(rows) * count > MAX_CELLS:
         raise table.error(f"a column for each of its {count:,} forecasters would exceed {MAX_CELLS:,} cells")
     slot = group * count + member
-    if options.repeated == "error" and (repeated := pd.Index(slot).duplicated()).any():
-        at = int(repeated.argmax())
-        raise table.error(
-            f"it repeats the date of {table.place(int(np.argmax(slot == slot[at])))}. Name the column that tells them"
-            " apart with data.id or data.forecaster, or merge them with --set data.repeated=mean (or first, last).",
-            at,
-        )
     how = "first" if options.repeated == "error" else options.repeated
 
     def merged(numbers: Floats) -> Floats:

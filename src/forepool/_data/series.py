@@ -34,6 +34,7 @@ class Panel:
     longer_seasons: tuple[float, ...] = ()
     regressors: dict[str, dict[str, Series]] = field(default_factory=dict)  # by name, then by the series' id
     detector: SeasonDetector | None = field(default=None, compare=False)  # if the season comes from the values
+    id_columns: tuple[str, ...] = ()  # the names of the columns that the ids come from
 
     @property
     def seasons(self) -> int | list[float]:

@@ -1,5 +1,6 @@
 """From a file of any kind, or a data frame, to a table of cells."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forepool._data.header import finish_table
+from forepool._data.header_rows import flatten
 from forepool._data.limits import MAX_CELLS, MAX_FILE_BYTES
+from forepool._data.names import DATE, POSITION, plain
 from forepool._data.options import ReadOptions
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Cells, Table, as_text
@@ -28,6 +31,11 @@ def check_file(path: Path) -> None:
         raise InputError(printable(f"there is no file {path}"))
     if (size := path.stat().st_size) > MAX_FILE_BYTES:
         raise InputError(printable(f"{path.name} has {size:,} bytes, and the limit is {MAX_FILE_BYTES:,}"))
+
+
+def is_large(source: Path | pd.DataFrame) -> bool:
+    """Whether reading it takes too long to do so many times."""
+    return source.stat().st_size > 2 * 10**6 if isinstance(source, Path) else getattr(source, "size", 0) > 10**6
 
 
 def table_from_file(path: Path, options: ReadOptions) -> Table:
@@ -73,9 +81,9 @@ def blocks_from_file(path: Path, options: ReadOptions) -> Iterator[Table]:
 
 def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Table:
     """An index of dates or labels, or one with a name, becomes a column."""
-    if frame.columns.nlevels > 1:
-        raise InputError(f"{source} has several levels of column names. Keep one.")
-    names, columns = [], []
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
+    names, columns, notes = [], [], []
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
         is_dates = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
@@ -84,10 +92,31 @@ def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Tab
         if is_wanted and name not in frame.columns:
             names.append(str(name if name is not None else "ds" if is_dates and "ds" not in frame else ""))
             columns.append(_from_pandas(pd.Series(index)))
+    of_index = len(names)
     for name, values in frame.items():
         names.append(str(name).strip())
+        if values.dtype.kind == "m" and plain(names[-1]) not in DATE + POSITION:
+            notes.append(f"The durations in '{name}' are read in seconds.")
+            values = values.dt.total_seconds()
         columns.append(_from_pandas(values))
-    return finish_table(Table(source, names, columns, np.arange(1, len(frame) + 1, dtype=np.int32)))
+    table = Table(source, names, columns, np.arange(1, len(frame) + 1, dtype=np.int32), notes=notes)
+    if frame.columns.nlevels > 1:
+        _flatten_levels(table, frame.columns, of_index)
+    return finish_table(table)
+
+
+def _flatten_levels(table: Table, headings: pd.Index, of_index: int) -> None:
+    """Levels of column names are like the rows of a header."""
+    block = [
+        ["" if level else name for name in table.names[:of_index]]
+        + [re.sub(r"^Unnamed: \d+_level_\d+$", "", str(label).strip()) for label in headings.get_level_values(level)]
+        for level in range(headings.nlevels)
+    ]
+    kinds = [table.kind(column) for column in range(len(table.names))]
+    valued = [column for column in range(of_index, len(kinds)) if kinds[column] in ("number", "empty")]
+    if not valued:
+        raise table.error("none of its columns holds values.")
+    table.names, table.levels = flatten(block, valued, runs_down="date" in kinds)
 
 
 def _head(path: Path) -> bytes:

@@ -33,7 +33,12 @@ class Table:
     delimiter: str = ""  # of a text file
     has_header: bool = True
     notes: list[str] = field(default_factory=list)
+    levels: list[tuple[str, ...]] = field(default_factory=list)  # by column, what several header rows call its series
+    title: str = ""  # a lone cell just above the header
+    is_stacked: bool = False  # whether the header came again
+    is_outline: bool = False  # whether rows took their meaning from the rows above them
     _kinds: dict[int, Kind] = field(default_factory=dict)
+    _encoded: dict[int, tuple[Codes, Cells]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -53,9 +58,21 @@ class Table:
             self._kinds[column] = _kind(self.columns[column])
         return self._kinds[column]
 
+    def encoded(self, column: int) -> tuple[Codes, Cells]:
+        """As `encode`. Several stages look at the same columns, so it is done once."""
+        if column not in self._encoded:
+            self._encoded[column] = encode(self.columns[column])
+        return self._encoded[column]
+
+    def sample(self, column: int) -> list[str]:
+        """Some filled cells from all over the column."""
+        cells = self.columns[column]
+        rows = np.unique(np.linspace(0, len(cells) - 1, 2 * _SAMPLE + 3).astype(int))
+        return [text for row in rows.tolist() if (text := self.cell(column, row)).lower() not in MISSING]
+
     def labels(self, column: int) -> tuple[Codes, list[str]]:
         """A code for each row, and the text that each code stands for."""
-        codes, distinct = encode(self.columns[column])
+        codes, distinct = self.encoded(column)
         # Spellings that look the same on screen are one label.
         texts = [_INVISIBLE.sub("", normalize("NFC", text)) for text in as_text(distinct).to_pylist()]
         texts = [original_text(text.replace("\u00a0", " ")) for text in texts]
@@ -95,6 +112,24 @@ class Table:
             self.columns = [column.filter(mask) for column in self.columns]
         self.lines = self.lines[rows]
         self._kinds.clear()
+        self._encoded.clear()
+
+    def put(self, column: int, cells: Cells) -> None:
+        self.columns[column] = cells
+        self._kinds.pop(column, None)
+        self._encoded.pop(column, None)
+
+    def add(self, name: str, texts: list[str]) -> int:
+        """Append a column, and return its index."""
+        self.names = [*self.names, name]
+        self.columns.append(as_cells(texts))
+        self.levels = [*self.levels, ()] if self.levels else []
+        return len(self.names) - 1
+
+    def release(self) -> None:
+        """Free the cells, which are most of the memory. Errors can still name their lines."""
+        self.columns = []
+        self._encoded.clear()
 
 
 def listing(names: list[str], most: int = 10) -> str:
@@ -108,6 +143,14 @@ def is_text(cells: Cells) -> bool:
 
 def as_text(cells: Cells) -> Cells:
     return pc.fill_null(pc.cast(cells, pa.string()), "")
+
+
+def as_cells(texts: list[str]) -> Cells:
+    return pa.chunked_array([texts], pa.string())
+
+
+def matches(text: Cells, pattern: str) -> Bools:
+    return np.asarray(pc.fill_null(pc.match_substring_regex(text, pattern), False))
 
 
 def is_missing(text: Cells) -> Cells:

@@ -1,6 +1,5 @@
 """Delimited text: its encoding, its delimiter and its cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,8 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from forepool._data.advice import Remedy, advise
 from forepool._data.cells import kind_of
-from forepool._data.header import HEAD_ROWS, find_header, finish_table
+from forepool._data.encoding import find_encoding
+from forepool._data.header import HEAD_ROWS, finish_table
+from forepool._data.header_rows import read_header
 from forepool._data.limits import MAX_CELLS, MAX_COLUMNS
 from forepool._data.options import ReadOptions
 from forepool._data.spreadsheet import printable
@@ -23,8 +25,6 @@ from forepool._data.table import Table
 from forepool._errors import InputError
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig"}
-_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _BLOCK = 2**22  # bytes
 _LARGE_FILE = 2**22  # bytes; smaller files are parsed row by row, which knows each row's exact line
 _BATCH = 50_000  # rows
@@ -42,7 +42,7 @@ def text_blocks(path: Path, options: ReadOptions) -> Iterator[Table]:
     table, encoding, line = _read_head(path, options)
     for batch in _batches(path, encoding, line, table):
         columns = [pa.chunked_array([column]) for column in batch.columns]
-        yield replace(table, columns=columns, lines=np.arange(line, line + len(batch)))
+        yield replace(table, columns=columns, lines=np.arange(line, line + len(batch)), _encoded={})
         line += len(batch)
 
 
@@ -57,73 +57,21 @@ def _read_head(path: Path, options: ReadOptions) -> tuple[Table, str, int]:
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(head))
     table = Table(path.name, [], [], np.arange(0), delimiter)
     first_rows = list(_rows(iter(head), table, strict=False))
-    header, start = find_header([row for _, row in first_rows])
-    if start >= len(first_rows):
+    if (width := max((len(row) for _, row in first_rows), default=0)) > MAX_COLUMNS:
+        raise table.error(f"it has {width:,} columns, and the limit is {MAX_COLUMNS:,}")
+    header = read_header([row for _, row in first_rows])
+    if (start := header.start) >= len(first_rows):
         raise table.error("it has no rows of data")
-    table.has_header = header is not None
-    table.names = list(header or [""] * max(len(row) for _, row in first_rows[start:]))
-    if len(table.names) > MAX_COLUMNS:
-        raise table.error(f"it has {len(table.names):,} columns, and the limit is {MAX_COLUMNS:,}")
+    header.name(table, len(header.names or max((row for _, row in first_rows[start:]), key=len)))
     first_line = first_rows[start][0]
     separated = f", separated by {_DELIMITERS.get(delimiter, repr(delimiter))}" if len(table.names) > 1 else ""
     table.notes.append(f"The file is {encoding.removesuffix('-sig').upper()} text{separated}.")
     if encoding == "cp1252" and not options.encoding:
-        table.notes.append("If accented letters look wrong, name the code page with --set data.encoding=NAME.")
-    if any(any(row) for _, row in first_rows[: start - table.has_header]):
+        table.notes.append("If accented letters look wrong, name the code page in data.encoding.")
+    if any(any(row) for _, row in first_rows[: header.top]):
         table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
+    table.notes += header.notes
     return table, encoding, first_line
-
-
-def find_encoding(path: Path, options: ReadOptions) -> str:
-    """An encoding in which the whole file decodes."""
-    with path.open("rb") as file:
-        start = file.read(2**16)
-    marked = next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
-    if not marked and start.count(0) > len(start) / 4:  # UTF-16 without its mark: digits have a zero byte
-        even, odd = start[::2].count(0), start[1::2].count(0)
-        marked = "utf-16-le" if odd > 10 * even else "utf-16-be" if even > 10 * odd else None
-    given = marked or options.encoding
-    if not given and 0 in start:
-        raise InputError(printable(f"{path.name} is not text, a workbook or Parquet. Save it as CSV or xlsx."))
-    if not (line := _undecodable_line(path, given or "utf-8")):
-        return given or "utf-8"
-    cause = f"{path.name}, line {line}: the text is not {(given or 'utf-8').upper()}"
-    if given:
-        raise InputError(printable(f"{cause}. Save it as UTF-8, or name its encoding with --set data.encoding=NAME."))
-    with path.open("rb") as file:
-        sample = b"".join(islice((row for row in file if not row.isascii()), 200))
-    if re.search(rb"\xc3[\x80-\xbf]", sample) and sample.decode(errors="replace").count("\ufffd") < sample.count(0xC3):
-        raise InputError(printable(f"{cause}, though the rest of the file is. Retype that line."))
-    if _is_western(sample) and not _undecodable_line(path, "cp1252"):
-        return "cp1252"
-    from charset_normalizer import from_bytes  # slow to import, and rarely needed
-
-    likely = from_bytes(sample).best()
-    advice = f"Name its code page, for example with --set data.encoding={likely.encoding if likely else 'cp1250'}."
-    raise InputError(printable(f"{cause}, and does not look like Western European text. {advice}"))
-
-
-def _is_western(sample: bytes) -> bool:
-    """Other code pages, read as Windows-1252, give runs of accented letters or symbols inside words."""
-    text = sample.decode("cp1252", errors="replace")
-    foreign = (
-        r"[^\x00-\x7f]{4}|\ufffd|[\u0192\u02c6\u02dc¤¦¨¬¯\xb8]|[A-Za-zÀ-ÿ][£¥¹³¼-¾¿\u0178\u2020\u2021\u2030][a-zÀ-ÿ]"
-    )
-    has_latin_words = re.search(r"(?<![A-Za-z])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])", text) is None
-    return has_latin_words and not re.search(foreign, text)
-
-
-def _undecodable_line(path: Path, encoding: str) -> int:
-    """The first line that does not decode, or 0."""
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
-    with path.open("rb") as file:
-        try:
-            while block := file.read(_BLOCK):
-                line += decoder.decode(block).count("\n")
-            decoder.decode(b"", final=True)
-        except UnicodeError as error:
-            return line + block[: getattr(error, "start", 0)].count(b"\n")
-    return 0
 
 
 def _find_delimiter(head: list[str]) -> str:
@@ -174,12 +122,7 @@ def _parse_by_row(path: Path, encoding: str, first_line: int, table: Table) -> N
         while batch := list(islice(rows, max(1, min(_BATCH, _BLOCK // width)))):
             for line, row in batch:
                 if any(cell.strip() for cell in row[width:]):
-                    raise InputError(
-                        printable(
-                            f"{table.source}, line {line}: it has {len(row)} cells, but the table has {width} columns."
-                            " Quote the cells that hold the delimiter, or name another with --set data.delimiter=NAME."
-                        )
-                    )
+                    raise _too_many_cells(table, line, len(row))
                 row[:] = row[:width] + [""] * (width - len(row))
                 lines.append(line)
             if len(lines) * width > MAX_CELLS:
@@ -188,6 +131,15 @@ def _parse_by_row(path: Path, encoding: str, first_line: int, table: Table) -> N
                 chunk.append(pa.array(cells, pa.string()))
     table.columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
     table.lines = np.array(lines, dtype=np.int64)
+
+
+def _too_many_cells(table: Table, line: int, count: int) -> InputError:
+    cause = (
+        f"it has {count} cells, but the table has {len(table.names)} columns. Quote the cells that hold the delimiter."
+    )
+    heading = "".join(table.names)
+    others = [Remedy({"delimiter": mark}) for mark in _DELIMITERS if mark in heading and mark != " "]
+    return advise(InputError(printable(f"{table.source}, line {line}: {cause}")), others)
 
 
 def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -> bool:

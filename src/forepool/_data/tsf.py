@@ -7,10 +7,10 @@ import numpy as np
 
 from forepool._data.calendar import DAY, HOUR, WEEK, Calendar
 from forepool._data.dates import Dates
-from forepool._data.grid import Observations
+from forepool._data.encoding import find_encoding
+from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
 from forepool._data.spreadsheet import printable
-from forepool._data.text_file import find_encoding
 from forepool._errors import InputError
 from forepool._types import Floats
 

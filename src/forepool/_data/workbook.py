@@ -10,9 +10,12 @@ import numpy as np
 import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+from forepool._data.advice import ask, choices
 from forepool._data.cells import kind_of
-from forepool._data.header import HEAD_ROWS, find_header, finish_table
+from forepool._data.header import HEAD_ROWS, finish_table
+from forepool._data.header_rows import read_header
 from forepool._data.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
+from forepool._data.number_marks import is_value
 from forepool._data.options import ReadOptions
 from forepool._data.table import Cells, Table, listing
 from forepool._errors import match_name
@@ -29,12 +32,13 @@ def read_workbook(path: Path, options: ReadOptions) -> Table:
             sheet, rows = _choose_sheet(CalamineWorkbook.from_filelike(file), options, table)
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise table.error(f"it is not a workbook, or is damaged or has a password ({error})") from None
-    header, start = find_header([[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
-    table.has_header = header is not None
+    header = read_header([[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
+    start = header.start
     table.columns = [_column(cells) for cells in zip(*rows[start:], strict=True)]
-    table.names = list(header or [""] * len(table.columns))[: len(table.columns)]
+    header.name(table, len(table.columns))
     table.lines = np.arange(start + 1, len(rows) + 1)
     table.notes.append(f"The data are on the sheet '{sheet}', from row {start + 1}.")
+    table.notes += header.notes
     return finish_table(table)
 
 
@@ -73,14 +77,14 @@ def _choose_sheet(book: CalamineWorkbook, options: ReadOptions, table: Table) ->
     sheets = {one.name: rows(one.name) for one in book.sheets_metadata if one.visible == SheetVisibleEnum.Visible}
     with_data = [name for name, cells in sheets.items() if _rows_with_numbers(cells) > 1]
     if len(with_data) > 1:
-        raise table.error(f"the sheets {listing(with_data)} all hold numbers. Choose with --set data.sheet=NAME.")
+        raise ask(table.error(f"the sheets {listing(with_data)} all hold numbers."), choices("sheet", with_data))
     if not with_data:
-        raise table.error("no sheet holds rows of numbers. Choose one with --set data.sheet=NAME.")
+        raise ask(table.error("no visible sheet holds rows of numbers."), choices("sheet", book.sheet_names))
     return with_data[0], sheets[with_data[0]]
 
 
 def _rows_with_numbers(rows: list[list[Any]]) -> int:
-    return sum(any(kind_of(_text(cell)) in ("number", "date") for cell in row) for row in rows[:HEAD_ROWS])
+    return sum(any(is_value(text) or kind_of(text) == "date" for text in map(_text, row)) for row in rows[:HEAD_ROWS])
 
 
 def _text(cell: Any) -> str:

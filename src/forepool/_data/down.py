@@ -1,0 +1,119 @@
+"""Collects the observations of a table whose periods run down: the long layout, and a column a series."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from forepool._data import names
+from forepool._data.advice import Remedy, advise, ask, choices
+from forepool._data.columns import column_ids, free_columns, named_columns, note_ignored, read_attribute, value_columns
+from forepool._data.date_column import check_unread_periods, table_dates
+from forepool._data.dates import Dates
+from forepool._data.keys import find_id_columns, id_of, read_keys, separations, with_further_keys
+from forepool._data.numbers import read_numbers
+from forepool._data.observations import Observations
+from forepool._data.options import ReadOptions
+from forepool._data.table import Codes, Table
+
+_MOST_CHOICES = 8
+
+
+def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> Observations:
+    values, regressors = (
+        named_columns(table, options.value, "value"),
+        named_columns(table, options.regressors, "regressors"),
+    )
+    dates = table_dates(table, parts, options) if parts else None
+    free = free_columns(table, *values, *regressors, *parts.values())
+    moments = date_codes(dates)
+    ids = find_id_columns(table, free, moments, options)
+    if moments is not None:
+        ids = with_further_keys(table, ids, free, moments, options)
+    if options.layout == "long" and not ids and len(values or value_columns(table, free)) > 1:
+        remedies = [Remedy({"id": [table.names[column]]}) for column in free[:_MOST_CHOICES]]
+        raise advise(table.error("no column tells the series apart, and data.id names none."), remedies)
+    free = [column for column in free if column not in ids]
+    if not parts and not options.date:
+        check_unread_periods(table, free + ids)
+    values = values or _find_values(table, free, bool(ids), parts, options)
+    note_ignored(table, [*parts.values(), *ids, *values, *regressors])
+    unused = [column for column in free if column not in values] + (
+        values[:-1] if not ids and not options.value else []
+    )
+    apart = separations(table, ids, unused, moments) if moments is not None and options.repeated == "error" else None
+    # Read first, since collecting the values frees the table. Series that share the rows share the regressors.
+    explaining = {table.names[j]: np.tile(read_numbers(table, [j], options).ravel(), len(values)) for j in regressors}
+    return replace(_observations(table, ids, values, dates, options), regressors=explaining, separations=apart)
+
+
+def date_codes(dates: Dates | None) -> Codes | None:
+    """Equal for two spellings of one moment."""
+    return pd.factorize(dates.instants)[0].astype(np.int32)[dates.codes] if dates else None
+
+
+def count_within(series: Codes) -> Dates:
+    """Positions from 1, counted for each series."""
+    order = np.argsort(series, kind="stable")
+    codes = np.empty(len(series), dtype=np.int64)
+    codes[order] = np.arange(len(series)) - np.searchsorted(series[order], series[order])
+    return Dates(codes, np.arange(1, codes.max() + 2))
+
+
+def _find_values(
+    table: Table, free: list[int], is_long: bool, parts: dict[str, int], options: ReadOptions
+) -> list[int]:
+    headings = {names.plain(table.names[column]) for column in parts.values()}
+    is_standard = "ds" in headings and options.layout != "columns"
+    if (usual := table.find(names.VALUE if is_long else ["y"] * is_standard + ["obsvalue"], free)) is not None:
+        return [usual]
+    values = value_columns(table, free, is_long)
+    if is_long:
+        values = [column for column in values if table.kind(column) != "empty"]
+    if not values:
+        raise table.error(f"none of the columns {table.listing(range(len(table.names)))} holds values.")
+    if is_long and len(values) > 1:
+        cause = f"{table.listing(values)} all hold numbers, and data.value names none. If they are forecasts, add --forecasts."
+        raise ask(table.error(cause), choices("value", ([table.names[column]] for column in values[:_MOST_CHOICES])))
+    texts = [column for column in free if table.kind(column) == "text" and column not in values]
+    if not (parts or is_long or options.layout or options.date) and texts and len(values) > 1 and texts[0] < values[0]:
+        cause = f"'{table.cell(texts[0], 0)}' is not a date, so a series may be a row or a column."
+        rows = Remedy({"layout": "rows"}, f"'{table.cell(texts[0], 0)}' is a series")
+        raise ask(table.error(cause, 0), [rows, Remedy({"layout": "columns"}, f"'{table.names[values[0]]}' is")])
+    return values
+
+
+def _observations(
+    table: Table, ids: list[int], values: list[int], dates: Dates | None, options: ReadOptions
+) -> Observations:
+    rows, labels = len(table), column_ids(table, values)
+    series, own_keys = read_keys(table, ids)
+    dates = dates or count_within(series)
+    if ids:
+        table.notes.append(f"The layout is long: ids are in {table.listing(ids)}, values in {table.listing(values)}.")
+    else:
+        table.notes.append("Each column of numbers is a series.")
+    keys = own_keys
+    if len(values) > 1 or not ids:
+        has_levels = table.levels and all(
+            id_of(table.levels[j]) == name for j, name in zip(values, labels, strict=True)
+        )
+        headed = [table.levels[column] for column in values] if has_levels else [(label,) for label in labels]
+        keys = [key + heading for heading in headed for key in own_keys]
+    all_ids = list(map(id_of, keys))
+    if ids and len(values) > 1 and ("",) * len(ids) in own_keys:
+        all_ids[own_keys.index(("",) * len(ids))] = ""
+    attributes = []
+    for name in ("domain", "role"):
+        given = read_attribute(table, name, series, all_ids[: len(own_keys)])
+        owners = all_ids[: len(own_keys)] * len(values)
+        attributes.append({one: given[owner] for one, owner in zip(all_ids, owners, strict=True) if owner in given})
+    y = read_numbers(table, values, options).ravel()
+    if len(values) > 1:
+        series = (series + len(own_keys) * np.arange(len(values), dtype=np.int32)[:, None]).ravel()
+        dates = replace(dates, codes=np.tile(dates.codes, len(values)))
+    table.release()
+    return Observations(
+        all_ids, series, dates, y, lambda cause, at: table.error(cause, at % rows), lambda at: table.place(at % rows),
+        attributes[0], attributes[1], id_columns=tuple(table.names[column] for column in ids), keys=keys, is_wide=not ids,
+    )  # fmt: skip
