@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from forepool._data import names
 from forepool._data.columns import free_columns, marking_of, named_columns, note_ignored, read_attribute
@@ -93,7 +94,7 @@ def from_split(table: Table, parts: dict[str, int], headings: Headings, options:
 
     table.notes.append(f"A period is made of {table.listing(parts.values())} and a heading, as in '{labels[0]}'.")
     name = " ".join(table.names[column] for column in parts.values())
-    dates, kept = read_periods(codes, as_cells(labels), Source(name, fail, True, True), options, table.notes)
+    dates, kept = read_periods(codes, pa.array(labels), Source(name, fail, True, True), options, table.notes)
     _note_unused(table, [*parts.values(), *ids, *values], headings)
     groups = _groups(table, values, headings)
     keys = keys if ids or any(groups) else [("y",)]

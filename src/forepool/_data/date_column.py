@@ -1,7 +1,7 @@
 """Finds a table's dates, in one column or spread over several."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -34,19 +34,23 @@ def find_date_columns(table: Table, free: Sequence[int], options: ReadOptions) -
     filled = [column for column in free if table.kind(column) != "empty" and column not in all_dated]
     if parts := _year_and_part(table, filled):
         return parts
+    column = next((one for one in _likely_dates(table, filled) if one is not None), all_dated[0] if all_dated else None)
+    return {} if column is None else {"date": column}
+
+
+def _likely_dates(table: Table, filled: list[int]) -> Iterator[int | None]:
+    """From the surest to the least sure."""
     texts = [column for column in filled[:_MOST_SEARCHED] if table.kind(column) == "text" or column == filled[0]]
     texts = [column for column in texts if names.plain(table.names[column]) not in names.ID + names.LABEL]
-    named = [
-        table.find(names.DATE + names.POSITION, filled),
-        *(column for column in filled if "date" in names.words(table.names[column])),
-        *(column for column in texts if holds(table, column, _is_finer_than_years, distinct=2)),
-        table.find(names.YEAR, filled),
-        table.find([*names.DAY, *names.WEEK, *names.MONTH, *names.QUARTER, "hour"], filled),
-        *(column for column in filled[:1] if len(filled) > 1 and _counts_periods(table, column)),
-        *(column for column in texts if len(filled) > 1 and _holds_written_periods(table, column)),
-        *all_dated,
-    ]
-    return next(({"date": column} for column in named if column is not None), {})
+    yield table.find(names.DATE + names.POSITION, filled)
+    yield from (column for column in filled if "date" in names.words(table.names[column]))
+    yield from (column for column in texts if holds(table, column, _is_finer_than_years, distinct=2))
+    yield table.find(names.YEAR, filled)
+    yield table.find([*names.DAY, *names.WEEK, *names.MONTH, *names.QUARTER, "hour"], filled)
+    if len(filled) > 1:
+        yield from (column for column in filled[:1] if _counts_periods(table, column))
+        yield from (column for column in texts if _holds_written_periods(table, column))
+        yield from (column for column in filled[:-1][:5] if _repeats_years(table, column))
 
 
 def table_dates(table: Table, parts: dict[str, int], options: ReadOptions) -> Dates:
@@ -171,6 +175,9 @@ def _year_and_part(table: Table, filled: list[int]) -> dict[str, int]:
             if day is None or table.kind(day) != "number":
                 return {"year": year, part: column}
             return _with_clock(table, {"year": year, part: column, "day": day}, filled)
+    if (after := year + 1) in filled and _counts_months(table, after):
+        day = table.find(["dd", "dy", *names.DAY], filled)
+        return {"year": year, "month": after} | ({} if day is None else {"day": day})
     period = table.find(["period", "periode"], filled)
     texts = [j for j in searched if table.kind(j) == "text" and holds(table, j, part_of_year, distinct=2)]
     if found := [column for column in texts if column == period or _spans_a_year(table, column)]:
@@ -182,6 +189,25 @@ def _year_and_part(table: Table, filled: list[int]) -> dict[str, int]:
         ):
             return {"year": year, {4: "quarter", 52: "week", 53: "week"}.get(most, "month"): period}
     return {}
+
+
+def _counts_months(table: Table, column: int) -> bool:
+    """`mm` may be millimetres, so the numbers must show it."""
+    if table.has_header and names.plain(table.names[column]) not in ("", "m", "mm", "mo", "mth", "mnth"):
+        return False
+    numbers = whole_numbers(table, column)
+    if numbers is None or len(numbers) < 6 or numbers.min() < 1 or numbers.max() > 12:
+        return False
+    steps = np.diff(numbers) % 12
+    return bool(steps.any()) and any(np.mean(steps[steps > 0] == step) > 0.9 for step in (1, 11))
+
+
+def _repeats_years(table: Table, column: int) -> bool:
+    """Whether a column with no telling name has a run of years for each of several series."""
+    if names.plain(table.names[column]) in names.ID + names.LABEL + names.VALUE or not holds(table, column, is_year, 3):
+        return False
+    years = sorted(int(label) for label in table.labels(column)[1] if label.isdigit())
+    return 2 < len(years) <= len(table) / 2 and years[-1] - years[0] == len(years) - 1
 
 
 def _spans_a_year(table: Table, column: int) -> bool:

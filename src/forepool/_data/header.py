@@ -16,6 +16,7 @@ from forepool._data.spreadsheet import original_text
 from forepool._data.table import Cells, Table, is_text
 
 HEAD_ROWS = 100
+_UNIT = re.compile(r"^in \S+$|= ?100\)?$|^[(\[].*[)\]]$|^[%$€£]")
 _MOST_CELLS = 40  # of a row, to judge it by
 
 
@@ -25,14 +26,14 @@ def find_header(rows: list[list[str]]) -> tuple[list[str] | None, int]:
     filled = [index for index, row in enumerate(rows) if any(row)]
     if not filled:
         return None, len(rows)
-    with_data = [index for index in filled if not _is_words(rows[index]) and not rows[index][0].startswith("# ")]
+    with_data = [index for index in filled if _has_data(rows[index]) and not rows[index][0].startswith("# ")]
     width = median_low(_reach(rows[index]) for index in (with_data or filled)[-20:])
     full = [index for index in filled if _reach(rows[index]) >= width]
     candidates = [full[0]]
     for before, index in pairwise(full[:12]):  # a title can be as wide as the table
         if kind_of(rows[before][0]) in ("number", "date") or is_dated(rows[before][0]):
             break
-        if _is_words(rows[index]) and index != full[-1] and not any(map(is_value, rows[index][1:_MOST_CELLS])):
+        if not _has_data(rows[index]) and index != full[-1]:
             candidates.append(index)
     best = max(candidates, key=lambda index: _header_score(rows, index))
     below = next((rows[index] for index in filled if index > best), [])
@@ -86,16 +87,21 @@ def _is_words(row: list[str]) -> bool:
     return all(kind_of(cell) == "text" for cell in row[:_MOST_CELLS] if cell)
 
 
+def _has_data(row: list[str]) -> bool:
+    return not _is_words(row) or any(map(is_value, row[1:_MOST_CELLS]))
+
+
 def _is_ragged(row: list[str]) -> bool:
     """Whether a row that is shorter than the others still looks like data."""
     return kind_of(row[0]) in ("number", "date") or sum(kind_of(cell) == "number" for cell in row[:_MOST_CELLS]) > 1
 
 
-def _header_score(rows: list[list[str]], index: int) -> tuple[bool, int, int, int]:
+def _header_score(rows: list[list[str]], index: int) -> tuple[bool, int, bool, int, int]:
     row = rows[index][:_MOST_CELLS]
     known = sum(names.plain(cell) in names.KNOWN for cell in row)
     is_repeat = rows[index] in rows[:index]
-    return not is_repeat, known, len(set(row) - {""}), index
+    are_units = 2 * sum(bool(_UNIT.search(cell)) for cell in row) > len(set(row) - {""})
+    return not is_repeat, known, not are_units, len(set(row) - {""}), index
 
 
 def _is_header(row: list[str], below: list[str]) -> bool:

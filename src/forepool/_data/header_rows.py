@@ -15,7 +15,7 @@ from forepool._data.table import Table
 JOINER = "/"
 _MOST_ROWS = 5
 _MOST_JUDGED = 60  # columns
-_TITLES = ("title", "name", "seriesname", "series", "description", "seriesid")
+_TITLES = ("title", "name", "seriesname", "series", "description", "")
 Row = list[str]
 
 
@@ -51,16 +51,20 @@ def read_header(rows: list[Row]) -> Header:
     runs_down = 2 * sum(is_dated(row[0]) for row in body) > len(body)
     is_telling = _tells_apart(rows[at], valued)
     if runs_down and (end := _end_of_metadata(rows, start)) > start + (2 if not is_telling else 1):
-        top = _top(rows, at, valued, len(rows))
+        top = _top(rows, at, any)
         titles = [row for title in _TITLES for row in rows[top:end] if names.plain(row[0]) == title]
         if chosen := next((row for row in [*titles, rows[at], *rows[top:end]] if _tells_apart(row, valued)), None):
             return Header(
-                ["", *chosen[1:]],
+                ["column 1", *chosen[1:]],
                 end,
                 top,
-                notes=[f"The rows above the data describe the series, and '{chosen[0]}' names them."],
+                notes=[f"The rows above the data describe the series, and one of them names them."],
             )
-    top, end = _top(rows, at, valued, _MOST_ROWS), _end(rows, at, valued, is_telling)
+
+    def is_above(row: Row) -> bool:  # labels that are numbers count only where they are needed
+        return _is_heading(row, valued) if is_telling else any(row[valued[0] :])
+
+    top, end = max(_top(rows, at, is_above), at - _MOST_ROWS), _end(rows, at, valued, is_telling)
     block = rows[top:end]
     lacks_years = (
         not runs_down and _holds(rows[at], valued, part_of_year) and any(_is_years(row, valued) for row in block)
@@ -68,8 +72,8 @@ def read_header(rows: list[Row]) -> Header:
     if len(block) > 1 and (lacks_years or not is_telling):
         flat, levels = flatten(block, valued, runs_down)
         return Header(flat, end, top, levels, notes=[f"The header has {len(block)} rows, which are read together."])
-    if runs_down and end > start and not any(rows[end - 1][1:]):  # the dates' heading, in a row of its own
-        return Header([rows[end - 1][0], *own[1:]], end, at)
+    if end > start and not any(rows[end - 1][valued[0] :]):  # the labels' headings, in a row of their own
+        return Header([low or name for low, name in zip(rows[end - 1], own, strict=False)], end, at)
     return plain
 
 
@@ -123,11 +127,8 @@ def _is_heading(row: Row, valued: list[int]) -> bool:
     return bool(cells) and all(map(is_period, numbers)) and not is_period(row[0])
 
 
-def _top(rows: list[Row], at: int, valued: list[int], most: int) -> int:
-    top = at
-    while top and at - top < most and (_is_heading(rows[top - 1], valued) or (most > _MOST_ROWS and rows[top - 1][0])):
-        top -= 1
-    return top
+def _top(rows: list[Row], at: int, belongs: Callable[[Row], bool]) -> int:
+    return next((top for top in range(at, 0, -1) if not belongs(rows[top - 1])), 0)
 
 
 def _end(rows: list[Row], at: int, valued: list[int], is_telling: bool) -> int:
@@ -135,7 +136,9 @@ def _end(rows: list[Row], at: int, valued: list[int], is_telling: bool) -> int:
     while end < min(len(rows) - 1, at + _MOST_ROWS):
         row = rows[end]
         has_numbers = any(is_value(row[column]) for column in valued)
-        names_labels = not any(row[valued[0] :]) and any(names.plain(cell) in names.KNOWN for cell in row)
+        names_labels = not any(row[valued[0] :]) and any(
+            names.plain(cell) in names.KNOWN or "labels" in names.words(cell) for cell in row
+        )
         counts = not is_telling and _counts_from_one(row, valued) and (not row[0] or names.plain(row[0]) in names.KNOWN)
         if not (names_labels or counts or (_is_heading(row, valued) and not (has_numbers and is_telling))):
             break

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Literal, NamedTuple
 
 from forepool._data import names
-from forepool._data.period_labels import PER_YEAR, is_dated, is_year, parse_period, part_of_year
+from forepool._data.period_labels import PER_YEAR, bare_label, is_dated, is_year, parse_period, part_of_year
 from forepool._data.table import Table
 
 NUMBERED = re.compile(r"(?i)(v|t|d|w|m|q|p|wk|day|week|month|period|time|step|column|)[ _]?(\d+)")
@@ -21,8 +21,9 @@ class Headings(NamedTuple):
 
 
 def find_headings(table: Table) -> Headings | None:
-    own = dict(enumerate(table.names))
+    own, spellings = dict(enumerate(table.names)), set(table.names)
     dated = {column: name for column, name in own.items() if is_dated(name)}
+    dated = {column: name for column, name in dated.items() if not _holds_flags(table, column, spellings)}
     parts = {column: name for column, name in own.items() if part_of_year(name)}
     if _make_up_a_year(list(parts.values()), table.names) or (dated and len(parts) > 1 and _are_months(parts)):
         labels = dict(sorted((dated | parts).items()))
@@ -51,6 +52,17 @@ def numbered_columns(table: Table, among: list[int]) -> list[int]:
     columns = [column for column in between if not names.sums_up_periods(table.names[column])]
     numbers = [int(one[2]) for one in found.values()]
     return columns[::-1] if numbers == list(range(numbers[0], numbers[-1] - 1, -1)) else columns
+
+
+def _holds_flags(table: Table, column: int, spellings: set[str]) -> bool:
+    """As `Y2020F` does, beside `Y2020`."""
+    name = table.names[column]
+    return (
+        name[-1].isalpha()
+        and bare_label(name) in spellings
+        and bare_label(name) != name
+        and table.kind(column) != "number"
+    )
 
 
 def _are_months(labels: dict[int, str]) -> bool:

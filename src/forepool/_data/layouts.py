@@ -7,16 +7,17 @@ from forepool._data.date_column import find_date_columns, holds, part_named
 from forepool._data.down import from_columns
 from forepool._data.headings import NUMBERED, Headings, find_headings
 from forepool._data.keys import is_id_name
-from forepool._data.margins import drop_footer, drop_repeated_headers, drop_total_rows, drop_units
+from forepool._data.margins import drop_footer, drop_remarks, drop_repeated_headers, drop_total_rows, drop_units
 from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
 from forepool._data.outline import fill_down, lift_headings_of_periods
-from forepool._data.period_labels import is_year, parse_period, part_of_year
+from forepool._data.period_labels import is_period, is_year, parse_period, part_of_year
 from forepool._data.table import Table
 
 
 def collect(table: Table, options: ReadOptions) -> Observations:
     drop_repeated_headers(table)
+    drop_remarks(table)
     values, ids = named_columns(table, options.value, "value"), named_columns(table, options.id, "id")
     regressors = named_columns(table, options.regressors, "regressors")
     if options.layout == "rows" and regressors:
@@ -25,6 +26,8 @@ def collect(table: Table, options: ReadOptions) -> Observations:
     headings = find_headings(table) if may_run_across else None
     free = free_columns(table, *values, *ids, *regressors, *(headings.labels if headings else ()))
     parts = find_date_columns(table, free, options)
+    if headings and parts and not options.date and _is_corner(table, parts):
+        parts = {}
     if headings and (rest := _rest_of_periods(table, free, parts, headings, options)):
         tidy_rows(table, rest, options)
         return from_split(table, rest, headings, options)
@@ -52,7 +55,7 @@ def tidy_rows(table: Table, parts: dict[str, int], options: ReadOptions) -> None
         elif column > max(dated):
             break
     fill_down(table, labelled, dated)
-    drop_total_rows(table, dated, labelled)
+    drop_total_rows(table, dated, labelled, options)
 
 
 def _rest_of_periods(
@@ -82,6 +85,12 @@ def _rest_of_periods(
         return parts if is_months and "day" not in parts else {}
     is_days = "day" in parts or ("date" in parts and table.kind(parts["date"]) == "date")
     return parts if headings.kind == "times" and is_days and "clock" not in parts else {}
+
+
+def _is_corner(table: Table, parts: dict[str, int]) -> bool:
+    """Whether a name like `Time` is that of the periods to its right, and not of the labels below it."""
+    column = next(iter(parts.values()))
+    return table.kind(column) == "text" and not any(map(is_period, table.sample(column)))
 
 
 def _is_month(label: str) -> bool:

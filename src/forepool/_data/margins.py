@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -9,14 +10,17 @@ import pyarrow.compute as pc
 from forepool._data import names
 from forepool._data.cells import kind_of
 from forepool._data.number_marks import is_value
+from forepool._data.numbers import read_numbers
+from forepool._data.options import ReadOptions
 from forepool._data.period_labels import is_period
+from forepool._data.sums import adds_up
 from forepool._data.table import Table, as_text, is_text, matches
 from forepool._types import Bools
 
 _FOOTER_ROWS = 100
 _MOST_CELLS = 40  # of a row, to judge it by
 _REMARK = re.compile(
-    r"(?i)[*†©#]|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b|.*:( |$)|(\S+ +){6}"
+    r"(?i)[*†©#※]|[_=-]{3}|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b|.*(:( |$)|\uff1a)|(\S+ +){6}"
 )
 
 
@@ -56,6 +60,20 @@ def drop_repeated_headers(table: Table) -> None:
         table.is_stacked = table.is_outline = True
 
 
+def drop_remarks(table: Table) -> None:
+    """Below any table: from the first of its last rows without values that reads like a remark."""
+    end = len(table)
+    for row in range(len(table) - 1, max(0, len(table) - _FOOTER_ROWS), -1) if len(table.names) > 1 else ():
+        first, *others = _cells(table, row)
+        if any(is_value(cell) or is_period(cell) for cell in others) or is_period(first):
+            break
+        if _REMARK.match(first) and not any(others[1:]) and not any(map(is_value, _cells(table, row, None)[1:])):
+            end = row
+    if end < len(table):
+        table.notes.append(f"From {table.place(end)} on, remarks with no values are skipped.")
+        table.keep(slice(end))
+
+
 def drop_footer(table: Table, dated: Sequence[int]) -> None:
     """Below periods that run down. Other undated rows are refused later."""
     end = len(table)
@@ -74,12 +92,13 @@ def drop_units(table: Table, dated: Sequence[int]) -> None:
         table.keep(slice(count, None))
 
 
-def drop_total_rows(table: Table, dated: Sequence[int], labelled: Sequence[int]) -> None:
-    """Totals over time name themselves in place of a period, or beside an empty one."""
+def drop_total_rows(table: Table, dated: Sequence[int], labelled: Sequence[int], options: ReadOptions) -> None:
+    """Totals over time name themselves in place of a period, or beside an empty one; the last may have no label."""
     totals = np.logical_or.reduce([_sums_up(table, column) for column in dated])
     if is_text(table.columns[dated[-1]]) and (undated := np.asarray(pc.equal(table.columns[dated[-1]], ""))).any():
         for column in labelled:
             totals |= undated & _sums_up(table, column)
+    totals[-1] |= _ends_with_sum(table, [*dated, *labelled], options)
     if totals.any() and not totals.all():
         first = table.place(int(totals.argmax()))
         table.notes.append(
@@ -104,8 +123,8 @@ def drop_footer_of_series(table: Table, labelled: Sequence[int], valued: Sequenc
         table.keep(slice(end))
 
 
-def _cells(table: Table, row: int) -> list[str]:
-    return [table.cell(column, row) for column in range(min(len(table.columns), _MOST_CELLS))]
+def _cells(table: Table, row: int, most: int | None = _MOST_CELLS) -> list[str]:
+    return [table.cell(column, row) for column in range(len(table.columns))[:most]]
 
 
 def _is_remark(table: Table, dated: Sequence[int], row: int) -> bool:
@@ -118,6 +137,14 @@ def _is_remark(table: Table, dated: Sequence[int], row: int) -> bool:
         return not has_values and any(re.search(r"[^\W\d]{2}\S* +\S+ +\S", cell) for cell in labels + others)
     is_total = any(names.sums_up_periods(cell) for cell in labels + (others if not any(labels) else []))
     return is_total or not has_values or labels[0].endswith(":")
+
+
+def _ends_with_sum(table: Table, labelled: Sequence[int], options: ReadOptions) -> bool:
+    if len(table) < 3 or any(table.cell(column, len(table) - 1) for column in labelled):
+        return False
+    valued = [column for column in range(len(table.names)) if column not in labelled and table.kind(column) == "number"]
+    numbers = read_numbers(replace(table, notes=[]), valued[:_MOST_CELLS], options)
+    return any(adds_up(own[-1:], own[:-1, None], is_labelled=True) for own in numbers)
 
 
 def _sums_up(table: Table, column: int) -> Bools:

@@ -73,7 +73,11 @@ def _parsed(codes: Codes, distinct: Cells, source: Source) -> _Run:
     pair = _meaning_of_pairs([label for label, day in zip(labels, is_day, strict=True) if not day], source.name)
     periods = [None if day else parse_period(label, pair) for label, day in zip(labels, is_day, strict=True)]
     weeks = [period for period in periods if period and period.grain == "week"]
-    if len({week.year for week in weeks}) > 1 and max(week.part for week in weeks) == 4 and "KW" in "".join(labels):
+    is_dutch = (
+        any(re.fullmatch(r"\d{4}KW\d\d", label) for label in labels)
+        and max((one.part for one in weeks), default=5) <= 4
+    )
+    if is_dutch and len({(period.year, period.grain) for period in periods if period}) > 1:
         # KW is a week in German, and a quarter in Dutch.
         periods = [one._replace(grain="quarter") if one and one.grain == "week" else one for one in periods]
     return _Run(codes, labels, periods, np.arange(len(codes)))
