@@ -114,17 +114,15 @@ def _dates_of_header(table: Table, headings: Headings, options: ReadOptions) -> 
 
     columns = list(headings.labels)
     is_one_run = not any(_groups(table, columns, headings))
-    source = Source(" ".join(table.names[: columns[0]][-1:]).partition("\\")[2], fail, is_one_run=is_one_run)
+    corner = "".join(table.names[: columns[0]][-1:]).partition("\\")[2]  # as in `geo\week`
+    source = Source(corner, fail, table.header_rows > 1, is_one_run)
     dates, kept = read_periods(*encode(as_cells(list(headings.labels.values()))), source, options, table.notes)
     columns = columns if kept is None else [columns[at] for at in kept.tolist()]
-    slots = pd.Index(
-        list(zip(_groups(table, columns, headings), dates.instants[dates.codes].tolist(), strict=True)),
-        tupleize_cols=False,
-    )
-    if options.repeated == "error" and not options.timezone and (twice := slots.duplicated()).any():
-        raise fail(
-            f"the period of '{table.names[columns[int(twice.argmax())]]}' comes twice. Correct or remove one.", 0
-        )
+    slots = zip(_groups(table, columns, headings), dates.instants[dates.codes].tolist(), strict=True)
+    twice = pd.Index(list(slots), tupleize_cols=False).duplicated()
+    if twice.any() and options.repeated == "error" and not options.timezone:
+        name = table.names[columns[int(twice.argmax())]]
+        raise fail(f"the period of '{name}' comes twice. Correct or remove one.", 0)
     return columns, dates
 
 
@@ -141,12 +139,20 @@ def _undated_columns(table: Table, ids: list[int]) -> tuple[list[int], list[int]
 
 def _check_between(table: Table, headings: Headings) -> None:
     """Numbers among the periods, under a heading that is no period and no total, are a period that was mistyped."""
-    for column in range(min(headings.labels), max(headings.labels)):
+    first, last = min(headings.labels), max(headings.labels)
+    for column in range(max(first - 1, 0), min(last + 2, len(table.names))):
         name = table.names[column]
+        if not first < column < last and not _is_spelled_alike(name, table.names[min(max(column, first), last)]):
+            continue
         if column in headings.labels or table.kind(column) != "number" or is_period(name):
             continue
         if not (names.sums_up_periods(name) or _DERIVED.search(name)):
             raise table.error(f"in the header, '{name}' is not a date. Correct it, or remove its column.")
+
+
+def _is_spelled_alike(name: str, period: str) -> bool:
+    shapes = {re.sub(r"\d", "0", re.sub(r"[^\W\d]", "a", text)) for text in (name, period)}
+    return len(shapes) == 1 and "00" in shapes.pop()
 
 
 def _note_unused(table: Table, used: list[int], headings: Headings | None) -> None:
@@ -171,7 +177,13 @@ def _has_headings(table: Table, numbers: Floats, keys: list[Key]) -> bool:
     if len(set(keys)) == len(keys):
         return False
     is_total = any(names.total_of(label) is not None for key in keys[:-1] for label in key)
-    return table.is_stacked or is_total or bool(np.isnan(numbers).all(axis=1).any())
+    return (
+        table.is_stacked
+        or is_total
+        or len(set(keys)) < 0.9 * len(keys)
+        and keys.count(keys[0]) == 1
+        or bool(np.isnan(numbers).all(axis=1).any())
+    )
 
 
 def _observations(

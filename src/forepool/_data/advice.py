@@ -79,7 +79,7 @@ class _Trials:
                 further = self.working(outcome, changed, depth - 1, is_guess)
                 found += [
                     Remedy(remedy.settings | more.settings, "; ".join(filter(None, [remedy.effect, more.effect])))
-                    for more in further
+                    for more in further[: max(1, _MOST_SHOWN // len(fault.remedies))]
                 ]
             if isinstance(outcome, InputError) and not is_guess and str(outcome) != str(fault):
                 self.obstacle = self.obstacle or str(outcome)

@@ -8,9 +8,9 @@ import pandas as pd
 from forepool._data import names
 from forepool._data.advice import Remedy, advise, ask, choices
 from forepool._data.columns import column_ids, free_columns, named_columns, note_ignored, read_attribute, value_columns
-from forepool._data.date_column import check_unread_periods, table_dates
+from forepool._data.date_column import check_unread_periods, table_dates, whole_numbers
 from forepool._data.dates import Dates
-from forepool._data.keys import find_id_columns, id_of, read_keys, separations, with_further_keys
+from forepool._data.keys import find_id_columns, id_of, is_id_name, read_keys, separations, with_further_keys
 from forepool._data.numbers import read_numbers
 from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
@@ -20,10 +20,8 @@ _MOST_CHOICES = 8
 
 
 def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> Observations:
-    values, regressors = (
-        named_columns(table, options.value, "value"),
-        named_columns(table, options.regressors, "regressors"),
-    )
+    values = named_columns(table, options.value, "value")
+    regressors = named_columns(table, options.regressors, "regressors")
     dates = table_dates(table, parts, options) if parts else None
     free = free_columns(table, *values, *regressors, *parts.values())
     moments = date_codes(dates)
@@ -33,14 +31,15 @@ def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> O
     if options.layout == "long" and not ids and len(values or value_columns(table, free)) > 1:
         remedies = [Remedy({"id": [table.names[column]]}) for column in free[:_MOST_CHOICES]]
         raise advise(table.error("no column tells the series apart, and data.id names none."), remedies)
+    if dates and dates.are_years and not options.id:
+        _check_seasons(table, ids)
     free = [column for column in free if column not in ids]
     if not parts and not options.date:
         check_unread_periods(table, free + ids)
     values = values or _find_values(table, free, bool(ids), parts, options)
     note_ignored(table, [*parts.values(), *ids, *values, *regressors])
-    unused = [column for column in free if column not in values] + (
-        values[:-1] if not ids and not options.value else []
-    )
+    unused = [column for column in free if column not in values]
+    unused += [] if ids or options.value else values[:-1]  # which may be keys after all
     apart = separations(table, ids, unused, moments) if moments is not None and options.repeated == "error" else None
     # Read first, since collecting the values frees the table. Series that share the rows share the regressors.
     explaining = {table.names[j]: np.tile(read_numbers(table, [j], options).ravel(), len(values)) for j in regressors}
@@ -73,14 +72,30 @@ def _find_values(
     if not values:
         raise table.error(f"none of the columns {table.listing(range(len(table.names)))} holds values.")
     if is_long and len(values) > 1:
-        cause = f"{table.listing(values)} all hold numbers, and data.value names none. If they are forecasts, add --forecasts."
-        raise ask(table.error(cause), choices("value", ([table.names[column]] for column in values[:_MOST_CHOICES])))
+        cause = f"{table.listing(values)} all hold numbers, and data.value names none."
+        cause += " If they are forecasts, add --forecasts."
+        likely = [column for column in values[:_MOST_CHOICES] if not _is_reference(table, column)]
+        raise ask(table.error(cause), choices("value", ([table.names[column]] for column in likely)))
     texts = [column for column in free if table.kind(column) == "text" and column not in values]
     if not (parts or is_long or options.layout or options.date) and texts and len(values) > 1 and texts[0] < values[0]:
         cause = f"'{table.cell(texts[0], 0)}' is not a date, so a series may be a row or a column."
         rows = Remedy({"layout": "rows"}, f"'{table.cell(texts[0], 0)}' is a series")
         raise ask(table.error(cause, 0), [rows, Remedy({"layout": "columns"}, f"'{table.names[values[0]]}' is")])
     return values
+
+
+def _is_reference(table: Table, column: int) -> bool:
+    """Such as an order's number, which nobody forecasts."""
+    numbers = whole_numbers(table, column)
+    is_count = numbers is not None and len(numbers) > 9 and bool((np.abs(np.diff(numbers)) == 1).all())
+    return is_count or is_id_name(table.names[column])
+
+
+def _check_seasons(table: Table, ids: list[int]) -> None:
+    for column in ids:
+        if len(seasons := {label.casefold() for label in table.labels(column)[1]}) > 1 and seasons <= names.SEASONS:
+            cause = f"'{table.names[column]}' holds seasons, which name no months. Write them as quarters, or as dates."
+            raise ask(table.error(cause), [Remedy({"id": [table.names[j] for j in ids]}, "a yearly series for each")])
 
 
 def _observations(

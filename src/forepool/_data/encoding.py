@@ -53,6 +53,7 @@ def _is_western(sample: bytes) -> bool:
     text = sample.decode("cp1252", errors="replace")
     foreign = (
         r"[^\x00-\x7f]{4}|\ufffd|[\u0192\u02c6\u02dc¤¦¨¬¯\xb8]|[A-Za-zÀ-ÿ][£¥¹³¼-¾¿\u0178\u2020\u2021\u2030][a-zÀ-ÿ]"
+        r"|£[à-ÿ]|[a-zà-ÿ]\u0178"
     )
     has_latin_words = re.search(r"(?<![A-Za-z])[À-ÿ]{2,}(?![A-Za-zÀ-ÿ])", text) is None
     letters = re.findall(r"[A-Za-z]*[^\x00-\x7f]{2,}[A-Za-z]*", text)

@@ -30,6 +30,7 @@ class Header(NamedTuple):
     def name(self, table: Table, width: int) -> None:
         """Give a table of that many columns their names."""
         table.has_header, table.title = self.names is not None, self.title
+        table.header_rows = self.start - self.top
         table.names = [*(self.names or []), *[""] * width][:width]
         table.levels = [*self.levels, *[()] * width][:width] if self.levels else []
 

@@ -70,8 +70,9 @@ def with_further_keys(table: Table, ids: list[int], free: list[int], dates: Code
     values = value_columns(table, rest)[-1:] if not options.value else []
     tried = [column for column in rest if column not in values and table.kind(column) != "date"]
     further = _separating(table, ids, tried, dates) if tried else []
-    is_whole = further and _count(table, ids + further, dates) == len(table)
-    return sorted(ids + further) if is_whole and _fill(table, ids + further, dates) > 0.6 else ids
+    chosen = sorted(ids + further)
+    is_whole = further and _count(table, chosen, dates) == len(table)
+    return chosen if is_whole and (_fill(table, chosen, dates) > 0.6 or _is_grouped(table, chosen)) else ids
 
 
 def separations(table: Table, ids: list[int], unused: list[int], dates: Codes) -> list[Remedy] | None:
@@ -83,13 +84,9 @@ def separations(table: Table, ids: list[int], unused: list[int], dates: Codes) -
     remedies = [Remedy({"date": table.names[column]}) for column in timed]
     if further := _separating(table, ids, [column for column in unused if column not in timed], dates):
         remedies.append(Remedy({"id": [table.names[column] for column in sorted(ids + further)]}))
-    # In a list of orders, a time of day or a date of delivery differs too, but gives no series.
-    is_apart = further or any(
-        _count(table, [*ids, column], dates) == len(table) > 2 * len(table.labels(column)[1]) - 1
-        or is_date_part(table, column)
-        for column in timed
-    )
-    return remedies if is_apart or table.is_stacked else None
+    # In a list of orders, the dates of delivery differ too, but do not tell all rows apart.
+    is_apart = any(is_date_part(table, j) or _count(table, [*ids, j], dates) == len(table) for j in timed)
+    return remedies if further or is_apart or table.is_stacked else None
 
 
 def read_keys(table: Table, columns: Sequence[int]) -> tuple[Codes, list[Key]]:
@@ -152,23 +149,25 @@ def _separating(table: Table, ids: list[int], tried: list[int], dates: Codes) ->
         return found
     few = [column for column in tried[:_MOST_TRIED] if 2 * len(table.encoded(column)[1]) <= len(table)]
     whole = [column for column in few if table.kind(column) != "number" or whole_numbers(table, column) is not None]
-    # Keys come before attributes, which fill the grid less well, or no better.
-    for column in sorted(
-        whole,
-        key=lambda column: (
-            -round(_count(table, [*ids, column], dates) * _fill(table, [*ids, column], dates) / len(table), 1)
-        ),
-    ):
+
+    def promise(column: int) -> float:
+        """Keys split many repeats and leave a full grid. Attributes do less well, or stand further right."""
+        return round(_count(table, [*ids, column], dates) / len(table) * _fill(table, [*ids, column], dates), 1)
+
+    for column in sorted(whole, key=promise, reverse=True):
         columns = [*ids, *found, column]
         finer = _count(table, columns, dates)
-        is_even = _fill(table, columns, dates) > (0.25 if finer == len(table) else 0.5)
-        if (
-            finer > count * (1.2 if table.kind(column) == "number" else 1)
-            and is_even
-            and finer >= 2 * len(read_keys(table, columns)[1])
-        ):
+        splits = finer > count * (1.2 if table.kind(column) == "number" else 1)
+        is_even = _fill(table, columns, dates) > (0.25 if finer == len(table) else 0.5) or _is_grouped(table, columns)
+        if splits and is_even and finer >= 2 * len(read_keys(table, columns)[1]):
             found, count = [*found, column], finer
     return found
+
+
+def _is_grouped(table: Table, columns: list[int]) -> bool:
+    """Whether each series' rows stand together."""
+    codes, keys = read_keys(table, columns)
+    return np.count_nonzero(np.diff(codes)) + 1 == len(keys) <= len(table) / 3
 
 
 def _refined(key: Codes, codes: Codes) -> tuple[Codes, int]:

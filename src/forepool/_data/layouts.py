@@ -10,7 +10,7 @@ from forepool._data.keys import is_id_name
 from forepool._data.margins import drop_footer, drop_remarks, drop_repeated_headers, drop_total_rows, drop_units
 from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
-from forepool._data.outline import fill_down, lift_headings_of_periods
+from forepool._data.outline import fill_down, lift_headings_of_periods, lift_periods_above_series
 from forepool._data.period_labels import is_period, is_year, parse_period, part_of_year
 from forepool._data.table import Table
 
@@ -18,6 +18,8 @@ from forepool._data.table import Table
 def collect(table: Table, options: ReadOptions) -> Observations:
     drop_repeated_headers(table)
     drop_remarks(table)
+    if not options.date and not options.id:
+        lift_periods_above_series(table)
     values, ids = named_columns(table, options.value, "value"), named_columns(table, options.id, "id")
     regressors = named_columns(table, options.regressors, "regressors")
     if options.layout == "rows" and regressors:
@@ -26,6 +28,12 @@ def collect(table: Table, options: ReadOptions) -> Observations:
     headings = find_headings(table) if may_run_across else None
     free = free_columns(table, *values, *ids, *regressors, *(headings.labels if headings else ()))
     parts = find_date_columns(table, free, options)
+    if headings:  # `FY` or `Year` to the right of the months is their total
+        parts = {
+            part: j
+            for part, j in parts.items()
+            if j < max(headings.labels) or table.kind(j) != "number" or holds(table, j, is_year)
+        }
     if headings and parts and not options.date and _is_corner(table, parts):
         parts = {}
     if headings and (rest := _rest_of_periods(table, free, parts, headings, options)):
@@ -72,13 +80,12 @@ def _rest_of_periods(
             if (part and table.kind(column) == "number") or holds(table, column, part_of_year, distinct=2):
                 return {part or "month": column}
     if headings.kind == "parts":
-        for column in candidates:
-            is_named = names.plain(table.names[column]) in names.YEAR
-            if is_named or (
-                holds(table, column, is_year)
-                and not is_id_name(table.names[column])
-                and not (_counts(table, headings) and column not in parts.values())
-            ):
+        # Under `1, 2, 3`, numbers that merely look like years are a series' first values.
+        for column in candidates[: len(parts)] if _counts(table, headings) else candidates:
+            is_named = names.plain(table.names[column]) in names.YEAR and (
+                column in left or table.kind(column) == "text"
+            )
+            if is_named or (holds(table, column, is_year) and not is_id_name(table.names[column])):
                 return {"date": column}
     if headings.kind == "days" and parts:
         is_months = "month" in parts or holds(table, next(iter(parts.values())), _is_month)

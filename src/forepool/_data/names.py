@@ -19,6 +19,7 @@ DATE_PART = [*DAY, *WEEK, *MONTH, *QUARTER, *YEAR, "hour", "minute", "dayofweek"
 ROW_NUMBER = ["", "index", "row", "rownames", "no", "nr", "obs", "unnamed0"]
 VALUE = ["y", "value", "values", "target", "obsvalue", "wert", "valor", "valeur"]
 ACTUAL = ["y", "actual", "actuals", "observed", "observation", "ytrue", "truth", "realized", "realised", "outcome"]
+SEASONS = {"spring", "summer", "autumn", "fall", "winter", "frühling", "sommer", "herbst"}
 STAMP = {"update", "updated", "modified", "release", "released", "published", "extracted", "exported", "retrieved"}
 CUTOFF = ["cutoff", "cutoffdate", "origin", "forecastorigin"]
 FORECASTER = ["forecaster", "forecasterid", "member", "model", "method", "expert", "respondent"]

@@ -55,7 +55,7 @@ _REMARKS = {
 
 def marking(cell: str) -> Literal["", "amount", "measure"]:
     """Whether text is a number with a flag, bound or K; or one with a unit, which is as often a label."""
-    if _DURATION.fullmatch(cell):
+    if _DURATION.fullmatch(cell) or re.fullmatch(r"\d+:[0-5]\d", cell):
         return "measure"
     found = _MARKED.fullmatch(cell) if len(cell) < 40 else None
     role = _role(found, is_scaled=True, has_bare=True) if found else "unknown"

@@ -1,13 +1,16 @@
 """Gives each row the labels that it takes from the rows above: those written once, and those of headings."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 import pyarrow.compute as pc
 
 from forepool._data import names
+from forepool._data.cells import kind_of
 from forepool._data.options import ReadOptions
-from forepool._data.period_labels import is_period
+from forepool._data.period_labels import is_dated, is_period
 from forepool._data.sums import adds_up
 from forepool._data.table import Codes, Table, as_text, is_text, listing, matches
 from forepool._types import Bools, Floats
@@ -43,26 +46,34 @@ def lift_headings_of_periods(table: Table, column: int) -> None:
         return
     codes, distinct = table.encoded(column)
     is_name = matches(distinct, r"\pL").copy()
-    if not is_name.any() or is_name.sum() > _MOST_NESTED:
+    if not 0 < is_name.sum() <= _MOST_NESTED:
         return
-    labels = distinct.filter(is_name).to_pylist()
-    is_name[is_name] = [not is_period(label) and not names.sums_up_periods(label) for label in labels]
-    heads = is_name[codes]
-    has_title = table.is_stacked and bool(table.title)
-    dates = codes[~heads]
-    if (
-        not (heads[0] or has_title)
-        or heads.sum() + has_title < 2
-        or 2 * len(set(dates.tolist())) > 1.5 * len(dates)
-        or heads[-1]
-    ):
+    is_name[is_name] = [_is_name(label) for label in distinct.filter(is_name).to_pylist()]
+    heads, has_title = is_name[codes], table.is_stacked and bool(table.title)
+    if not (heads[0] or has_title) or heads[-1] or not 2 <= heads.sum() + has_title <= len(table) / 2:
         return
-    if heads.sum() > len(table) / 2 or not all(
-        is_period(table.cell(column, row)) for row in np.flatnonzero(~heads)[:2]
-    ):
+    periods_repeat = len(np.unique(codes[~heads])) <= 0.75 * (~heads).sum()
+    if periods_repeat and is_period(table.cell(column, int(heads.argmin()))):
+        _add_levels(table, _paths_of_headings(table.columns[column].to_pylist(), heads, table.title), heads, [])
+
+
+def lift_periods_above_series(table: Table) -> None:
+    """Where each period stands above the names of the series, give the names a column and each row its period."""
+    if len(table.names) < 2 or len(table) < 4 or not is_dated(table.cell(0, 0)) or not is_text(table.columns[0]):
         return
-    texts = as_text(table.columns[column]).to_pylist()
-    _add_levels(table, _paths_of_headings(texts, heads, table.title), heads, [])
+    if not any(_is_name(table.cell(0, row)) for row in (1, 2, 3)):
+        return
+    labels = table.columns[0].to_pylist()
+    named = {label for label in set(labels) if _is_name(label)}
+    is_series = np.array([label in named for label in labels])
+    if len(named) > 0.75 * is_series.sum() or is_series.sum() < len(table) / 2 - 1:
+        return
+    givers = np.maximum.accumulate(np.where(is_series, 0, np.arange(len(table))))
+    table.put(0, table.columns[0].take(givers))
+    table.add("series", labels)
+    table.keep(is_series)
+    table.notes.append(f"Periods such as '{labels[0]}' hold for the rows below them; their own rows are set aside.")
+    table.is_outline = True
 
 
 def lift_headings_of_series(
@@ -78,12 +89,18 @@ def lift_headings_of_series(
         paths = _paths_of_headings(labels, heads, table.title)
     elif nested := _paths_of_subtotals(labels, numbers) or (repeat and _paths_of_closing_totals(labels)):
         paths, heads = nested
+    elif repeat and (heads := _heads_of_equal_groups(labels)).any():
+        paths = _paths_of_headings(labels, heads, "")
     else:
         return [], np.ones(len(labels), dtype=bool)
     subtotals = heads & ~np.isnan(numbers).all(axis=1)
     if options.totals == "keep":
         heads, subtotals = heads & ~subtotals, np.zeros_like(heads)
     return _add_levels(table, paths, heads, [labels[row] for row in np.flatnonzero(subtotals)]), ~heads
+
+
+def _is_name(label: str) -> bool:
+    return kind_of(label) == "text" and not is_period(label) and not names.sums_up_periods(label)
 
 
 def _blanks(table: Table, column: int) -> Bools:
@@ -160,6 +177,15 @@ def _paths_of_closing_totals(labels: list[str]) -> tuple[list[tuple[str, ...]], 
         paths.append((group,))
     heads = np.array([own is not None for own in groups])
     return (paths[::-1], heads) if all(path[0] or head for path, head in zip(paths[::-1], heads, strict=True)) else None
+
+
+def _heads_of_equal_groups(labels: list[str]) -> Bools:
+    """`North, Tea, Jam, South, Tea, Jam`, where the groups' own rows are averages or counts."""
+    counts = Counter(labels)
+    heads = np.array([counts[label] == 1 for label in labels])
+    groups = {tuple(run) for is_head, run in groupby(labels, lambda label: counts[label] == 1) if not is_head}
+    is_plain = len(groups) == 1 and len(group := groups.pop()) == len(set(group)) > 1
+    return heads & (is_plain and heads[0] and not (heads[1:-1] & heads[:-2]).any())
 
 
 def _add_levels(table: Table, paths: list[tuple[str, ...]], heads: Bools, subtotals: list[str]) -> list[int]:

@@ -208,7 +208,7 @@ def _in_calendar_years(run: _Run, source: Source, options: ReadOptions, notes: l
     is_fiscal = "fiscal" in styles or bool(re.search(r"(?i)fiscal|financial|\bfy\b", source.name))
     if grain == "year" or not (source.is_joined or is_fiscal or "split" in styles):
         return run
-    start = _first_part(*np.array([(one.year, one.part) for one in periods])[run.codes].T, PER_YEAR[grain], source)
+    start = _first_part(*np.array([(one.year, one.part) for one in periods])[run.codes].T, PER_YEAR[grain])
     if start == 1:
         if "split" in styles and periods[0].is_named:
             cause = "the order of the months does not show where the year starts. Put them in the order of time."
@@ -227,16 +227,17 @@ def _in_calendar_years(run: _Run, source: Source, options: ReadOptions, notes: l
     return run._replace(periods=[one._replace(year=(one.year or 0) + (one.part < start) - by_end) for one in periods])
 
 
-def _first_part(years: Ints, parts: Ints, count: int, source: Source) -> int:
+def _first_part(years: Ints, parts: Ints, count: int) -> int:
     """The part with which a year must start for the labels to follow each other, forwards or backwards."""
     moves = np.r_[True, (np.diff(years) != 0) | (np.diff(parts) != 0)]
     years, parts = years[moves][:5000], parts[moves][:5000]
     count = max(52, parts.max()) if count == PER_YEAR["week"] else count
     ticks = ((years + (parts < start)) * count + parts for start in range(1, count + 1))
-    # Newest years first, with their halves in order, would pass for a run backwards; so directions count apart.
     in_step = [max(np.sum(steps == 1), np.sum(steps == -1) * (count > 2)) for steps in map(np.diff, ticks)]
     best = int(np.argmax(in_step))
-    is_clear = in_step[best] >= in_step[0] + (1 if source.is_one_run else 2) and in_step[best] > 0.7 * (len(parts) - 1)
+    # One series that ends in December above another that starts in January looks the same, but has its months again.
+    least = 1 if len(set((years * count + parts).tolist())) == len(parts) else 2
+    is_clear = in_step[best] >= in_step[0] + least and in_step[best] > 0.7 * (len(parts) - 1)
     return best + 1 if is_clear else 1
 
 

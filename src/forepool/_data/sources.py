@@ -116,6 +116,7 @@ def _flatten_levels(table: Table, headings: pd.Index, of_index: int) -> None:
     valued = [column for column in range(of_index, len(kinds)) if kinds[column] in ("number", "empty")]
     if not valued:
         raise table.error("none of its columns holds values.")
+    table.header_rows = len(block)
     table.names, table.levels = flatten(block, valued, runs_down="date" in kinds)
 
 

@@ -34,6 +34,7 @@ class Table:
     has_header: bool = True
     notes: list[str] = field(default_factory=list)
     levels: list[tuple[str, ...]] = field(default_factory=list)  # by column, what several header rows call its series
+    header_rows: int = 1
     title: str = ""  # a lone cell just above the header
     is_stacked: bool = False  # whether the header came again
     is_outline: bool = False  # whether rows took their meaning from the rows above them
