@@ -19,7 +19,17 @@ MONTHS = [
     "ENE FEB MAR ABR MAY JUN JUL AGO SEP OCT NOV DIC".split(),
 ]
 SPELLINGS = {
-    12: ["{y}-{n:02}", "{p} {y}", "{p}-{yy}", "{yy}-{p}", "{y}M{n:02}", "{y} {p}", "{y}-{n:02}-01", "{n}/{y}", "{p} {y}*"],
+    12: [
+        "{y}-{n:02}",
+        "{p} {y}",
+        "{p}-{yy}",
+        "{yy}-{p}",
+        "{y}M{n:02}",
+        "{y} {p}",
+        "{y}-{n:02}-01",
+        "{n}/{y}",
+        "{p} {y}*",
+    ],
     4: ["{y}Q{n}", "Q{n} {y}", "{n}Q{yy}", "FY{yy} Q{n}", "{y}-T{n}", "Q{n} '{yy}", "{y} Q{n} (p)"],
     1: ["{y}", "FY{y}", "{y}/{next}", "{y} [YR{y}]", "{y}-{next}", "Y{y}"],
 }
@@ -48,7 +58,10 @@ def random_shape(rng):
     low = rng.choice([100, -500])
     panel = {key: {period: rng.randint(low, 9000) for period in periods} for key in keys}
     first = pd.Timestamp(first_year, 1 + start * 12 // per_year, 1)
-    expected = {"/".join(key): (str(first.date()) if per_year > 1 else str(first_year), list(panel[key].values())) for key in keys}
+    expected = {
+        "/".join(key): (str(first.date()) if per_year > 1 else str(first_year), list(panel[key].values()))
+        for key in keys
+    }
     layouts = [_across, _down, _long] + [_year_a_row, _year_a_column] * (per_year > 1)
     rows = rng.choice(layouts)(_Writer(rng, per_year, periods, panel))
     above = rng.choice([[], [["Sales report"], []], [["Source:", "Ledger"], ["Unit:", "pieces"], []]])
@@ -60,6 +73,18 @@ def as_text(rows, delimiter):
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
     return text.getvalue()
+
+
+def damaged(content, rng):
+    """With some bytes changed, cut or repeated."""
+    data = bytearray(content)
+    for _ in range(rng.choice([1, 1, 2, 5, 20])):
+        start = rng.randrange(len(data) + 1)
+        end = start + rng.choice([1, 1, 3, 20, 200, len(data)])
+        changed = bytes([rng.choice([rng.randrange(256), *b',;"\n\t0199-/.:QFY '])])
+        data[start:end] = rng.choice([changed + data[start + 1 : end], b"", data[start:end] * rng.choice([2, 3, 30])])
+        del data[100_000:]
+    return bytes(data)
 
 
 class _Writer:
@@ -88,7 +113,9 @@ class _Writer:
             periods = list(periods)
             for _, n in periods:
                 fields = {"y": year, "yy": f"{year % 100:02}", "next": f"{(year + 1) % 100:02}", "n": n}
-                entries.append((self.spelling.format(p=self.parts[n - 1], **fields), (str(year), self.parts[n - 1]), [(year, n)]))
+                entries.append(
+                    (self.spelling.format(p=self.parts[n - 1], **fields), (str(year), self.parts[n - 1]), [(year, n)])
+                )
             entries += [(yearly.format(year), (str(year), "Total"), periods)] if yearly else []
         return entries + [(self.total, (self.total, ""), self.periods)] * self.maybe(0.4)
 
@@ -110,12 +137,16 @@ def _header(names, levels):
 
 def _across(w):
     series, times = w.series(), w.times()
-    levels = w.written([time[1] for time in times]) if w.per_year > 1 and w.maybe(0.4) else [[time[0]] for time in times]
+    levels = (
+        w.written([time[1] for time in times]) if w.per_year > 1 and w.maybe(0.4) else [[time[0]] for time in times]
+    )
     names, labels = w.key_names, w.written([labels for labels, _ in series])
     if len(names) > 1 and w.maybe(0.3):  # both levels in one column
         groups = [list(keys) for _, keys in groupby(w.panel, lambda key: key[0])]
         bare = w.maybe()
-        series = [one for keys in groups for one in [(keys[0][:1], [] if bare else keys), *((key[1:], [key]) for key in keys)]]
+        series = [
+            one for keys in groups for one in [(keys[0][:1], [] if bare else keys), *((key[1:], [key]) for key in keys)]
+        ]
         names, labels = ["Row Labels"], [list(labels) for labels, _ in series]
     elif w.maybe(0.3):
         names, labels = [*names, "Weight"], [[*one, f"{w.rng.uniform(1, 9):.2f}"] for one in labels]
@@ -139,7 +170,9 @@ def _down(w):
 def _long(w):
     times, w.once = w.times(), False
     names, labels = _period_columns(w, times)
-    body = [[*key, *own, w.cell(keys, time[2])] for key, keys in w.series() for own, time in zip(labels, times, strict=True)]
+    body = [
+        [*key, *own, w.cell(keys, time[2])] for key, keys in w.series() for own, time in zip(labels, times, strict=True)
+    ]
     if w.maybe(0.3):
         w.rng.shuffle(body)
     return [[*w.key_names, *names, "Amount"], *body]

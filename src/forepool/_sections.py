@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import PurePath
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
@@ -36,7 +37,7 @@ def each_once(names: list[str], kind: str) -> list[str]:
     return names
 
 
-AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float | PurePath) else value)
 Names = Annotated[list[str], AS_LIST]
 
 

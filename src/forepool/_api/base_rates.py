@@ -1,5 +1,6 @@
 """Learn base rates from forecasts of many series."""
 
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +24,8 @@ def save_base_rates(frame: pd.DataFrame, path: str | Path) -> pd.DataFrame:
     Returns:
         The counts, with a row for each selected member and a column for each correct one.
     """
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path should be a file's name, but is {path!r}")
     table = forecasts_from_frame(frame, ReadOptions())
     counts = table_base_rates(table, seed=1).astype(int)
     if not counts.any():

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._api.inputs import check_counts
+from forepool._api.inputs import check_counts, plain
+from forepool._api.own_types import OwnTypes
 from forepool._data.calendar import Calendar
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
@@ -37,9 +38,10 @@ def forecast(
     frame: pd.DataFrame,
     *,
     horizon: int,
-    levels: Sequence[float] = (80, 95),
+    levels: Sequence[float] | float = (80, 95),
     settings: Mapping[str, Any] | None = None,
     cores: int = 1,
+    keep_types: bool = False,
 ) -> ForecastResult:
     """Backtest the models, choose members and weights, and forecast with intervals, as `forepool forecast` does.
 
@@ -49,16 +51,21 @@ def forecast(
         levels: The intervals' levels, in percent.
         settings: What `--set` would change, such as `{"models": ["ETS", "THETA"], "windows.test": 6}`.
         cores: The most processes to work in. It changes no result.
+        keep_types: Return ids and dates in the frame's own types and time zone, and not as text and plain dates.
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
     check_counts(1, cores=cores)
-    changes = {"horizon": horizon, "forecast.levels": list(levels)} | dict(settings or {})
+    if not isinstance(settings, Mapping | None) or not all(isinstance(key, str) for key in settings or {}):
+        raise InputError(f"settings should be a dict from names to values, but is {settings!r}")
+    if not isinstance(keep_types, bool | np.bool_):
+        raise InputError(f"keep_types should be True or False, but is {keep_types!r}")
+    changes = plain({"horizon": horizon, "forecast.levels": levels} | dict(settings or {}))
     study = study_of(configure("forecast", None, [], None, changes))
     if not isinstance(study, ForecastStudy):
         raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")
     panel = narrowed(series_from_frame(frame, study.settings.data), study.settings)
-    run = LocalRun.of(study, study.take_in([panel]), cores)
+    run = LocalRun.of(study, study.take_in([panel]), int(cores))
     with run.outputs_beside("forecasts") as tables:
         forecasts, by_model = (
             _dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts")
@@ -67,6 +74,9 @@ def forecast(
     notices = run.graph.study.notices() + notices_from(series["unique_id"], series["note"])
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
+    if keep_types:
+        results = (forecasts, by_model, weights, series, accuracy)
+        forecasts, by_model, weights, series, accuracy = map(OwnTypes(frame, panel).restore, results)
     return ForecastResult(forecasts, by_model, weights, series, accuracy, notices)
 
 

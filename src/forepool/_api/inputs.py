@@ -1,6 +1,6 @@
 """Checks what users pass in, and keeps its labels."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Set
 from numbers import Integral
 from typing import Any
 
@@ -47,7 +47,7 @@ def plain(value: Any) -> Any:
         return plain(value.tolist())
     if isinstance(value, Mapping):
         return {plain(key): plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+    return [plain(item) for item in value] if isinstance(value, list | tuple | range | Set | Iterator) else value
 
 
 def check_names(**given: str) -> None:

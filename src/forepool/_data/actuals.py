@@ -24,6 +24,11 @@ def find_actuals(table: Table, free: list[int], options: ReadOptions) -> int | N
     return sure[0] if sure else None
 
 
+def other_outcomes(table: Table, free: list[int], options: ReadOptions) -> list[int]:
+    """Beside the actuals that count, further ones are no members either."""
+    return [] if _is_waived(table, options) or options.value else _named_with(table, free, _SURE, options)
+
+
 def check_no_actuals_among(table: Table, members: list[int], options: ReadOptions) -> None:
     """A word that all members share, as in `Sales A` and `Sales B`, says nothing."""
     likely = [] if options.actual else _named_with(table, members, _LIKELY, options)

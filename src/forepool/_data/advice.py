@@ -76,6 +76,9 @@ class _Trials:
             if outcome is True:
                 found.append(remedy)
             elif isinstance(outcome, Unsettled) and depth > 1 and fault.is_question:
+                outcome.remedies = [
+                    more for more in outcome.remedies if more.settings.keys().isdisjoint(remedy.settings)
+                ]
                 further = self.working(outcome, changed, depth - 1, is_guess)
                 found += [
                     Remedy(remedy.settings | more.settings, "; ".join(filter(None, [remedy.effect, more.effect])))

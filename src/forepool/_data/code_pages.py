@@ -66,7 +66,8 @@ def _first_level(page: str, low: int, high: int) -> Callable[[str], float]:
         if char in "、。（），：％　":  # noqa: RUF001
             return 0.9
         is_common = len(code) == 2 and low <= int.from_bytes(code) <= high and (page != "gbk" or code[1] > 0xA0)
-        return (0.95 if page == "big5" else 1) if is_common else 0.2
+        is_also_gbk = page == "big5" and code[-1] > 0xA0
+        return (0.9 if is_also_gbk else 1) if is_common else 0.2
 
     return score
 

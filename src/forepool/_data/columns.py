@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forepool._data import names
-from forepool._data.cells import MISSING
+from forepool._data.cells import MISSING, kind_of
 from forepool._data.date_column import looks_like_periods, whole_numbers
 from forepool._data.number_marks import marking
 from forepool._data.series import EVALUATION, REFERENCE
@@ -39,7 +39,7 @@ def marking_of(table: Table, column: int) -> str:
     """As `marking`, for most cells of a column of text."""
     if table.kind(column) != "text":
         return ""
-    markings = Counter(map(marking, table.sample(column)))
+    markings = Counter(marking(cell) for cell in table.sample(column) if kind_of(cell) != "empty")
     return "" if 3 * markings[""] >= markings.total() else "measure" if markings["measure"] else "amount"
 
 

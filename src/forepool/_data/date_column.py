@@ -27,6 +27,7 @@ def find_date_columns(table: Table, free: Sequence[int], options: ReadOptions) -
         return {}
     if options.date:
         return {"date": table.named(options.date, "date")}
+    free = [column for column in free if names.plain(table.names[column]) != names.ID[0]]
     all_dated = [column for column in free if table.kind(column) == "date"]
     if dated := [column for column in all_dated if not _is_stamp(table, column, free)]:
         date = next(column for column in [table.find(names.DATE, dated), *dated] if column is not None)

@@ -96,7 +96,7 @@ def _retail(base: Calendar, days: Days, gaps: Ints) -> Calendar | None:
     drifting = (replace(retail, weeks=weeks, origin=str(days[0])) for weeks in _QUARTERS)
     # The usual years end on the last such weekday of a month, or on the one nearest to its end.
     starts = sorted(
-        (day - np.timedelta64(back, "D") for day in days[:13] for back in range(7)),
+        (day - np.timedelta64(back, "D") for day in days[:26] for back in range(7)),
         key=lambda day: _day_numbers(day + np.array([4, 7], "m8[D]")).min() > 2,
     )
     tied = (replace(retail, weeks=weeks, origin=str(day), roll="forward") for day in starts for weeks in _QUARTERS)

@@ -43,7 +43,9 @@ def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> O
     apart = separations(table, ids, unused, moments) if moments is not None and options.repeated == "error" else None
     # Read first, since collecting the values frees the table. Series that share the rows share the regressors.
     explaining = {table.names[j]: np.tile(read_numbers(table, [j], options).ravel(), len(values)) for j in regressors}
-    return replace(_observations(table, ids, values, dates, options), regressors=explaining, separations=apart)
+    found = _observations(table, ids, values, dates, options)
+    date_column = table.names[parts["date"]] if list(parts) == ["date"] else None
+    return replace(found, regressors=explaining, separations=apart, date_column=date_column)
 
 
 def date_codes(dates: Dates | None) -> Codes | None:

@@ -31,7 +31,7 @@ def with_precision(dates: Dates, series: Codes) -> Dates:
     before, after = _neighbours(series, dates)
     gaps = (dates.instants[after] - dates.instants[before]).astype(np.int64)
     sizes, counts = np.unique(gaps, return_counts=True)
-    is_regular = len(gaps) and counts.max() > len(gaps) / 2 and sizes[counts.argmax()] % MICROSECONDS
+    is_regular = len(gaps) and counts.max() > len(gaps) / 2 and 0.02 < sizes[counts.argmax()] / MICROSECONDS % 1 < 0.98
     if is_regular or (len(gaps) and np.median(gaps) < 0.9 * MICROSECONDS):
         return dates
     return replace(dates, local=whole_seconds(dates.local))

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from forepool._data import names
 from forepool._data.period_labels import PER_YEAR, bare_label, is_dated, is_year, parse_period, part_of_year
 from forepool._data.table import Table
 
-NUMBERED = re.compile(r"(?i)(v|t|d|w|m|q|p|wk|day|week|month|period|time|step|column|)[ _]?(\d+)")
+NUMBERED = re.compile(r"(?i)(v|t|d|w|m|q|p|wk|day|week|month|period|time|step|column|)[ _]?(\d{1,18})")
 _CLOCK = re.compile(r"(?i)(\d\d?:\d\d(?::00)?(?: ?[ap]m)?)(?: ?- ?\d\d?:\d\d)?")
 _SEPARATOR = re.compile(r"[ _.:|]+")
 
@@ -51,7 +52,7 @@ def numbered_columns(table: Table, among: list[int]) -> list[int]:
     between = [column for column in among if min(found) <= column <= max(found)]
     columns = [column for column in between if not names.sums_up_periods(table.names[column])]
     numbers = [int(one[2]) for one in found.values()]
-    return columns[::-1] if numbers == list(range(numbers[0], numbers[-1] - 1, -1)) else columns
+    return columns[::-1] if all(later == earlier - 1 for earlier, later in pairwise(numbers)) else columns
 
 
 def _holds_flags(table: Table, column: int, spellings: set[str]) -> bool:

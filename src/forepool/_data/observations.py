@@ -28,6 +28,7 @@ class Observations:
     roles: dict[str, str] = field(default_factory=dict)
     regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
     id_columns: tuple[str, ...] = ()  # by name
+    date_column: str | None = None  # if one column has the dates
     keys: list[Key] = field(default_factory=list)  # like `ids`
     is_wide: bool = False  # each series is one row or column of the table
     separations: list[Remedy] | None = None  # where something in the file tells rows of one date apart

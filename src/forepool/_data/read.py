@@ -53,9 +53,8 @@ def _from_table(table: Table, options: ReadOptions) -> Panel:
     transforms = take_transforms(table)
     found = without_totals(collect(table, options), options, table.notes).merged_by_id()
     pa.default_memory_pool().release_unused()
-    return replace(
-        _panel(found, options, table.notes, found.dates.season), transforms=transforms, id_columns=found.id_columns
-    )
+    panel = _panel(found, options, table.notes, found.dates.season)
+    return replace(panel, transforms=transforms, id_columns=found.id_columns, date_column=found.date_column)
 
 
 def _panel(found: Observations, options: ReadOptions, notes: list[str], season_length: int | None) -> Panel:

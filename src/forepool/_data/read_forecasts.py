@@ -11,7 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from forepool._data import columns, keys, names
-from forepool._data.actuals import check_no_actuals_among, find_actuals
+from forepool._data.actuals import check_no_actuals_among, find_actuals, other_outcomes
 from forepool._data.advice import Remedy, advise, ask, choices, with_advice
 from forepool._data.date_column import date_cells, find_date_columns, table_dates
 from forepool._data.dates import Dates, in_zone
@@ -80,7 +80,8 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     forecaster = _find_forecaster(table, free, dates, actual, options)
     free = [column for column in free if column != forecaster]
     ids = _find_ids(table, free, dates, cutoffs, forecaster, options)
-    free = [column for column in free if column not in ids]
+    taken = ids + other_outcomes(table, free, options)
+    free = [column for column in free if column not in taken]
     values = _find_values(table, free, value, forecaster, options)
     if actual is None and forecaster is None:
         check_no_actuals_among(table, values, options)

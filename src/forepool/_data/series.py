@@ -35,6 +35,7 @@ class Panel:
     regressors: dict[str, dict[str, Series]] = field(default_factory=dict)  # by name, then by the series' id
     detector: SeasonDetector | None = field(default=None, compare=False)  # if the season comes from the values
     id_columns: tuple[str, ...] = ()  # the names of the columns that the ids come from
+    date_column: str | None = None  # if one column has the dates
 
     @property
     def seasons(self) -> int | list[float]:

@@ -80,29 +80,31 @@ def blocks_from_file(path: Path, options: ReadOptions) -> Iterator[Table]:
 
 
 def table_from_frame(frame: pd.DataFrame, source: str = "the data frame") -> Table:
-    """An index of dates or labels, or one with a name, becomes a column."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
-    names, columns, notes = [], [], []
+    table = Table(source, [], [], np.arange(1, len(frame) + 1, dtype=np.int32))
+    for name, values in frame_columns(frame):
+        if values.dtype.kind == "m" and name and plain(name) not in DATE + POSITION:
+            table.notes.append(f"The durations in '{name}' are read in seconds.")
+            values = values.dt.total_seconds()
+        table.names.append(name)
+        table.columns.append(_from_pandas(values))
+    if frame.columns.nlevels > 1:
+        _flatten_levels(table, frame.columns, len(table.names) - len(frame.columns))
+    return finish_table(table)
+
+
+def frame_columns(frame: pd.DataFrame) -> Iterator[tuple[str, "pd.Series"]]:
+    """With their names in a table. An index of dates or labels, or one with a name, is a column too."""
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
         is_dates = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
         is_years = index.dtype.kind in "iu" and len(frame) and index.min() >= 1600 and index.max() <= 2200
         is_wanted = name is not None or is_years or index.dtype.kind not in "iu"
         if is_wanted and name not in frame.columns:
-            names.append(str(name if name is not None else "ds" if is_dates and "ds" not in frame else ""))
-            columns.append(_from_pandas(pd.Series(index)))
-    of_index = len(names)
+            yield str(name if name is not None else "ds" if is_dates and "ds" not in frame else ""), pd.Series(index)
     for name, values in frame.items():
-        names.append(str(name).strip())
-        if values.dtype.kind == "m" and plain(names[-1]) not in DATE + POSITION:
-            notes.append(f"The durations in '{name}' are read in seconds.")
-            values = values.dt.total_seconds()
-        columns.append(_from_pandas(values))
-    table = Table(source, names, columns, np.arange(1, len(frame) + 1, dtype=np.int32), notes=notes)
-    if frame.columns.nlevels > 1:
-        _flatten_levels(table, frame.columns, of_index)
-    return finish_table(table)
+        yield str(name).strip(), values
 
 
 def _flatten_levels(table: Table, headings: pd.Index, of_index: int) -> None:

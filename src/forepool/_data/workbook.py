@@ -18,7 +18,7 @@ from forepool._data.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from forepool._data.number_marks import is_value
 from forepool._data.options import ReadOptions
 from forepool._data.table import Cells, Table, listing
-from forepool._errors import match_name
+from forepool._errors import InputError, match_name
 
 _CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 
@@ -30,7 +30,9 @@ def read_workbook(path: Path, options: ReadOptions) -> Table:
             _check_size(path, table)
         with path.open("rb") as file:
             sheet, rows = _choose_sheet(CalamineWorkbook.from_filelike(file), options, table)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
         raise table.error(f"it is not a workbook, or is damaged or has a password ({error})") from None
     header = read_header([[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]])
     start = header.start

@@ -24,7 +24,7 @@ def _in_percent(levels: list[float]) -> list[float]:
     return sorted(set(levels))
 
 
-Levels = Annotated[list[Annotated[float, Field(gt=0, lt=100)]], AfterValidator(_in_percent)]
+Levels = Annotated[list[Annotated[float, Field(gt=0, lt=100)]], AS_LIST, AfterValidator(_in_percent)]
 
 
 class DataSettings(ReadOptions):

@@ -43,7 +43,7 @@ def table_intake(table: "ForecastTable", settings: Settings, keep: Keep) -> Inta
     if len(table.members) < 2:
         raise InputError(f"a study of combinations takes at least 2 members, and the table has {len(table.members)}")
     if np.isnan(table.y).all():
-        raise InputError("the table has no actual values to score; name their column with --set data.actual=NAME")
+        raise InputError("the table has no actual values to score; name their column in data.actual")
     names, starts = np.unique(table.ids, return_index=True)
     ends = dict(zip(np.sort(starts).tolist(), [*np.sort(starts)[1:].tolist(), len(table.y)], strict=True))
     backtests = {
