@@ -14,9 +14,9 @@ TOTALS = ["Total", "Grand Total", "TOTAL", "Gesamt", "Sum"]
 MONTHS = [
     list(calendar.month_abbr)[1:],
     list(calendar.month_name)[1:],
-    "Jan Feb Mrz Apr Mai Jun Jul Aug Sep Okt Nov Dez".split(),
-    "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.".split(),
-    "ENE FEB MAR ABR MAY JUN JUL AGO SEP OCT NOV DIC".split(),
+    ["Jan", "Feb", "Mrz", "Apr", "Mai", "Jun", "Jul", "Aug", "Sep", "Okt", "Nov", "Dez"],
+    ["janv.", "févr.", "mars", "avr.", "mai", "juin", "juil.", "août", "sept.", "oct.", "nov.", "déc."],
+    ["ENE", "FEB", "MAR", "ABR", "MAY", "JUN", "JUL", "AGO", "SEP", "OCT", "NOV", "DIC"],
 ]
 SPELLINGS = {
     12: [

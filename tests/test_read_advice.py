@@ -1,5 +1,8 @@
 """Whoever follows an error's advice gets the right table."""
 
+# A case is a line, however long.
+# ruff: noqa: E501
+
 import re
 from pathlib import Path
 

@@ -11,7 +11,7 @@ import forepool
 from forepool._data.options import ReadOptions
 from forepool._data.read import series_from_frame
 
-QUICK = {"models": ["NAIVE", "DRIFT"]}
+QUICK = {"models": ["NAIVE", "DRIFT"], "season_length": 1}
 MONTHS = pd.date_range("2020-01-01", periods=27, freq="MS")
 
 
@@ -72,7 +72,8 @@ def test_each_series_keeps_its_day_of_the_month():
 def test_levels_of_column_names_and_durations():
     columns = pd.MultiIndex.from_product([["N", "S"], ["Tea", "Jam"]])
     panel = series_from_frame(pd.DataFrame([[1, 2, 3, 4], [5, 6, 7, 9]], MONTHS[:2], columns), ReadOptions())
-    assert {one.id: one.y.tolist() for one in panel.series} == {"N/Tea": [1, 5], "N/Jam": [2, 6], "S/Tea": [3, 7], "S/Jam": [4, 9]}  # fmt: skip
+    expected = {"N/Tea": [1, 5], "N/Jam": [2, 6], "S/Tea": [3, 7], "S/Jam": [4, 9]}
+    assert {one.id: one.y.tolist() for one in panel.series} == expected
     panel = series_from_frame(pd.DataFrame({"wait": pd.to_timedelta(["90s", "1h"])}, MONTHS[:2]), ReadOptions())
     assert panel.series[0].y.tolist() == [90, 3600]
     assert "The durations in 'wait' are read in seconds." in panel.notes

@@ -1,9 +1,12 @@
 """Invented numbers in the shapes of public exports."""
 
+# A case is a line, however long.
+# ruff: noqa: E501
+
 import pytest
 from reading import contents, read
 
-MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
+MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 A = [
     312,
     298,
@@ -44,7 +47,7 @@ def lines(rows):
 EXPORTS = {
     "months, a year's average as M13, and padded cells": (
         "series_id   \tyear\tperiod\t   value\tfootnote_codes\n"
-        + lines(f"XU001   \t{2020 + y}\tM{m + 1:02}\t  {(A[12 * y : 12 * y + 12] + [360])[m]}\t" for y in (0, 1) for m in range(13)),
+        + lines(f"XU001   \t{2020 + y}\tM{m + 1:02}\t  {([*A[12 * y:12 * y + 12], 360])[m]}\t" for y in (0, 1) for m in range(13)),
         {"XU001": ("2020-01-01", A)},
     ),
     "a row a year with its average and halves, below metadata": (
@@ -63,7 +66,7 @@ EXPORTS = {
     ),
     "German, with a year and a month in unnamed columns, and a footer": (
         "Tabelle: 61111-0002\nPreisindex: Monate;;;\n;;Index;Umsatz\n;;2020=100;in EUR\n"
-        + lines(f"2020;{month};{A[m]},5;{B[m]},0" for m, month in enumerate("Januar Februar März April Mai Juni".split()))
+        + lines(f"2020;{month};{A[m]},5;{B[m]},0" for m, month in enumerate(["Januar", "Februar", "März", "April", "Mai", "Juni"]))
         + "__________\n© Statistisches Amt, 2024\nStand: 01.02.2024 / 10:00:00\n",
         {"Index": ("2020-01-01", [y + 0.5 for y in A[:6]]), "Umsatz": ("2020-01-01", B[:6])},
     ),

@@ -1,5 +1,8 @@
 """The shapes that analysts' files have: headers, outlines, totals, periods and marked numbers."""
 
+# A case is a line, however long.
+# ruff: noqa: E501
+
 import random
 from contextlib import suppress
 from pathlib import Path
@@ -88,6 +91,7 @@ SHAPES = {
     "a total by its sums alone": (f"{YEARS}{NORTH}Oil,7,1,2\nCompany,12,8,14\n", {"Tea": ("2021", [1, 2, 3]), "Jam": ("2021", [4, 5, 9]), "Oil": ("2021", [7, 1, 2])}),
     "an empty key below a filled one": ("Area,Nation,2021,2022\nN,B,1,2\nS,B,4,5\n,A,9,8\n", {"N/B": ("2021", [1, 2]), "S/B": ("2021", [4, 5]), "A": ("2021", [9, 8])}),
     "keys that are numbers, across": ("Store,Dept,2021,2022\n1,1,5,6\n1,2,8,9\n2,1,4,3\n", {"1/1": ("2021", [5, 6]), "1/2": ("2021", [8, 9]), "2/1": ("2021", [4, 3])}),
+    "labels right of the periods": ("2021-01,2021-02,2021-03,Product\n1,2,3,Tea\n4,5,9,Jam\n", TEA_AND_JAM),
     "kinds of money": ("Year,M1,M2\n2021,1,2\n2022,3,5\n", {"M1": ("2021", [1, 3]), "M2": ("2021", [2, 5])}),
     "tenors": ("Year,Tenor,Rate\n2021,1M,1\n2021,3M,2\n2022,1M,3\n2022,3M,5\n", {"1M": ("2021", [1, 3]), "3M": ("2021", [2, 5])}),
     "fiscal years beside months": ("Year,Month,y\n" + "".join(f"{2020 + t // 12},{FISCAL[t % 12]},{t}\n" for t in range(24)), {"y": FROM_APRIL}),
@@ -165,6 +169,14 @@ def test_marked_numbers(tmp_path, cells, expected, note):
 def test_what_the_file_cannot_settle_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+def test_an_event_with_no_value_leaves_a_gap(tmp_path):
+    events = "id,date,y\na,2021-01-03,1\na,2021-01-04,2\na,2021-03-09,\nb,2021-02-20,4\nb,2021-04-11,5\nb,2021-05-02,\n"
+    assert contents(read(tmp_path, events, **ORDERS)) == {
+        "a": ("2021-01-01", [3, 0, None, 0]),
+        "b": ("2021-02-01", [4, 0, 5]),
+    }
 
 
 def test_regular_rows_that_are_absent_stay_gaps_when_summed(tmp_path):

@@ -33,7 +33,9 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
     ids = named_columns(table, options.id, "id")
     if headings:
         _check_between(table, headings)
-        labelled = [column for column in free_columns(table, *headings.labels) if column < min(headings.labels)]
+        free = free_columns(table, *headings.labels)
+        labelled = [column for column in free if column < min(headings.labels)]
+        labelled = labelled or [column for column in free if table.kind(column) == "text"]
         values, dates = _dates_of_header(table, headings, options)
     else:
         labelled, values = _undated_columns(table, ids)
@@ -180,8 +182,7 @@ def _has_headings(table: Table, numbers: Floats, keys: list[Key]) -> bool:
     return (
         table.is_stacked
         or is_total
-        or len(set(keys)) < 0.9 * len(keys)
-        and keys.count(keys[0]) == 1
+        or (len(set(keys)) < 0.9 * len(keys) and keys.count(keys[0]) == 1)
         or bool(np.isnan(numbers).all(axis=1).any())
     )
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from functools import lru_cache
 from typing import Literal
 
 Kind = Literal["empty", "number", "date", "text"]
@@ -18,6 +19,7 @@ TIME_OF_DAY = (
 )
 CENTURY_PIVOT = 40  # a two-digit year below this is in the 2000s
 
+_PLAIN_NUMBER = re.compile(r"\d+([.,]\d+)?|\d{1,3}([.,\s]\d{3})+")
 _NUMBER = re.compile(r"[(+\-\u2212\u2013]?\s*[.,]?\d[\d.,'\u2019\s]*([eE][+-]?\d+)?[%)\-\s]*|[+-]?(?i:inf|infinity)")
 _MONTH_NAMES = [
     "january januar janvier enero gennaio janeiro januari janner styczen ocak январь января",
@@ -44,14 +46,16 @@ _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?<=\d)(st|nd|rd|t
 _MONTHS_IN = {"q": 3, "h": 6, "s": 6, "m": 1}
 
 
+@lru_cache(maxsize=2**10)  # several stages judge the same cells
 def kind_of(cell: str) -> Kind:
     if cell.lower() in MISSING or (cell[0] in ":[(" and re.fullmatch(WITHHELD, cell)):
         return "empty"
     if len(cell) > 60:
         return "text"
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return "number"
     parts = re.match(TIME_OF_DAY, cell)
-    is_plain = re.fullmatch(r"\d+([.,]\d+)?|\d{1,3}([.,\s]\d{3})+", cell)
-    if parts and not is_plain and any(parse_day(parts["day"], order) for order in ("dmy", "mdy", "ymd")):
+    if parts and any(parse_day(parts["day"], order) for order in ("dmy", "mdy", "ymd")):
         return "date"
     return "number" if _NUMBER.fullmatch(re.sub(CURRENCY, "", cell).strip()) else "text"
 

@@ -217,10 +217,8 @@ def _spans_a_year(table: Table, column: int) -> bool:
     periods = {period for label in labels if (period := part_of_year(label))}
     is_clear = all(label[:1] in "QqHh" or len(label) > 2 for label in labels if part_of_year(label))
     months = sum(period.is_named for period in periods)
-    return (
-        months > 2
-        or (is_clear or len(periods) > 3)
-        and len(periods) >= min(min(PER_YEAR[one.grain] for one in periods), 52)
+    return months > 2 or (
+        (is_clear or len(periods) > 3) and len(periods) >= min(min(PER_YEAR[one.grain] for one in periods), 52)
     )
 
 

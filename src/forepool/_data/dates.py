@@ -171,7 +171,7 @@ def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: 
 def names_weeks(name: str, years: NDArray[Any], parts: NDArray[Any]) -> bool:
     """Whether the second numbers of labels like 2022-09 are weeks."""
     if parts.max() > 12:
-        return bool(parts.max() <= 53 and ((parts > 12).sum() > 1 and parts.max() > 13 or _says_week(name)))
+        return bool(parts.max() <= 53 and (((parts > 12).sum() > 1 and parts.max() > 13) or _says_week(name)))
     return _says_week(name) and years.min() == years.max()
 
 

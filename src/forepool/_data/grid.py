@@ -15,6 +15,7 @@ from forepool._data.steps import Timeline, check_far_off, check_steps
 from forepool._data.table import Codes
 from forepool._types import Floats
 
+_BLOCK = 2**20
 QUIET_PERIODS = "The rows are events, so a period with no row is 0, from a series' first row to the file's last."
 
 
@@ -115,21 +116,29 @@ def _fill_grids(line: Timeline, y: Floats, rules: dict[int, Calendar], empty: Ti
     if (total := lengths.sum(dtype=float)) > min(MAX_CELLS, max(10**7, 100 * len(y))):
         cause = f"with their gaps, the {len(y):,} values would take {total:,.0f} cells; the longest series ends here."
         raise line.error(f"{cause} Correct its dates, or use longer periods.", ends[lengths.argmax()] - 1)
-    grids = {}
-    laid_out = {}
-    for code, start, end, length in zip(*(a.tolist() for a in (series[starts], starts, ends, lengths)), strict=True):
-        first = int(ticks[start])
+    # All series' values share one array, so that they are placed in one go.
+    offsets = np.r_[0, np.cumsum(lengths)]
+    shifts = np.zeros(len(found.ids), dtype=np.int64)
+    shifts[series[starts]] = offsets[:-1] * calendar.step - ticks[starts]
+    values = np.full(offsets[-1], np.nan if empty is None else 0.0)
+    if empty is not None:
+        own = np.searchsorted(series[starts], empty.series).clip(max=len(starts) - 1)
+        is_inside = (
+            (series[starts][own] == empty.series) & (ticks[starts][own] <= empty.ticks) & (empty.ticks <= ticks.max())
+        )
+        values[(empty.ticks + shifts[empty.series])[is_inside] // calendar.step] = np.nan
+    for block in range(0, len(y), _BLOCK):  # which bounds the memory
+        part = slice(block, block + _BLOCK)
+        values[(ticks[part] + shifts[series[part]]) // calendar.step] = y[part]
+    grids, laid_out = {}, {}
+    for code, first, offset, length in zip(
+        *(a.tolist() for a in (series[starts], ticks[starts], offsets[:-1], lengths)), strict=True
+    ):
+        while empty is not None and np.isnan(values[offset + length - 1]):
+            length -= 1
         if (span := (first, length, rules.get(code))) not in grids:  # series that cover the same dates share one array
             grids[span] = rules.get(code, calendar).dates(first + calendar.step * np.arange(length))
-        values = np.full(length, np.nan if empty is None else 0.0)
-        if empty is not None:
-            own = slice(np.searchsorted(empty.series, code), np.searchsorted(empty.series, code, "right"))
-            gaps = (empty.ticks[own] - first) // calendar.step
-            values[gaps[(gaps >= 0) & (gaps < length)]] = np.nan
-        values[(ticks[start:end] - first) // calendar.step] = y[start:end]
-        if empty is not None and np.isnan(values[-1]):
-            values = values[: np.flatnonzero(~np.isnan(values))[-1] + 1]
-        laid_out[code] = (grids[span] if len(values) == length else grids[span][: len(values)], values)
+        laid_out[code] = (grids[span], values[offset : offset + length])
     nothing = (calendar.dates(ticks[:0]), np.empty(0))
     panel = []
     for code, name in enumerate(found.ids):

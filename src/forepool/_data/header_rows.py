@@ -59,7 +59,7 @@ def read_header(rows: list[Row]) -> Header:
                 ["column 1", *chosen[1:]],
                 end,
                 top,
-                notes=[f"The rows above the data describe the series, and one of them names them."],
+                notes=["The rows above the data describe the series, and one of them names them."],
             )
 
     def is_above(row: Row) -> bool:  # labels that are numbers count only where they are needed

@@ -85,7 +85,8 @@ def _make_up_a_year(labels: list[str], all_names: list[str]) -> bool:
         return False  # the count goes on, as in `Q1, ..., Q8`
     counts = Counter(period.grain for period in periods)
     is_halves = {label.upper() for label in labels} == {"H1", "H2"}
-    return is_halves or any(count >= min(PER_YEAR[grain], 52) > 2 for grain, count in counts.items())
+    are_quarters = len({label for label in labels if label[0] in "Qq"}) > 2
+    return is_halves or are_quarters or any(count >= min(PER_YEAR[grain], 52) > 2 for grain, count in counts.items())
 
 
 def _ends_with_year(all_names: list[str], labels: list[str]) -> bool:
@@ -94,7 +95,7 @@ def _ends_with_year(all_names: list[str], labels: list[str]) -> bool:
 
 def _with_words(own: dict[int, str]) -> Headings | None:
     """Headings like `pop_2020` or `Jan-21 Sales`."""
-    labels, groups = {}, {}
+    labels, groups = dict[int, str](), dict[int, str]()
     for column, name in own.items():
         for cut in _SEPARATOR.finditer(name) if len(name) < 60 and re.search(r"\d\d", name) else ():
             halves = name[: cut.start()], name[cut.end() :]

@@ -66,8 +66,11 @@ def with_further_keys(table: Table, ids: list[int], free: list[int], dates: Code
     """Add the columns, numbers among them, that turn repeated dates into well-filled series."""
     if options.id or options.layout == "columns" or options.repeated != "error" or options.period:
         return ids
+    if len(free) - len(ids) < (1 if options.value else 2) or _count(table, ids, dates) == len(table):
+        return ids
     rest = [column for column in free if column not in ids and not is_date_part(table, column)]
-    values = value_columns(table, rest)[-1:] if not options.value else []
+    numeric = [] if options.value else value_columns(table, rest)[-_MOST_TRIED:]
+    values = sorted(numeric, key=lambda column: len(table.encoded(column)[1]))[-1:]  # the most varied is no key
     tried = [column for column in rest if column not in values and table.kind(column) != "date"]
     further = _separating(table, ids, tried, dates) if tried else []
     chosen = sorted(ids + further)

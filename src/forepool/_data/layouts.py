@@ -113,7 +113,7 @@ def _counts(table: Table, headings: Headings) -> bool:
 
 def _has_a_row_a_series(table: Table, parts: dict[str, int], headings: Headings | None) -> bool:
     if headings:
-        left = [column for column in free_columns(table, *parts.values()) if column < min(headings.labels)]
+        left = free_columns(table, *parts.values(), *headings.labels)
         named = [column for column in left if table.kind(column) == "text" or is_id_name(table.names[column])]
         if not parts:
             return headings.kind != "parts" or bool(named) or len(table) == 1

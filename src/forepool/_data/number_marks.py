@@ -27,8 +27,58 @@ _NIL = re.compile(rf"(?:{CURRENCY})\s*[-\u2013\u2014]|[-\u2013\u2014]\s*(?:{CURR
 _POWERS = {"k": 3, "K": 3, "Tsd": 3, "thousand": 3, "M": 6, "MM": 6, "mn": 6, "Mn": 6, "mln": 6, "Mio": 6}
 _POWERS |= {"million": 6, "bn": 9, "Bn": 9, "Mrd": 9, "billion": 9, "tn": 12, "trillion": 12}
 _POWERS_IF_SCALED = {"m": 6, "B": 9, "b": 9, "T": 12}  # otherwise metres, a flag or tonnes
-_TIME_UNITS = set("ms s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days".split())
-_UNITS = _TIME_UNITS | set("m km cm mm mi g kg t lb lbs l ml kwh mwh gwh kw mw gw kb mb gb tb pcs units °c °f".split())
+_TIME_UNITS = set(
+    [
+        "ms",
+        "s",
+        "sec",
+        "secs",
+        "second",
+        "seconds",
+        "min",
+        "mins",
+        "minute",
+        "minutes",
+        "h",
+        "hr",
+        "hrs",
+        "hour",
+        "hours",
+        "d",
+        "day",
+        "days",
+    ]
+)
+_UNITS = _TIME_UNITS | set(
+    [
+        "m",
+        "km",
+        "cm",
+        "mm",
+        "mi",
+        "g",
+        "kg",
+        "t",
+        "lb",
+        "lbs",
+        "l",
+        "ml",
+        "kwh",
+        "mwh",
+        "gwh",
+        "kw",
+        "mw",
+        "gw",
+        "kb",
+        "mb",
+        "gb",
+        "tb",
+        "pcs",
+        "units",
+        "°c",
+        "°f",
+    ]
+)
 _FLAG = re.compile(r" [bcdefinprsuvz]{1,3}| ?[preEPR]")
 
 Role = Literal["", "flag", "power", "unit", "credit", "unknown"]

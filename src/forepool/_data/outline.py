@@ -82,7 +82,7 @@ def lift_headings_of_series(
     """Where groups stand among the series, give them columns. Returns these, and which rows were series."""
     labels = as_text(table.columns[column]).to_pylist()
     repeat = len(set(labels)) < len(labels)
-    heads = np.isnan(numbers).all(axis=1)
+    heads = np.asarray(np.isnan(numbers).all(axis=1))
     has_title = table.is_stacked and bool(table.title)
     is_bare = heads.any() and not any(table.cell(len(table.names) - 1, row) for row in np.flatnonzero(heads)[:20])
     if (heads[0] or has_title) and not heads[-1] and heads.sum() + has_title > 1 and (repeat or is_bare):
@@ -123,13 +123,14 @@ def _is_inner_level(table: Table, labelled: Sequence[int], blank: Bools) -> bool
     if any(names.total_of(label) is not None for column in labelled[:2] for label in table.labels(column)[1]):
         return False
     runs = np.count_nonzero(np.diff(codes)) + 1
-    return len(labels) == runs < len(table) and len(set(codes[blank].tolist())) == blank.sum()
+    return bool(len(labels) == runs < len(table) and len(set(codes[blank].tolist())) == blank.sum())
 
 
 def _paths_of_headings(labels: list[str], heads: Bools, title: str) -> list[tuple[str, ...]]:
     """Headings that follow each other are levels. Fewer of them replace the innermost."""
     paths: list[tuple[str, ...]] = []
-    path, fresh = (() if heads[0] else (title,)), tuple[str, ...]()
+    path: tuple[str, ...] = () if heads[0] else (title,)
+    fresh: tuple[str, ...] = ()
     for label, is_head in zip(labels, heads.tolist(), strict=True):
         if is_head:
             fresh += (label,)
@@ -171,7 +172,7 @@ def _paths_of_subtotals(labels: list[str], numbers: Floats) -> tuple[list[tuple[
 def _paths_of_closing_totals(labels: list[str]) -> tuple[list[tuple[str, ...]], Bools] | None:
     """`Tea, Jam, North Total, Tea, Jam, South Total`: only its total names a group."""
     groups = [names.total_of(label) for label in labels]
-    paths, group = [], ""
+    paths, group = list[tuple[str, ...]](), ""
     for own in reversed(groups):
         group = group if own is None else own
         paths.append((group,))

@@ -69,8 +69,8 @@ def parse_period(label: str, pair: Pair = "month") -> Period | None:
     if not 0 < len(label) <= 60:
         return None
     text = bare_label(label)
-    for pattern, spelling in _ASIAN if not text.isascii() else []:
-        text = re.sub(pattern, spelling, text)
+    for written, spelling in _ASIAN if not text.isascii() else []:
+        text = re.sub(written, spelling, text)
     text = without_accents(text).replace("\u2019", "'").replace("_", " ").strip()
     if split := _split_year(text, pair):
         return split

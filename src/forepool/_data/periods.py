@@ -208,7 +208,8 @@ def _in_calendar_years(run: _Run, source: Source, options: ReadOptions, notes: l
     is_fiscal = "fiscal" in styles or bool(re.search(r"(?i)fiscal|financial|\bfy\b", source.name))
     if grain == "year" or not (source.is_joined or is_fiscal or "split" in styles):
         return run
-    start = _first_part(*np.array([(one.year, one.part) for one in periods])[run.codes].T, PER_YEAR[grain])
+    years, parts = np.array([(one.year, one.part) for one in periods])[run.codes].T
+    start = _first_part(years, parts, PER_YEAR[grain])
     if start == 1:
         if "split" in styles and periods[0].is_named:
             cause = "the order of the months does not show where the year starts. Put them in the order of time."

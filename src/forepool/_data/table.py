@@ -75,8 +75,7 @@ class Table:
         """A code for each row, and the text that each code stands for."""
         codes, distinct = self.encoded(column)
         # Spellings that look the same on screen are one label.
-        texts = [_INVISIBLE.sub("", normalize("NFC", text)) for text in as_text(distinct).to_pylist()]
-        texts = [original_text(text.replace("\u00a0", " ")) for text in texts]
+        texts = [original_text(text if text.isascii() else _as_seen(text)) for text in as_text(distinct).to_pylist()]
         merged = {text: code for code, text in enumerate(dict.fromkeys(texts))}
         if len(merged) < len(texts):
             codes = np.array([merged[text] for text in texts], dtype=np.int32)[codes]
@@ -162,6 +161,10 @@ def encode(cells: Cells) -> tuple[Codes, Cells]:
     """A code for each cell, and the distinct cells. Parsing those alone is what makes long files quick."""
     distinct = pc.unique(cells)
     return np.asarray(pc.index_in(cells, distinct)), distinct
+
+
+def _as_seen(text: str) -> str:
+    return _INVISIBLE.sub("", normalize("NFC", text)).replace("\u00a0", " ")
 
 
 def _kind(cells: Cells) -> Kind:

@@ -82,8 +82,7 @@ def _is_total(one: int, labels: np.ndarray, is_plain: np.ndarray, values: Floats
         is_heading = np.isnan(values[one]).all() and not key[-1]
         if len(parts) and (
             is_heading
-            or (len(parts) > 1 or is_called_so or not key[-1])
-            and adds_up(values[one], values[parts], is_called_so)
+            or ((len(parts) > 1 or is_called_so or not key[-1]) and adds_up(values[one], values[parts], is_called_so))
         ):
             return True
     # A pivot table of averages or counts calls its margins totals too.
@@ -91,7 +90,7 @@ def _is_total(one: int, labels: np.ndarray, is_plain: np.ndarray, values: Floats
         (group := names.total_of(label)) and not key[-1] and group in labels[:, place]
         for place, label in enumerate(key)
     )
-    return is_plain.any() and (names_group or any(map(_CERTAIN.fullmatch, key)))
+    return bool(is_plain.any()) and (names_group or any(map(_CERTAIN.fullmatch, key)))
 
 
 def _possible_parts(one: int, labels: np.ndarray, is_plain: np.ndarray) -> Iterator[np.ndarray]:
