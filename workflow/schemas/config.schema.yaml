@@ -270,6 +270,26 @@ $defs:
         - last
         title: Repeated
         type: string
+      fiscal_year:
+        anyOf:
+        - enum:
+          - start
+          - end
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether a year that runs from, say, April to March is named by
+          its `start` or `end`.
+        title: Fiscal Year
+      totals:
+        default: aside
+        description: Whether series that are totals of others are set `aside`, or
+          you `keep` them.
+        enum:
+        - aside
+        - keep
+        title: Totals
+        type: string
       id:
         anyOf:
         - items:
@@ -309,7 +329,7 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: In a table of forecasts, the column of actual values.
+        description: In a table of forecasts, the column of actual values, or `none`.
         title: Actual
       forecaster:
         anyOf:
@@ -513,6 +533,8 @@ properties:
       timezone: null
       period: null
       repeated: error
+      fiscal_year: null
+      totals: aside
       id: null
       date: null
       value: null

@@ -61,7 +61,7 @@ def fit_combiner(actuals: Column, forecasts: Table, *, method: str = "mean", **o
     """Learn how to combine the forecasts.
 
     Args:
-        actuals: What happened in each period: the oldest first, unless the index has dates. Rows with NaN teach nothing.
+        actuals: What happened in each period, the oldest first unless the index has dates. NaN teaches nothing.
         forecasts: A row a period and a column a member. NaN marks a missing forecast.
         method: One of those in `forepool list`.
         **options: The method's options, and `missing`: "impute", "drop" or "reweight".

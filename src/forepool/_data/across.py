@@ -43,7 +43,7 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
     if not values:
         raise table.error("no column holds numbers. Check data.layout and data.delimiter.")
     drop_footer_of_series(table, labelled, values)
-    fill_down(table, [column for column in labelled if table.kind(column) == "text" or column in ids or column == 0])
+    fill_down(table, [column for column in labelled if column in ids or column == 0 or _may_be_key(table, column)])
     ids = ids or keys_of_rows(table, labelled, options)
     numbers = read_numbers(table, values, options, "row").T
     if not headings and numbers.shape[1] > 3 and adds_up(numbers[:, -1], numbers[:, :-1].T):
@@ -137,6 +137,14 @@ def _undated_columns(table: Table, ids: list[int]) -> tuple[list[int], list[int]
     values = [column for column in values if not is_id_name(table.names[column])]
     values = numbered_columns(table, values) or [j for j in values if not names.sums_up_periods(table.names[j])]
     return [column for column in labelled if column not in values], values
+
+
+def _may_be_key(table: Table, column: int) -> bool:
+    """Numbers are the inner level of a key only if they come again."""
+    if table.kind(column) != "number":
+        return table.kind(column) == "text"
+    cells = [cell for cell in as_text(table.columns[column][:1000]).to_pylist() if cell]
+    return all(map(str.isdigit, cells)) and len(set(cells)) < len(cells)
 
 
 def _check_between(table: Table, headings: Headings) -> None:

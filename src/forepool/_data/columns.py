@@ -31,8 +31,13 @@ def value_columns(table: Table, free: list[int], is_long: bool = False) -> list[
     # Text like `4K` or `500 g` can be a label, so it counts only where nothing speaks against it.
     is_needed = all(table.kind(column) == "empty" for column in values)
     wanted = ["amount", "measure"] if is_needed else [] if is_long else ["amount"]
-    marked = [j for j in free if marking_of(table, j) in wanted and (is_needed or len(set(table.sample(j))) > 1)]
+    marked = [j for j in free if marking_of(table, j) in wanted and (is_needed or not _is_one_label(table, j))]
     return sorted(values + marked) or numeric[-1:]
+
+
+def _is_one_label(table: Table, column: int) -> bool:
+    cells = set(table.sample(column))
+    return len(cells) == 1 and cells.pop()[0].isdigit()
 
 
 def marking_of(table: Table, column: int) -> str:

@@ -1,4 +1,4 @@
-"""Finds the rule behind dates that are weeks or months apart: a day or weekday of the month, two days, or 4-4-5 weeks."""
+"""Finds the rule behind dates that are weeks apart: a day or weekday of the month, two days, or 4-4-5 weeks."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -132,5 +132,5 @@ def _observations(
     table.release()
     return Observations(
         all_ids, series, dates, y, lambda cause, at: table.error(cause, at % rows), lambda at: table.place(at % rows),
-        attributes[0], attributes[1], id_columns=tuple(table.names[column] for column in ids), keys=keys, is_wide=not ids,
+        attributes[0], attributes[1], id_columns=tuple(table.names[j] for j in ids), keys=keys, is_wide=not ids,
     )  # fmt: skip

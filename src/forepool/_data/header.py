@@ -107,7 +107,7 @@ def _header_score(rows: list[list[str]], index: int) -> tuple[bool, int, bool, i
 def _is_header(row: list[str], below: list[str]) -> bool:
     row = row[: min(_reach(row), _MOST_CELLS)]
     kinds = [kind_of(cell) for cell in row]
-    periods = sum(is_dated(cell) and not cell.isdigit() for cell in row[1:])
+    periods = sum(is_dated(cell) and not cell.isdigit() for cell in row)
     if _is_words(row) or periods > 2 or (kinds[0] == "text" and set(kinds[1:]) == {"date"}):
         return True
     pairs = list(zip(kinds, map(kind_of, below), strict=False))

@@ -65,7 +65,7 @@ def read_header(rows: list[Row]) -> Header:
     def is_above(row: Row) -> bool:  # labels that are numbers count only where they are needed
         return _is_heading(row, valued) if is_telling else any(row[valued[0] :])
 
-    top, end = max(_top(rows, at, is_above), at - _MOST_ROWS), _end(rows, at, valued, is_telling)
+    top, end = max(_top(rows, at, is_above), at - _MOST_ROWS), _end(rows, at, valued, is_telling, runs_down)
     block = rows[top:end]
     lacks_years = (
         not runs_down and _holds(rows[at], valued, part_of_year) and any(_is_years(row, valued) for row in block)
@@ -132,7 +132,7 @@ def _top(rows: list[Row], at: int, belongs: Callable[[Row], bool]) -> int:
     return next((top for top in range(at, 0, -1) if not belongs(rows[top - 1])), 0)
 
 
-def _end(rows: list[Row], at: int, valued: list[int], is_telling: bool) -> int:
+def _end(rows: list[Row], at: int, valued: list[int], is_telling: bool, runs_down: bool) -> int:
     end = at + 1
     while end < min(len(rows) - 1, at + _MOST_ROWS):
         row = rows[end]
@@ -141,7 +141,8 @@ def _end(rows: list[Row], at: int, valued: list[int], is_telling: bool) -> int:
             names.plain(cell) in names.KNOWN or "labels" in names.words(cell) for cell in row
         )
         counts = not is_telling and _counts_from_one(row, valued) and (not row[0] or names.plain(row[0]) in names.KNOWN)
-        if not (names_labels or counts or (_is_heading(row, valued) and not (has_numbers and is_telling))):
+        is_named = runs_down and names.plain(row[0]) in names.LABEL  # as the row `Ticker` is
+        if not (names_labels or is_named or counts or (_is_heading(row, valued) and not (has_numbers and is_telling))):
             break
         end += 1
     return end

@@ -20,7 +20,8 @@ from forepool._types import Bools
 _FOOTER_ROWS = 100
 _MOST_CELLS = 40  # of a row, to judge it by
 _REMARK = re.compile(
-    r"(?i)[*†©#※]|[_=-]{3}|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b|.*(:( |$)|\uff1a)|(\S+ +){6}"
+    r"(?i)[*†©#※]|[_=-]{3}|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b"
+    r"|.*(:( |$)|\uff1a)|(\S+ +){6}"
 )
 
 
@@ -108,7 +109,7 @@ def drop_total_rows(table: Table, dated: Sequence[int], labelled: Sequence[int],
 
 
 def drop_footer_of_series(table: Table, labelled: Sequence[int], valued: Sequence[int]) -> None:
-    """Below a row a series. A row with no values is a remark if it reads like one or stands apart; otherwise a series."""
+    """Below a row a series. A row with no values is a series, unless it reads like a remark or stands apart."""
     end = len(table)
     for row in range(len(table) - 1, max(0, len(table) - _FOOTER_ROWS), -1):
         if any(is_value(table.cell(column, row)) for column in valued):

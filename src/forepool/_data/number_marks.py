@@ -27,58 +27,10 @@ _NIL = re.compile(rf"(?:{CURRENCY})\s*[-\u2013\u2014]|[-\u2013\u2014]\s*(?:{CURR
 _POWERS = {"k": 3, "K": 3, "Tsd": 3, "thousand": 3, "M": 6, "MM": 6, "mn": 6, "Mn": 6, "mln": 6, "Mio": 6}
 _POWERS |= {"million": 6, "bn": 9, "Bn": 9, "Mrd": 9, "billion": 9, "tn": 12, "trillion": 12}
 _POWERS_IF_SCALED = {"m": 6, "B": 9, "b": 9, "T": 12}  # otherwise metres, a flag or tonnes
-_TIME_UNITS = set(
-    [
-        "ms",
-        "s",
-        "sec",
-        "secs",
-        "second",
-        "seconds",
-        "min",
-        "mins",
-        "minute",
-        "minutes",
-        "h",
-        "hr",
-        "hrs",
-        "hour",
-        "hours",
-        "d",
-        "day",
-        "days",
-    ]
-)
-_UNITS = _TIME_UNITS | set(
-    [
-        "m",
-        "km",
-        "cm",
-        "mm",
-        "mi",
-        "g",
-        "kg",
-        "t",
-        "lb",
-        "lbs",
-        "l",
-        "ml",
-        "kwh",
-        "mwh",
-        "gwh",
-        "kw",
-        "mw",
-        "gw",
-        "kb",
-        "mb",
-        "gb",
-        "tb",
-        "pcs",
-        "units",
-        "°c",
-        "°f",
-    ]
-)
+_TIME_UNITS = {"ms", "s", "sec", "secs", "second", "seconds", "min", "mins", "minute", "minutes"}
+_TIME_UNITS |= {"h", "hr", "hrs", "hour", "hours", "d", "day", "days"}
+_UNITS = _TIME_UNITS | {"m", "km", "cm", "mm", "mi", "g", "kg", "t", "lb", "lbs", "l", "ml", "pcs", "units"}
+_UNITS |= {"kwh", "mwh", "gwh", "kw", "mw", "gw", "kb", "mb", "gb", "tb", "°c", "°f"}
 _FLAG = re.compile(r" [bcdefinprsuvz]{1,3}| ?[preEPR]")
 
 Role = Literal["", "flag", "power", "unit", "credit", "unknown"]
@@ -94,8 +46,8 @@ class _Cell(NamedTuple):
 _REMARKS = {
     "flag": "Flags are dropped from values like {}.",
     "power": "Values like {} are multiplied out: K is a thousand, M a million and B a billion.",
-    "below": "A value below a bound counts as half of it, so '<1' is 0.5. The first is {}.",
-    "above": "A value above a bound counts as that bound. The first is {}.",
+    "below": "A value below a bound, like {}, counts as half of it: <1 is 0.5.",
+    "above": "A value above a bound, like {}, counts as that bound.",
     "credit": "In values like {}, CR is negative and DR positive.",
     "nil": "As in accounting, {} is 0.",
     "withheld": "Marks like {} stand for missing values.",
@@ -157,6 +109,7 @@ def _read_cells(labels: list[str], has_bare: bool, has_money: bool) -> list[_Cel
     is_scaled = (
         has_money or not suffixes.isdisjoint(_POWERS) or (suffixes <= {"B", "T"} and "B" in suffixes and not has_bare)
     )
+    has_bare = has_bare or not suffixes.isdisjoint("bepr")  # beside other flags, `d` and `s` are flags too
     has_bare = has_bare and suffixes.isdisjoint(_TIME_UNITS - {"s", "d"})
     cells = []
     for label, found in zip(labels, parts, strict=True):

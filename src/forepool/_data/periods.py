@@ -1,4 +1,4 @@
-"""Reads a run of period labels, be it down a column or across the header. What one label leaves open, the run settles."""
+"""Reads a run of period labels, down a column or across the header. What one label leaves open, the run settles."""
 
 import re
 from collections import Counter

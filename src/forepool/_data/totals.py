@@ -31,7 +31,7 @@ def without_totals(found: Observations, options: ReadOptions, notes: list[str]) 
     if options.totals == "keep" or count < 2 or (options.value and not found.id_columns):
         return found
     proposed = proposed_totals(found)
-    if not (proposed or found.is_wide) or count * len(found.dates.local) > _MOST_CELLS:
+    if not (proposed or (found.is_wide and _has_half_at_an_end(found))) or count * len(found.dates.local) > _MOST_CELLS:
         return found
     values = _by_date(found)
     is_plain = np.ones(count, dtype=bool)
@@ -59,6 +59,12 @@ def _is_called_total(key: Key) -> bool:
 
 def _stands_for_all(label: str) -> bool:
     return not label or names.total_of(label) is not None or bool(_HINT.match(label))
+
+
+def _has_half_at_an_end(found: Observations) -> bool:
+    """A quick test, since the total of all the others holds half of everything."""
+    sizes = np.bincount(found.series, np.where(np.isnan(found.y), 0, found.y), len(found.ids))
+    return bool(np.isclose(2 * sizes[[0, -1]], sizes.sum(), rtol=0.1).any())
 
 
 def _all_count(parts: Floats) -> bool:
