@@ -38,6 +38,7 @@ ADVISED = {
     "a day late": (rows("ds,y", "2021-01-04,1", "2021-01-11,2", "2021-01-18,3", "2021-01-25,4", "2021-02-02,5"), [{"y": ("2021-01-04", [1, 2, 3, 4, 5])}]),
     "another column of dates": (rows("Opened,Month,Shop,Sales", *(f"2019-0{k}-15,2021-0{m},s{k},{m * k}" for k in (1, 2) for m in (1, 2, 3))), [{"s1": (MONTHLY, [1, 2, 3]), "s2": (MONTHLY, [2, 4, 6])}]),
     "a second key": (rows("unique_id,dept,ds,y", *(f"a,{k},2021-0{m},{m * k}" for k in (1, 2) for m in (1, 2, 3)), "a,2,2021-03,6"), []),
+    "a size that tells rows apart": (rows("Item,Size,2021,2022", "Tea,0.5,1,2", "Tea,1.5,3,4"), [{"Tea/0.5": ("2021", [1, 2]), "Tea/1.5": ("2021", [3, 4])}]),
     "no dates": (rows("time,y", "early,1", "noon,2", "late,3"), [{"y": ("1", [1, 2, 3])}]),
     "seasons": (rows("Year,Season,y", "2020,Summer,1", "2020,Winter,2", "2021,Summer,3", "2021,Winter,4"), [{"Summer": ("2020", [1, 3]), "Winter": ("2020", [2, 4])}]),
     "two faults": (rows("ds,Москва", "01/02/2021,1", "01/03/2021,2").encode("cp1251"), [{"Москва": (day, [1, 2])} for day in ("2021-02-01", "2021-01-02")]),

@@ -12,7 +12,16 @@ from forepool._data.columns import free_columns, marking_of, named_columns, note
 from forepool._data.date_column import date_cells, part_cells
 from forepool._data.dates import Dates, positions
 from forepool._data.headings import Headings, numbered_columns
-from forepool._data.keys import find_id_columns, id_of, is_id_name, keys_of_rows, read_keys, with_further_keys
+from forepool._data.keys import (
+    find_id_columns,
+    id_of,
+    is_id_name,
+    keys_of_rows,
+    read_keys,
+    separations,
+    separations_of_rows,
+    with_further_keys,
+)
 from forepool._data.margins import drop_footer_of_series
 from forepool._data.numbers import read_numbers
 from forepool._data.observations import Key, Observations
@@ -60,7 +69,8 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
     found = _observations(
         table, ids, np.arange(len(table)), own, _groups(table, values, headings), dates, numbers, None
     )
-    return replace(found, is_wide=True, separations=[] if _has_headings(table, numbers, own) else None)
+    apart = separations_of_rows(table, ids, labelled) or ([] if _has_headings(table, numbers, own) else None)
+    return replace(found, is_wide=True, separations=apart)
 
 
 def from_split(table: Table, parts: dict[str, int], headings: Headings, options: ReadOptions) -> Observations:
@@ -100,7 +110,8 @@ def from_split(table: Table, parts: dict[str, int], headings: Headings, options:
     _note_unused(table, [*parts.values(), *ids, *values], headings)
     groups = _groups(table, values, headings)
     keys = keys if ids or any(groups) else [("y",)]
-    return _observations(table, ids, series, keys, groups, dates, numbers, used if kept is None else used[kept])
+    found = _observations(table, ids, series, keys, groups, dates, numbers, used if kept is None else used[kept])
+    return replace(found, separations=separations(table, ids, [j for j in labelled if j not in ids], row_codes))
 
 
 def _joined(row: str, heading: str, headings: Headings) -> str:

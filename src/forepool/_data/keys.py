@@ -134,10 +134,19 @@ def keys_of_rows(table: Table, labelled: list[int], options: ReadOptions) -> lis
             return [column]
     chosen, same = texts or labelled[:1], np.zeros(len(table), dtype=np.int32)
     for column in labelled[:_MOST_TRIED] if options.repeated == "error" else []:
-        is_code = whole_numbers(table, column) is not None or table.kind(column) == "date"
+        is_whole = table.kind(column) == "number" and all(label.isdigit() for label in table.labels(column)[1] if label)
+        is_code = is_whole or table.kind(column) == "date"
         if is_code and _count(table, [*chosen, column], same) > _count(table, chosen, same):
             chosen = [*chosen, column]
     return sorted(chosen)
+
+
+def separations_of_rows(table: Table, ids: list[int], labelled: list[int]) -> list[Remedy] | None:
+    """As `separations`, with a row a series."""
+    same = np.zeros(len(table), dtype=np.int32)
+    count = _count(table, ids, same)
+    further = [j for j in labelled[:_MOST_TRIED] if count < len(table) and _count(table, [*ids, j], same) > count]
+    return [Remedy({"id": [table.names[j] for j in sorted([*ids, column])]}) for column in further] or None
 
 
 def is_id_name(name: str) -> bool:
