@@ -22,7 +22,7 @@ from forepool._data.keys import (
     separations_of_rows,
     with_further_keys,
 )
-from forepool._data.margins import drop_footer_of_series
+from forepool._data.margins import drop_margins_of_series
 from forepool._data.numbers import read_numbers
 from forepool._data.observations import Key, Observations
 from forepool._data.options import ReadOptions
@@ -43,7 +43,8 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
     if headings:
         _check_between(table, headings)
         free = free_columns(table, *headings.labels)
-        labelled = [column for column in free if column < min(headings.labels)]
+        left = [column for column in free if column < min(headings.labels)]
+        labelled = [j for j in left if table.kind(j) != "number" or not names.sums_up_periods(table.names[j])]
         labelled = labelled or [column for column in free if table.kind(column) == "text"]
         values, dates = _dates_of_header(table, headings, options)
     else:
@@ -51,7 +52,7 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
         dates = positions(len(values))
     if not values:
         raise table.error("no column holds numbers. Check data.layout and data.delimiter.")
-    drop_footer_of_series(table, labelled, values)
+    drop_margins_of_series(table, labelled, values)
     fill_down(table, [column for column in labelled if column in ids or column == 0 or _may_be_key(table, column)])
     ids = ids or keys_of_rows(table, labelled, options)
     numbers = read_numbers(table, values, options, "row").T
@@ -197,13 +198,9 @@ def _has_headings(table: Table, numbers: Floats, keys: list[Key]) -> bool:
     """Whether rows with the same label may belong to different groups, and so must not be summed."""
     if len(set(keys)) == len(keys):
         return False
-    is_total = any(names.total_of(label) is not None for key in keys[:-1] for label in key)
-    return (
-        table.is_stacked
-        or is_total
-        or (len(set(keys)) < 0.9 * len(keys) and keys.count(keys[0]) == 1)
-        or bool(np.isnan(numbers).all(axis=1).any())
-    )
+    has_subtotals = any(names.total_of(label) is not None for key in keys[:-1] for label in key)
+    starts_with_group = len(set(keys)) < 0.9 * len(keys) and keys.count(keys[0]) == 1
+    return table.is_stacked or has_subtotals or starts_with_group or bool(np.isnan(numbers).all(axis=1).any())
 
 
 def _observations(

@@ -228,7 +228,9 @@ def _is_finer_than_years(label: str) -> bool:
 
 def _holds_written_periods(table: Table, column: int) -> bool:
     """Such as `FY20`, `2020*` or `Jan`, where plain numbers would be values."""
-    is_written = any(is_period(cell) and not cell.isdigit() for cell in table.sample(column))
+    is_written = any(
+        not cell.isdigit() and (is_period(cell) or names.sums_up_periods(cell)) for cell in table.sample(column)
+    )
     is_named = any(period.is_named for cell in table.sample(column) if (period := part_of_year(cell)))
     return is_written and (holds(table, column, is_dated, 2) or (is_named and holds(table, column, is_period, 3)))
 

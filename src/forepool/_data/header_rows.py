@@ -16,6 +16,7 @@ JOINER = "/"
 _MOST_ROWS = 5
 _MOST_JUDGED = 60  # columns
 _TITLES = ("title", "name", "seriesname", "series", "description", "")
+_CAPTIONS = {"", "Values", "Column Labels"}  # of pivot tables
 Row = list[str]
 
 
@@ -46,10 +47,13 @@ def read_header(rows: list[Row]) -> Header:
         return plain
     rows = [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
     body = [row for row in rows[start:] if any(map(is_value, row[1:_MOST_JUDGED]))][-12:]
-    valued = [j for j in range(1, min(width, _MOST_JUDGED)) if 2 * sum(is_value(row[j]) for row in body) > len(body)]
+    label = -1 if body and kind_of(body[-1][0]) == "number" and kind_of(body[-1][-1]) == "date" else 0  # its column
+    valued = [
+        j for j in range(1 + label, min(width, _MOST_JUDGED)) if 2 * sum(is_value(row[j]) for row in body) > len(body)
+    ]
     if not valued:
         return plain
-    runs_down = 2 * sum(is_dated(row[0]) for row in body) > len(body)
+    runs_down = 2 * sum(is_dated(row[label]) for row in body) > len(body)
     is_telling = _tells_apart(rows[at], valued)
     if runs_down and (end := _end_of_metadata(rows, start)) > start + (2 if not is_telling else 1):
         top = _top(rows, at, any)
@@ -82,7 +86,7 @@ def flatten(block: list[Row], valued: list[int], runs_down: bool) -> tuple[Row, 
     """The columns' names and levels. Where periods run across, they are the names, and the levels name series."""
     first = valued[0]
     lowest = [_own_name([row[column] for row in block]) for column in range(len(block[0]))]
-    block = [row for row in block if any(row[first:])]
+    block = [row for row in block if set(row[first:]) - _CAPTIONS] or block[-1:]
     is_period_row = [_holds(row, valued, is_period) and not runs_down for row in block]
     for place, row in enumerate(block):
         if any(is_period_row[:place]) and _counts_from_one(row, valued):

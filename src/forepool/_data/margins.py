@@ -108,8 +108,16 @@ def drop_total_rows(table: Table, dated: Sequence[int], labelled: Sequence[int],
         table.keep(~totals)
 
 
-def drop_footer_of_series(table: Table, labelled: Sequence[int], valued: Sequence[int]) -> None:
-    """Below a row a series. A row with no values is a series, unless it reads like a remark or stands apart."""
+def drop_margins_of_series(table: Table, labelled: Sequence[int], valued: Sequence[int]) -> None:
+    """Around a row a series. A last row with no values is a series, unless it reads like a remark or stands apart."""
+    if (
+        len(table) > 1
+        and labelled
+        and not any(table.cell(j, 0) for j in labelled)
+        and not any(map(is_value, _cells(table, 0, None)))
+    ):
+        table.notes.append(f"Below the header, {table.place(0)} has no label and no value, and is skipped.")
+        table.keep(slice(1, None))
     end = len(table)
     for row in range(len(table) - 1, max(0, len(table) - _FOOTER_ROWS), -1):
         if any(is_value(table.cell(column, row)) for column in valued):

@@ -116,6 +116,8 @@ def is_period(label: str) -> bool:
 def _split_year(text: str, pair: Pair) -> Period | None:
     if not (found := _SPLIT_YEAR.search(text)) or (int(found[2]) + 1 - int(found[3])) % 100:
         return None
+    if len(found[2]) < len(found[3]):  # 11/2012 is a month
+        return None
     rest = f"{text[: found.start()]} {text[found.end() :]}".strip(" -/.,()")
     is_clear = pair == "split" or found[1] or rest or len(found[3]) == 4
     part = _part(rest, has_year=True) if is_clear and (len(found[2]) == 4 or not month_number(rest)) else None

@@ -112,6 +112,7 @@ def _possible_parts(one: int, labels: np.ndarray, is_plain: np.ndarray) -> Itera
     before, after = others[others < one].max(initial=-1), others[others > one].min(initial=len(labels))
     yield members[(members > before) & (members < one)]
     yield members[(members > one) & (members < after)]
+    yield np.arange(one)  # a sum of the whole column counts the subtotals too
     # A part may look like a total itself, as `All Spice` does, or a country with no province.
     yield np.array(
         [at for at in np.flatnonzero(shares)[:5000] if at != one and not _is_called_total(tuple(labels[at]))], dtype=int
