@@ -38,9 +38,9 @@ def case_of(y, origins, horizon=1, name="a", domain="all", role="evaluation"):
     return Case.of(series, Panel([series], 1), plan.at(plan.last_cutoffs(len(y), origins, horizon), len(y)), horizon)
 
 
-def backtest_of(case, settings):
+def backtest_of(case, settings, prepared=None):
     fits = [
-        roll_case(settings.model_spec(name), case, settings.seed, settings.backtest.warm_starts)
+        roll_case(settings.model_spec(name), case, settings.seed, settings.backtest.warm_starts, prepared)
         for name in settings.models
     ]
     return case, assemble(case, [model.values for model in fits]), Likelihoods.of(fits)

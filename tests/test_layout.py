@@ -11,7 +11,18 @@ from forepool._studies.registry import STUDIES
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "src" / "forepool"
-FLOW = ["_compiled", "_data", "_models", "_backtest", "_combine", "_composite", "_select", "_intervals", "_evaluate"]
+FLOW = [
+    "_compiled",
+    "_data",
+    "_prepare",
+    "_models",
+    "_backtest",
+    "_combine",
+    "_composite",
+    "_select",
+    "_intervals",
+    "_evaluate",
+]
 FLOW += ["_report", "_studies", "_run", "_api", "_cli"]
 FOLDERS = [name.replace("-", "_") for name in STUDIES]
 

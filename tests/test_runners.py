@@ -23,7 +23,7 @@ EXAMPLE = ROOT / "resources" / "sales.csv"
 CHEAP = ["forecast", EXAMPLE, "--horizon", 2, "--set", "models=[NAIVE,DRIFT]"]
 EVERY_STEP = {  # for each study, a preset and the changes with which all its steps are wanted
     "subsets": ("subsets-m3-plus", ["data.sample=9", "store_combinations=true"]),
-    "forecast": ("forecast", ["data.sample=3"]),
+    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US"]),
     "pooling": ("pooling-m3", ["data.sample=3"]),
     "base-rates": ("base-rates-simulated", ["base_rates.simulated=3"]),
     "backtest": ("backtest-airline", []),

@@ -2,6 +2,7 @@ rule forecast:
     """Fit one model at every origin of one shard's series."""
     input:
         cases=ancient("work/series/{shard}.npz"),
+        prepared=if_wanted("prepared", over=["shard"]),
         compiled=ancient("work/compiled"),
     output:
         fits="work/fits/{model}/{shard}.npz",

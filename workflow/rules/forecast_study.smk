@@ -1,8 +1,51 @@
+rule measure_series:
+    """What one shard's series say about each effect, and have to lend to new items."""
+    input:
+        cases=ancient("work/series/{shard}.npz"),
+    output:
+        measured="work/measured/{shard}.npz",
+    log: "logs/measure_series/{shard}.log"
+    group: "measure"
+    conda: ENVIRONMENT
+    resources: **needs("choose")
+    params: **params("measure_series")
+    script: STEP
+
+
+rule pool_series:
+    input:
+        measured=for_all("work/measured/{shard}.npz"),
+    output:
+        pooled="work/pooled.npz",
+    log: "logs/pool_series.log"
+    group: "pool"
+    conda: ENVIRONMENT
+    resources: **needs("light")
+    params: **params("pool_series")
+    script: STEP
+
+
+rule prepare_series:
+    """Decide at each origin of one shard's series what the models see."""
+    input:
+        cases=ancient("work/series/{shard}.npz"),
+        pooled=if_wanted("pooled"),
+    output:
+        prepared="work/prepared/{shard}.npz",
+    log: "logs/prepare_series/{shard}.log"
+    group: "fit"
+    conda: ENVIRONMENT
+    resources: **needs("choose")
+    params: **params("prepare_series")
+    script: STEP
+
+
 rule score_members:
     """What one shard's series say about each model, by date."""
     input:
         cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
+        prepared="work/prepared/{shard}.npz",
         likelihoods="work/likelihoods/{shard}.npz",
     output:
         by_member="work/members/{shard}.npz",
@@ -33,6 +76,7 @@ rule score_weightings:
     input:
         cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
+        prepared="work/prepared/{shard}.npz",
         member_scores="work/members.npz",
     output:
         by_weighting="work/weightings/{shard}.npz",
@@ -78,6 +122,7 @@ rule combine:
     input:
         cases=ancient("work/series/{shard}.npz"),
         backtests="work/backtests/{shard}.npz",
+        prepared="work/prepared/{shard}.npz",
         likelihoods="work/likelihoods/{shard}.npz",
         member_scores="work/members.npz",
         weighting_scores=if_wanted("weighting_scores"),

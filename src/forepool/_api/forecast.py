@@ -11,6 +11,7 @@ import pandas as pd
 from forepool._api.inputs import check_counts, plain
 from forepool._api.own_types import OwnTypes
 from forepool._data.calendar import Calendar
+from forepool._data.columns import IGNORED
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
 from forepool._report.csv_files import Rows
@@ -71,7 +72,8 @@ def forecast(
             _dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts")
         )
         weights, series, accuracy = (_frame(tables[name]) for name in ("weights", "series", "accuracy"))
-    notices = run.graph.study.notices() + notices_from(series["unique_id"], series["note"])
+    notices = [note for note in panel.notes if note.startswith(IGNORED)]
+    notices += run.graph.study.notices() + notices_from(series["unique_id"], series["note"])
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
     if keep_types:

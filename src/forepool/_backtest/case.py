@@ -30,6 +30,10 @@ class Case:
     cutoffs: Ints
     scheme: str = ""  # in a comparison of schemes, where a series has a case for each
     labels: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # the last of `ds`, as text
+    regressor_names: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))
+    rowless: Ints = field(default_factory=lambda: np.array([], np.int64))  # future periods with no row of regressors
+    clock: NDArray[Any] = field(default_factory=lambda: np.array([], "M8[s]"))  # `ds` in local time, if it is in UTC
+    note: str = ""
 
     @classmethod
     def of(cls, series: Series, panel: Panel, bounds: Ints, horizon: int) -> "Case":

@@ -1,6 +1,7 @@
 """Runs one model over the origins of an expanding window."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from forepool._backtest.case import Case
 from forepool._backtest.gaps import fill_gaps
 from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
+from forepool._prepare.prepared import Prepared
 from forepool._types import Floats, Ints
 
 _OVERFLOW = 1e60  # times the series' scale; beyond it, squared errors are no longer safe to add up
@@ -25,16 +27,43 @@ class Fits:
     deviations: Floats
 
 
-def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True) -> Fits:
+def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepared: Prepared | None = None) -> Fits:
     """With `warm_starts`, a fit starts from the estimates at the origin before, unless the season has changed."""
+    if prepared is None or prepared.changes_nothing:
+        prepared = None
+    else:
+        case = replace(case, seasons=prepared.seasons[prepared.states])
     same_model = case.seasons if warm_starts else np.column_stack([case.seasons, case.starts, case.ends])
     changes = np.flatnonzero(np.diff(same_model, axis=0).any(axis=1)) + 1
     parts, extras = [], Extras(case.ds, case.regressors)
     for rows in np.split(np.arange(len(case.cutoffs)), changes):
         period, *longer = filter(None, case.seasons[rows[0]].tolist())
         model = build(spec, season_length=int(period), longer_seasons=tuple(longer), seed=seed, series_id=case.id)
-        parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, case.starts[rows], case.ends[rows], extras))
+        if prepared:
+            parts += _roll_prepared(model, case, prepared, rows.tolist())
+        else:
+            bounds = case.starts[rows], case.ends[rows]
+            parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, *bounds, extras))
     return Fits(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+
+def _roll_prepared(model: Model, case: Case, prepared: Prepared, origins: list[int]) -> Iterator[Fits]:
+    """Each origin has a history of its own. The periods that are skipped are cut out, and take the step before."""
+    unit = 0.0
+    for origin in origins:
+        start, end, cutoff = (int(bounds[origin]) for bounds in (case.starts, case.ends, case.cutoffs))
+        y, kept = prepared.cleaned(case.y[:end], origin), ~prepared.skipped[prepared.states[origin]]
+        if not len(known := np.flatnonzero(~np.isnan(y))):  # all of it is closed or ignored
+            y, known, kept = case.y[:end], np.array([0]), np.ones_like(kept)
+        kept[: known[min(np.searchsorted(known, start), len(known) - 1)]] = False
+        history, steps = y[kept[:end]], np.maximum(kept[end : cutoff + case.horizon].cumsum() - 1, 0)[cutoff - end :]
+        kept[end] |= not kept[end : cutoff + case.horizon].any()
+        unit = unit or float(np.nanmean(np.abs(history)))
+        extras = Extras(case.ds[kept], case.regressors[kept])
+        fits = roll(model, history, np.array([len(history)]), int(steps[-1]) + 1, extras=extras, unit=unit)
+        deviations = fits.deviations[:, steps] * prepared.factors_ahead(origin, cutoff, case.horizon)
+        values = np.where(fits.failures != "", np.nan, prepared.restored(fits.values[:, steps], origin, cutoff))
+        yield replace(fits, values=values, deviations=deviations)
 
 
 def roll(
@@ -45,6 +74,7 @@ def roll(
     starts: Ints | None = None,
     ends: Ints | None = None,
     extras: Extras | None = None,
+    unit: float = 0.0,
 ) -> Fits:
     """Forecast the `horizon` values from each cutoff on, by a fit to y[start:end]: by default all before the cutoff.
 
@@ -54,7 +84,7 @@ def roll(
     criteria, forms, failures = np.full((len(cutoffs), 3), np.nan), [], []
     gaps = np.isnan(y)
     latest = y[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(y))))]
-    changes, has_gaps, unit = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any(), 0.0
+    changes, has_gaps = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any()
     windows = np.column_stack([0 * cutoffs if starts is None else starts, cutoffs if ends is None else ends]).tolist()
     firsts = cutoffs.tolist()
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure

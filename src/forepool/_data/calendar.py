@@ -12,9 +12,11 @@ from forepool._types import Bools, Ints
 
 HOUR, DAY, WEEK = 3600, 86400, 604800
 MICROSECONDS = 10**6
+FIRST_MONDAY = 4 * DAY  # in seconds since 1970
 _MONDAY = np.datetime64("1970-01-05")
 _BY_SECONDS = {60: "minutely", 1800: "half-hourly", HOUR: "hourly", DAY: "daily", WEEK: "weekly"}
 _BY_MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
+Unit = Literal["position", "year", "microsecond", "second", "opening", "workday", "half-month", "month", "retail"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Calendar:
     Where a file has UTC offsets, dates less than a day apart are held in UTC, and others as the local clock shows them.
     """
 
-    unit: Literal["position", "year", "microsecond", "second", "workday", "half-month", "month", "retail"] = "position"
+    unit: Unit = "position"
     step: int = 1
     day: int = 1  # of the month; 31 is its last
     roll: Literal["", "forward", "backward"] = ""  # where that day goes if `weekmask` lacks it
@@ -37,6 +39,7 @@ class Calendar:
     early_day: int = 1  # the other `day` of half-months
     weeks: tuple[int, ...] = ()  # in each month of a retail quarter
     origin: str = ""  # a retail year's first date; with a `roll`, the day from which each year's is rolled
+    slots: tuple[int, ...] = ()  # for opening hours, the seconds into the week at which a period starts
     others: tuple["Calendar", ...] = ()  # for series that keep another day of the month
 
     def of(self, series_ds: NDArray[Any]) -> "Calendar":
@@ -71,7 +74,14 @@ class Calendar:
             for time, offset in zip(local.tolist(), offsets.tolist(), strict=True)
         ]
 
+    def local(self, ds: NDArray[Any]) -> NDArray[Any]:
+        """Dates that are held in UTC, as the local clock shows them."""
+        return ds + self._offsets_at(ds.astype("M8[s]").astype(np.int64)).astype("m8[s]")
+
     def ticks(self, ds: NDArray[Any]) -> Ints:
+        if self.unit == "opening":
+            weeks, seconds = np.divmod(ds.astype("M8[s]").astype(np.int64) - FIRST_MONDAY, WEEK)
+            return weeks * len(self.slots) + np.searchsorted(self.slots, seconds)
         if self.unit == "workday":
             return np.busday_count(_MONDAY, ds.astype("M8[D]"), weekmask=self.weekmask).astype(np.int64)
         if self.unit in ("half-month", "retail"):
@@ -80,6 +90,9 @@ class Calendar:
         return ds.astype(kinds.get(self.unit, "int64")).astype(np.int64)
 
     def dates(self, ticks: Ints) -> NDArray[Any]:
+        if self.unit == "opening":
+            weeks, slots = np.divmod(ticks, len(self.slots))
+            return (FIRST_MONDAY + WEEK * weeks + np.array(self.slots)[slots]).astype("M8[s]")
         if self.unit in ("second", "microsecond"):
             return ticks.astype("M8[s]" if self.unit == "second" else "M8[us]")
         if self.unit == "workday":
@@ -97,6 +110,8 @@ class Calendar:
     @property
     def frequency(self) -> str:
         """Its name, or "" without dates."""
+        if self.unit == "opening":
+            return "opening hours"
         if self.unit == "second":
             units = {"weeks": WEEK, "days": DAY, "hours": HOUR, "minutes": 60, "seconds": 1}
             name = next(name for name, size in units.items() if self.step % size == 0)
@@ -113,6 +128,9 @@ class Calendar:
         """Steps in the shortest natural cycle that holds several; 1 if there is none."""
         if self.unit == "workday":
             return self.weekmask.count("1")
+        if self.unit == "opening":
+            daily = set(np.bincount(np.array(self.slots) // DAY).tolist()) - {0}
+            return daily.pop() if len(daily) == 1 else len(self.slots)
         cycles = {"month": [12], "retail": [12], "half-month": [24], "microsecond": [MICROSECONDS, 60 * MICROSECONDS]}
         cycles["second"] = [60, HOUR] if self.step < 300 else [DAY, WEEK, 52 * WEEK]
         fitting = (cycle for cycle in cycles.get(self.unit, []) if cycle > self.step and cycle % self.step == 0)

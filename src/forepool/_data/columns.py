@@ -12,6 +12,8 @@ from forepool._data.number_marks import marking
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._data.table import Codes, Table
 
+IGNORED = "These columns are ignored"
+
 
 def named_columns(table: Table, given: list[str] | None, option: str) -> list[int]:
     return list(dict.fromkeys(table.named(name, option) for name in given or []))
@@ -82,7 +84,7 @@ def read_attribute(table: Table, name: str, series: Codes, ids: list[str]) -> di
 
 def note_ignored(table: Table, used: list[int]) -> None:
     if ignored := free_columns(table, *used):
-        table.notes.append(f"These columns are ignored: {table.listing(ignored)}.")
+        table.notes.append(f"{IGNORED}: {table.listing(ignored)}.")
     if timed := [column for column in ignored[:50] if looks_like_periods(table, column)]:
         table.notes.append(f"Of those, {table.listing(timed)} may hold periods; data.date chooses the column of dates.")
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forepool._data import names
 from forepool._data.advice import Remedy, advise, ask, choices
+from forepool._data.categories import read_regressor
 from forepool._data.columns import column_ids, free_columns, named_columns, note_ignored, read_attribute, value_columns
 from forepool._data.date_column import check_unread_periods, table_dates, whole_numbers
 from forepool._data.dates import Dates

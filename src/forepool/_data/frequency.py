@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._data.calendar import DAY, HOUR, MICROSECONDS, WEEK, Calendar
+from forepool._data.calendar import DAY, FIRST_MONDAY, HOUR, MICROSECONDS, WEEK, Calendar
 from forepool._data.dates import Dates, whole_seconds
 from forepool._data.day_rules import monthly, twice_monthly, with_own_days
 from forepool._data.table import Codes
@@ -20,7 +20,6 @@ _PERIODS = {
     "quarterly": Calendar("month", 3),
     "yearly": Calendar("month", 12),
 }
-_FIRST_MONDAY = 4 * DAY
 _MOST_STEPS = 500_000  # that decide the frequency
 
 
@@ -63,7 +62,7 @@ def period_calendar(dates: Dates, period: str) -> tuple[Calendar, Ints]:
     """The calendar that the user asks for, and the tick at which each date's period starts."""
     calendar = replace(_PERIODS[period], in_utc=period == "hourly" and dates.offsets is not None)
     ticks = calendar.ticks(dates.local)
-    into_period = (ticks - _FIRST_MONDAY * (period == "weekly")) % calendar.step
+    into_period = (ticks - FIRST_MONDAY * (period == "weekly")) % calendar.step
     return _with_offsets(calendar, dates), (calendar.ticks(dates.instants) if calendar.in_utc else ticks) - into_period
 
 

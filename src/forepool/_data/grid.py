@@ -1,19 +1,22 @@
 """Lays each series' observations out on its regular grid of dates."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from forepool._data.calendar import Calendar
+from forepool._data.calendar import DAY, Calendar
 from forepool._data.dates import Dates, in_zone
 from forepool._data.frequency import infer_calendar, period_calendar, sort_order, with_precision
 from forepool._data.limits import MAX_CELLS
 from forepool._data.observations import Observations
+from forepool._data.opening import opening_calendar
 from forepool._data.options import ReadOptions
+from forepool._data.partial import partial_ends
 from forepool._data.series import NO_DOMAIN, Series
 from forepool._data.steps import Timeline, check_far_off, check_steps
 from forepool._data.table import Codes
-from forepool._types import Floats
+from forepool._types import Floats, Ints
 
 _BLOCK = 2**20
 QUIET_PERIODS = "The rows are events, so a period with no row is 0, from a series' first row to the file's last."
@@ -23,12 +26,13 @@ class LaidOut(NamedTuple):
     series: list[Series]
     calendar: Calendar
     regressors: dict[str, dict[str, Series]]  # by name, then by the series' id
+    rows: dict[str, Series]
 
 
 def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> LaidOut:
     dates = in_zone(with_precision(found.dates, found.series), options.timezone, found.series, found.fail)
     if not options.period:
-        calendar, tick_of = infer_calendar(dates, found.series)
+        calendar, tick_of = _open_periods(dates, found.series, options, notes)
     elif dates.local.dtype.kind == "M":
         calendar, tick_of = period_calendar(dates, options.period)
     else:
@@ -37,16 +41,41 @@ def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> Laid
     line = Timeline(found, calendar, order, found.series[order], tick_of[dates.codes[order]])
     check_steps(line, options)
     rules = {} if options.period else _own_rules(line, dates, notes)
-    is_log = (
-        bool(options.period) and options.repeated == "sum" and not found.regressors and _is_log(dates, found.series)
-    )
-    if is_log:
+    is_summed = bool(options.period) and options.repeated == "sum"
+    is_log = is_summed and _is_log(dates, found.series)
+    is_zero = options.absent == "zero" or (options.absent == "auto" and is_log)
+    if is_zero:
         notes.append(QUIET_PERIODS)
-    regressors = {
-        name: {one.id: one for one in _place(line, values, rules, options, [], absent=np.nan)}
-        for name, values in found.regressors.items()
-    }
-    return LaidOut(_place(line, found.y, rules, options, notes, absent=0 if is_log else np.nan), calendar, regressors)
+    # A price or a flag is a state, which does not add up over a period's orders.
+    merging = options.model_copy(update={"repeated": "mean"}) if is_summed and is_log else options
+
+    def by_id(values: Floats) -> dict[str, Series]:
+        return {one.id: one for one in _place(line, values, rules, merging, [], absent=np.nan)}
+
+    series = _place(line, found.y, rules, options, notes, absent=0 if is_zero else np.nan)
+    if options.period and is_summed:
+        ends = partial_ends(dates, found.series, ~np.isnan(found.y), len(found.ids), options.period, is_log).tolist()
+        partial, last = dict(zip(found.ids, ends, strict=True)), max(one.ds[-1] for one in series if len(one.ds))
+        for i, one in enumerate(series):
+            is_at_end = not (is_log or is_zero) or last in one.ds[-1:]
+            series[i] = replace(one, partial=(partial[one.id][0], partial[one.id][1] and is_at_end))
+    regressors = {name: by_id(values) for name, values in found.regressors.items()}
+    return LaidOut(series, calendar, regressors, by_id(np.ones(len(found.y))) if regressors else {})
+
+
+def _open_periods(dates: Dates, series: Codes, options: ReadOptions, notes: list[str]) -> tuple[Calendar, Ints]:
+    """As `infer_calendar`, without the times of the week that are closed, unless the user says that none are."""
+    calendar, tick_of = infer_calendar(dates, series)
+    if options.absent in ("missing", "zero"):
+        if calendar.unit != "workday":
+            return calendar, tick_of
+        calendar = replace(calendar, unit="second", step=DAY)
+    elif opening := opening_calendar(calendar, dates, options.absent == "closed"):
+        notes.append("Times of the week that never have a row are closed, and are not forecast; see data.absent.")
+        calendar = opening
+    else:
+        return calendar, tick_of
+    return calendar, calendar.ticks(dates.local)
 
 
 def _own_rules(line: Timeline, dates: Dates, notes: list[str]) -> dict[int, Calendar]:

@@ -27,6 +27,7 @@ class Observations:
     domains: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
+    categories: dict[str, str] = field(default_factory=dict)  # for a regressor that marks a category, its column
     id_columns: tuple[str, ...] = ()  # by name
     date_column: str | None = None  # if one column has the dates
     keys: list[Key] = field(default_factory=list)  # like `ids`

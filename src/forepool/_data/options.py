@@ -47,6 +47,9 @@ class ReadOptions(Section):
         default="error",
         description="What to do with values that share a date: `error`, `sum`, `mean`, `first` or `last`.",
     )
+    absent: Annotated[Literal["auto", "missing", "zero", "closed"], LOWER_CASE] = Field(
+        default="auto", description="What a period with no row is: `missing`, `zero`, `closed`, or `auto` to infer it."
+    )
     fiscal_year: Annotated[Literal["start", "end"] | None, LOWER_CASE] = Field(
         default=None, description="Whether a year that runs from, say, April to March is named by its `start` or `end`."
     )
@@ -58,7 +61,9 @@ class ReadOptions(Section):
         default=None, description="The column of dates, or `none` to take the rows in their order."
     )
     value: Columns | None = Field(default=None, description="The column or columns of values.")
-    regressors: Columns | None = Field(None, description="Columns that explain the series, such as a price.")
+    regressors: Columns | None = Field(
+        None, description="Columns that explain the series, such as a price. Text is taken as categories."
+    )
     actual: Name | None = Field(None, description="In a table of forecasts, the column of actual values, or `none`.")
     forecaster: Name | None = Field(
         default=None, description="In a table of forecasts, the column that names the forecaster."

@@ -52,17 +52,26 @@ def read_in_pieces(path: Path, options: ReadOptions) -> Iterable[Panel]:
 class _Pieces:
     def __init__(self, tables: Iterator[tuple[str, Table]], options: ReadOptions) -> None:
         self._spool, missing, readings = Spool[Panel](), np.zeros(3, int), set()
+        ends = []
         for split_by, table in tables:
             found = _plainly_collected(table, options)
             panel = laid_out(found, options, table.notes)
             # The notes state each decision, some with an example that differs by piece.
             end = max(one.ds[-1] for one in panel.series if len(one.ds)) if QUIET_PERIODS in panel.notes else None
-            readings.add((panel.calendar, end, found.id_columns, *(re.sub(r"\d+", "", note) for note in panel.notes)))
+            is_partial = end is not None and any(one.partial[1] for one in panel.series)
+            readings.add(
+                (panel.calendar, end, is_partial, found.id_columns, *(re.sub(r"\d+", "", note) for note in panel.notes))
+            )
             if len(readings) > 1 or split_by not in found.id_columns:
                 raise _NeedsWholeFile
+            ends.append(panel.ends)
             missing += missing_values(panel.series)
             self._spool.add(0, panel)
-        self._shared = replace(described(next(iter(self._spool)), missing.tolist()), series=[])
+        self._shared = replace(
+            described(next(iter(self._spool)), missing.tolist()),
+            series=[],
+            ends=tuple(map(max, zip(*ends, strict=True))),
+        )
 
     def __iter__(self) -> Iterator[Panel]:
         return (replace(self._shared, series=panel.series) for panel in self._spool)

@@ -66,10 +66,13 @@ def laid_out(found: Observations, options: ReadOptions, notes: list[str]) -> Pan
     """The panel, with its season still to be found."""
     if options.regressors and not found.regressors:
         raise InputError("data.regressors needs a table with a row for each date")
-    series, calendar, regressors = lay_out(found, options, notes)
+    series, calendar, regressors, rows = lay_out(found, options, notes)
     if regressors:
         notes.append(f"The regressors are {', '.join(regressors)}.")
-    return Panel(series, 1, notes, calendar.frequency, calendar, regressors=regressors)
+    lasts = [(int(calendar.ticks(one.ds[-1:])[0]), one.partial[1]) for one in series if len(one.y)]
+    ends = max(tick for tick, _ in lasts), max(tick - calendar.step * is_partial for tick, is_partial in lasts)
+    panel = Panel(series, 1, notes, calendar.frequency, calendar, regressors=regressors, rows=rows, ends=ends)
+    return replace(panel, categories=found.categories)
 
 
 def missing_values(series: list[Series]) -> list[int]:

@@ -21,6 +21,7 @@ class Series:
     domain: str = NO_DOMAIN
     role: str = ""  # empty until the split
     note: str = ""
+    partial: tuple[bool, bool] = (False, False)  # whether summed rows cover only a part of its first and last period
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Panel:
     transforms: dict[str, int] = field(default_factory=dict)  # by id, from a row labelled "Transform:"
     longer_seasons: tuple[float, ...] = ()
     regressors: dict[str, dict[str, Series]] = field(default_factory=dict)  # by name, then by the series' id
+    rows: dict[str, Series] = field(default_factory=dict)  # with regressors, by id: NaN for a period with no row
+    categories: dict[str, str] = field(default_factory=dict)  # for a regressor that marks a category, its column
+    ends: tuple[int, ...] = ()  # the tick of the file's last value, and of its last in a whole period
     detector: SeasonDetector | None = field(default=None, compare=False)  # if the season comes from the values
     id_columns: tuple[str, ...] = ()  # the names of the columns that the ids come from
     date_column: str | None = None  # if one column has the dates

@@ -14,6 +14,7 @@ from forepool._models.base import Spec
 from forepool._models.locate import anchored, is_import_path, split_path
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
+from forepool._prepare.ranges import DateRanges
 from forepool._sections import AS_LIST, LOWER_CASE, Count, Names, Section, Size, each_once, known_names
 from forepool._select.registry import AUTO, STRATEGIES
 
@@ -39,6 +40,9 @@ class DataSettings(ReadOptions):
     min_length: int = Field(0, ge=0, strict=True, description="Drop series with fewer observations.")
     min_domain_size: Count = Field(1, description="Then drop domains with fewer series.")
     sample: Count | None = Field(None, description="Then keep a seeded sample of this many series.")
+    ignore: DateRanges = Field(
+        [], description="Dates that a forecast keeps out of its fits, as in `[2020-03..2020-06, 2021-11-26]`."
+    )
 
     @field_validator("file", "forecasts")
     @classmethod

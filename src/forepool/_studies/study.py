@@ -62,6 +62,10 @@ class Study(Generic[Own]):
         """Its series with their origins. `keep` gives what to keep of each, as all may not fit in memory."""
         raise NotImplementedError
 
+    def preparing_steps(self) -> list[Step]:
+        """Before the fits, which read what they write as `prepared`. Without them, the models get the series as given."""
+        return []
+
     def own_steps(self) -> list[Step]:
         """From the base forecasts to its tables."""
         raise NotImplementedError
@@ -126,7 +130,7 @@ class Study(Generic[Own]):
 
     def steps(self) -> list[Step]:
         """All of them, in order. They start from `cases`, the shards of what `load` gives, and `series_list`."""
-        return [*self._base_forecast_steps(), *self.own_steps(), *self._report_steps()]
+        return [*self.preparing_steps(), *self._base_forecast_steps(), *self.own_steps(), *self._report_steps()]
 
     def _base_forecast_steps(self) -> list[Step]:
         settings, specs, backtests = self.settings, self.model_specs(), "work/backtests/{shard}.npz"
@@ -135,7 +139,7 @@ class Study(Generic[Own]):
                 "forecast",
                 f"{_SHARED}.fits",
                 over=["model", "shard"],
-                reads=["cases"],
+                reads=["cases", "prepared"],
                 writes={"fits": "work/fits/{model}/{shard}.npz"},
                 params={
                     "spec": lambda wildcards: specs[wildcards["model"]],

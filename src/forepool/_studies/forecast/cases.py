@@ -5,25 +5,94 @@ from dataclasses import replace
 import numpy as np
 
 from forepool._backtest.case import Case
-from forepool._data.series import EVALUATION, EXCLUDED, Panel
+from forepool._backtest.regressors import rowless
+from forepool._data.series import EVALUATION, EXCLUDED, Panel, Series
+from forepool._errors import InputError
 from forepool._studies.forecast.settings import WithForecast
 from forepool._studies.shared.intake import NO_VALUE, Cases
 
+_MANY_ABSENT, _SMALL_COUNT = 0.2, 3  # a share of the periods; the least value of a series that could well be zero
+
 
 def panel_cases(panel: Panel, settings: WithForecast) -> Cases:
-    plan, horizon, period = settings.origin_plans()[0], settings.horizon, panel.season_length
-    series, cases = [], []
-    for one in panel.series:
-        if not len(one.y):
-            series.append(replace(one, role=EXCLUDED, note=NO_VALUE))
-            continue
-        series.append(replace(one, role=one.role or EVALUATION))
-        ds = np.concatenate([one.ds, panel.calendar.following(one.ds, horizon)])
-        # A season that was found in all the values must not place the earlier origins.
-        bounds = plan.at(plan.cutoffs_to_the_end(len(one.y), 1 if panel.detector else period, horizon), len(one.y))
-        labels = np.array(panel.calendar.text(ds[-_shown_history(len(one.y), period, horizon) - horizon :]))
-        cases.append(replace(Case.of(replace(series[-1], ds=ds), panel, bounds, horizon), labels=labels))
-    return series, cases
+    _check_dates(panel, settings)
+    series = [
+        replace(one, role=one.role or EVALUATION) if len(one.y) else replace(one, role=EXCLUDED, note=NO_VALUE)
+        for one in panel.series
+    ]
+    return series, [_case(one, panel, settings) for one in series if len(one.y)]
+
+
+def _case(series: Series, panel: Panel, settings: WithForecast) -> Case:
+    plan, horizon, period, calendar = settings.origin_plans()[0], settings.horizon, panel.season_length, panel.calendar
+    series, notes = _whole_periods(series, panel) if "partial" not in settings.forecast.skip else (series, [])
+    length = len(series.y)
+    late = _periods_to_the_end(series, panel, "partial" not in settings.forecast.skip)
+    gap = late * settings.forecast.align
+    if late:
+        remedy = (
+            "it is forecast from the others' end" if gap else "forecast.align=true forecasts the same dates for all"
+        )
+        notes.append(f"ends early: on {calendar.text(series.ds[-1:])[0]}, and {remedy}")
+    if settings.data.absent == "auto" and _may_lack_zeros(series):
+        notes.append("no zeros: many periods have no value and count as missing. If nothing sold, set data.absent=zero")
+
+    ds = np.concatenate([series.ds, calendar.following(series.ds, gap + horizon)])
+    series = replace(series, ds=ds, y=np.append(series.y, np.full(gap, np.nan)))
+    # A season that was found in all the values must not place the earlier origins.
+    bounds = plan.at(plan.cutoffs_to_the_end(length, 1 if panel.detector else period, horizon), length)
+    if gap:  # the backtest looks as far ahead as the forecast has to
+        bounds[1, :-1] = np.maximum(bounds[1, :-1] - gap, bounds[1, 0])
+        bounds[0] = np.minimum(bounds[0], np.maximum(bounds[1] - (bounds[1, 0] - bounds[0, 0]), 0))
+        bounds[2, -1] += gap
+    if len(skipped := rowless(series, panel)) and settings.data.absent != "closed":
+        notes.append(f"no row: {len(skipped)} future periods keep the regressors of the period before")
+    shown = min(len(series.y), gap + _shown_history(length, period, horizon))
+    return replace(
+        Case.of(series, panel, bounds, horizon),
+        labels=np.array(calendar.text(ds[-shown - horizon :])),
+        regressor_names=np.array(list(panel.regressors), str),
+        rowless=skipped,
+        clock=calendar.local(ds) if calendar.in_utc else ds[:0],
+        note="; ".join(notes),
+    )
+
+
+def _check_dates(panel: Panel, settings: WithForecast) -> None:
+    calendar, is_dated = settings.calendar, panel.calendar.unit not in ("position", "year")
+    if (calendar.country or calendar.events) and not is_dated:
+        raise InputError(f"setting calendar.{'country' if calendar.country else 'events'}: the series have no dates")
+    if settings.forecast.align and not panel.frequency:
+        raise InputError("setting forecast.align: the series have no dates")
+    if not is_dated and not all(text.replace("..", "").isdigit() for text in settings.data.ignore):
+        raise InputError("setting data.ignore: the series have no dates, so give positions or years, as in 13..18")
+    if is_dated and any(len(text.partition("..")[0]) < 4 for text in settings.data.ignore):
+        raise InputError("setting data.ignore: the series have dates, so give dates, as in 2020-03..2020-06")
+
+
+def _whole_periods(series: Series, panel: Panel) -> tuple[Series, list[str]]:
+    """Without a first or last period that the rows cover only in part. The last is then the first to be forecast."""
+    first, last = series.partial
+    present = first + np.flatnonzero(~np.isnan(series.y[int(first) : len(series.y) - last]))
+    if not (first or last) or not len(present):
+        return series, []
+    dates, kept = panel.calendar.text(series.ds[[0, -1]]), slice(present[0], present[-1] + 1)
+    notes = [f"partial: the rows cover only a part of the first period, {dates[0]}, so it is left out"] * first
+    notes += [f"partial: the rows cover only a part of the last period, {dates[1]}, so it is forecast"] * last
+    return replace(series, ds=series.ds[kept], y=series.y[kept]), notes
+
+
+def _periods_to_the_end(series: Series, panel: Panel, whole: bool) -> int:
+    """From the series' last value to that of any series."""
+    if not panel.frequency or not panel.ends:
+        return 0
+    return max((panel.ends[whole] - int(panel.calendar.ticks(series.ds[-1:])[0])) // panel.calendar.step, 0)
+
+
+def _may_lack_zeros(series: Series) -> bool:
+    values = series.y[~np.isnan(series.y)]
+    is_count = 0 < values.min() <= _SMALL_COUNT and not (values % 1).any()
+    return bool(is_count and len(values) < (1 - _MANY_ABSENT) * len(series.y))
 
 
 def _shown_history(length: int, period: int, horizon: int) -> int:

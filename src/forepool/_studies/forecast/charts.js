@@ -54,6 +54,10 @@ function drawChart(parent, series, dates) {
   });
   for (const [name, , path] of series.members) add(add(svg, "path", "", { d: line(restored(path), past), class: "member" }), "title", name);
   add(svg, "path", "", { d: line(restored(series.history), 0), class: "history" });
+  for (const time of series.unfit) {
+    const ring = { cx: x(time), cy: y(restored([series.history[time]])[0]), r: 4, fill: "none", stroke: "#c0392b", "stroke-width": 1.5 };
+    add(add(svg, "circle", "", ring), "title", `${dates[time]}: kept out of the fits`);
+  }
   add(svg, "path", "", { d: line(series.values.map((row) => row[0]), past), class: "forecast" });
 }
 

@@ -37,6 +37,7 @@ def chart(one: SeriesForecast, tables: ForecastTables) -> dict[str, Any]:
         "range": [float(low), float(high)],
         "dates": one.labels.tolist(),
         "history": on_grid(one.history),
+        "unfit": [time for time in one.unfit.tolist() if time >= 0 and not np.isnan(one.history[time])],
         "values": [list(map(rounded, row)) for row in values.tolist()],
         "members": [[tables.models[members[i]], weights[i], on_grid(paths[i])] for i in by_weight],
         "mase": [[row["candidate"], round(row["mase"], 3)] for row in (scored[0], scored[-1], best)] if best else [],

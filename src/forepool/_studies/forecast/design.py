@@ -23,6 +23,8 @@ class ForecastDesign:
     named_seasons: list[float]  # by the user
     seed: int
     allow_negative: bool
+    minimum: float | None = None
+    maximum: float | None = None
 
     @cached_property
     def plan(self) -> OriginPlan:

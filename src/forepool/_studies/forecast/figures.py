@@ -40,7 +40,8 @@ def forecasts(tables: dict[str, Any]) -> Figure:
     for i, chart in enumerate(charts):
         axes = figure.add_subplot(rows, columns, i + 1)
         _draw(axes, chart, levels)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    keys = {label: key for axes in figure.axes for key, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=6)
     return figure
 
 
@@ -54,6 +55,9 @@ def _draw(axes: Axes, chart: dict[str, Any], levels: list[float]) -> None:
         return low + np.array(path, float) * (high - low) / GRID
 
     axes.plot(restored(chart["history"]), color="#333333", marker=marker, label="History")
+    if unfit := chart["unfit"]:
+        ring: dict[str, Any] = {"color": "#c0392b", "fillstyle": "none", "label": "Kept out of the fits"}
+        axes.plot(unfit, restored(chart["history"])[unfit], "o", **ring)
     axes.plot(future, values[:, 0], color=COLOURS[0], linewidth=2, marker=marker, zorder=3, label="Forecast")
     for i, (_, _, path) in enumerate(chart["members"]):
         axes.plot(future, restored(path), color=COLOURS[1], linewidth=0.5, marker=marker, label="_" * i + "Members")

@@ -10,7 +10,8 @@ from forepool._studies.forecast.choose import Combined
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.screen import FALLBACKS, MIN_ORIGINS, Screened
 
-_GIVEN_UP = ("failed:", "exploded:", "no season:", "fallback, no usable model")  # something that the user asked for
+# Something that the user asked for is given up, or a choice is theirs to make.
+_NOTICED = ("failed:", "exploded:", "no season:", "fallback, no usable model", "no zeros:", "partial:")
 
 
 def series_note(case: Case, series: Backtest, screened: Screened, combination: Combined, design: ForecastDesign) -> str:
@@ -18,12 +19,16 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
     notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
     if len(case.cutoffs) <= MIN_ORIGINS and not notes:
         notes.append("too short for a backtest: the other series chose its members and weights")
+    prepared, origin = screened.prepared, len(case.cutoffs) - 1
+    if prepared.stopped[-1]:
+        notes.clear()  # the stage has said so
+    notes += filter(None, [prepared.note])
     if MIN_ORIGINS < len(case.cutoffs) <= design.plan.train + design.plan.test:
         notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
     for season in design.named_seasons or [case.period]:
         if 1 < season >= len(case.y) / 2 and screened.fallbacks[-1] not in ("constant", "line"):
             notes.append(f"no season: it takes more than two cycles of {season:g}")
-    if gaps := int(np.isnan(case.y).sum()):
+    if gaps := int((np.isnan(case.y) & ~prepared.closed(origin, 0, len(case.y)))[: case.ends[-1]].sum()):
         notes.append(f"gaps: {gaps} missing values were interpolated")
     for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
         if left_out.any():
@@ -34,11 +39,11 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
 
 
 def notices_from(ids: Iterable[str], notes: Iterable[str]) -> list[str]:
-    """A sentence for each member or season that some series do without."""
+    """A sentence for each member, season or period that some series do without."""
     series: dict[str, list[str]] = {}
     for name, note in zip(ids, notes, strict=True):
         for part in note.split("; "):
-            if part.startswith(_GIVEN_UP):
+            if part.startswith(_NOTICED):
                 series.setdefault(part, []).append(name)
     return [
         f"For the series {first!r}{f' and {len(others):,} more' * bool(others)}, {part}"

@@ -16,7 +16,7 @@ from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.notes import series_note
 from forepool._studies.forecast.running_sums import RunningSums, common_time
 from forepool._studies.forecast.screen import MIN_ORIGINS, Screened
-from forepool._types import Bools, Floats
+from forepool._types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class SeriesForecast:
     weights: Floats
     intercept: float
     scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
+    unfit: Ints  # where `history` has a shock, or a value that the user ignores
     values: Floats = field(default_factory=lambda: np.empty(0))  # once predicted: forecaster; step; forecast and bounds
 
 
@@ -78,6 +79,7 @@ def forecast_series(
         combination.weights[-1],
         combination.intercept,
         scores,
+        screened.prepared.unfit_at(origins - 1) - (len(case.ds) - len(case.labels)),
     )
     return one, RunningSums("", np.array([end]), histogram[None])
 

@@ -1,10 +1,11 @@
 """The forecast's own settings."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
-from forepool._sections import Section
+from forepool._sections import AS_LIST, LOWER_CASE, Section
 from forepool._studies.settings import Levels, Settings
 
 
@@ -16,7 +17,40 @@ class ForecastSettings(Section):
         [80, 95], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
     )
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
+    minimum: float | None = Field(None, allow_inf_nan=False, description="The least that a forecast or bound may be.")
+    maximum: float | None = Field(None, allow_inf_nan=False, description="The most that a forecast or bound may be.")
+    align: bool = Field(False, description="Forecast the same dates for all series, also for those that end early.")
+    shocks: Annotated[Literal["auto", "keep"], LOWER_CASE] = Field(
+        "auto", description="`auto` keeps one-off spikes and slumps out of the fits, and `keep` leaves them in."
+    )
+    skip: Annotated[list[Literal["closed", "partial", "stopped", "new", "dates", "effects"]], AS_LIST] = Field(
+        [], description="Automatic steps to turn off: `closed`, `partial`, `stopped`, `new`, `dates` or `effects`."
+    )
+
+    @model_validator(mode="after")
+    def _bounds_in_order(self) -> Self:
+        if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
+            raise ValueError(f"forecast.minimum, {self.minimum:g}, is above forecast.maximum, {self.maximum:g}")
+        return self
+
+
+class CalendarSettings(Section):
+    country: str | None = Field(None, description="Whose public holidays a forecast allows for, as in `US` or `DE-BY`.")
+    events: Path | None = Field(None, description="A file of your own events, with `name`, `date` and perhaps `end`.")
+
+    @field_validator("country", mode="before")
+    @classmethod
+    def _norway(cls, country: object) -> object:
+        return "NO" if country is False else country  # as YAML reads it
+
+    @field_validator("events")
+    @classmethod
+    def _exists(cls, file: Path | None) -> Path | None:
+        if file and not file.expanduser().is_file():
+            raise ValueError(f"there is no file {file}")
+        return file and file.expanduser().absolute()
 
 
 class WithForecast(Settings):
     forecast: ForecastSettings = ForecastSettings()
+    calendar: CalendarSettings = CalendarSettings()

@@ -11,6 +11,7 @@ import numpy as np
 from forepool._backtest.case import Case
 from forepool._backtest.table import Backtest, Likelihoods
 from forepool._intervals.calibration import bounds, multipliers
+from forepool._prepare.prepared import Prepared
 from forepool._report.csv_files import CsvFile, Rows
 from forepool._spool import spooled
 from forepool._studies.forecast.auto import AutoChoice, grounds, informed_origins
@@ -29,31 +30,37 @@ Sums = list[RunningSums]
 
 
 def score_members(
-    cases: list[Case], backtests: list[Backtest], likelihoods: list[Likelihoods], design: dict[str, Any]
+    cases: list[Case],
+    backtests: list[Backtest],
+    likelihoods: list[Likelihoods],
+    prepared: list[Prepared],
+    design: dict[str, Any],
 ) -> Sums:
     """What one shard's series say about each model, by date."""
     chosen = ForecastDesign(**design)
 
-    def scores(case: Case, series: Backtest, fits: Likelihoods) -> Sums:
+    def scores(case: Case, series: Backtest, fits: Likelihoods, own: Prepared) -> Sums:
         if chosen.sweep.combiner.needs_references:
             return [count_base_rates(case, series, fits, chosen)]
         if chosen.auto_picks_members:
-            return AutoChoice(case, screen(case, series, chosen), chosen, {}).profile_sums()
+            return AutoChoice(case, screen(case, series, own, chosen), chosen, {}).profile_sums()
         return [sum_losses(case, series, chosen)]
 
-    return merge(each(map(scores, cases, backtests, likelihoods)))
+    return merge(each(map(scores, cases, backtests, likelihoods, prepared)))
 
 
 def pool_member_scores(by_member: Sequence[Sums]) -> Sums:
     return merge(each(by_member))
 
 
-def score_weightings(cases: list[Case], backtests: list[Backtest], member_scores: Sums, design: dict[str, Any]) -> Sums:
+def score_weightings(
+    cases: list[Case], backtests: list[Backtest], prepared: list[Prepared], member_scores: Sums, design: dict[str, Any]
+) -> Sums:
     """Backtest each weighting of `auto`. The weights rest on all series, so this takes a second pass."""
     chosen, evidence = ForecastDesign(**design), by_group(member_scores)
     return merge(
-        AutoChoice(case, screen(case, series, chosen), chosen, evidence).differential_sums()
-        for case, series in zip(cases, backtests, strict=True)
+        AutoChoice(case, screen(case, series, own, chosen), chosen, evidence).differential_sums()
+        for case, series, own in zip(cases, backtests, prepared, strict=True)
     )
 
 
@@ -70,6 +77,7 @@ def combine(
     cases: list[Case],
     backtests: list[Backtest],
     likelihoods: list[Likelihoods],
+    prepared: list[Prepared],
     member_scores: Sums,
     weighting_scores: Sums | None,
     design: dict[str, Any],
@@ -77,8 +85,8 @@ def combine(
     """Choose members and weights for one shard's series, and count the backtest errors that follow."""
     chosen, evidence = ForecastDesign(**design), by_group(member_scores, weighting_scores)
     combined, histograms = [], []
-    for case, series, fits in zip(cases, backtests, likelihoods, strict=True):
-        screened = screen(case, series, chosen, informed_origins(case, series, evidence))
+    for case, series, fits, own in zip(cases, backtests, likelihoods, prepared, strict=True):
+        screened = screen(case, series, own, chosen, informed_origins(case, series, evidence))
         one, histogram = forecast_series(case, series, screened, fits, chosen, evidence)
         combined.append(one)
         histograms.append(histogram)

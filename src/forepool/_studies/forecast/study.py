@@ -3,18 +3,23 @@
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from forepool._backtest.case import Case
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
 from forepool._data.series import Panel
 from forepool._errors import InputError
 from forepool._models.forms import check_one_family
+from forepool._prepare.ends import is_ever_new
+from forepool._prepare.events import check_country
 from forepool._select.registry import AUTO, STRATEGIES, STUDY_ONLY
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
-from forepool._studies.forecast.settings import WithForecast
+from forepool._studies.forecast.settings import CalendarSettings, WithForecast
 from forepool._studies.shared.intake import Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
 from forepool._studies.step import Step
@@ -57,16 +62,42 @@ class ForecastStudy(Study[WithForecast]):
             method.check_members(name, min(settings.forecast.members or count, count))
             if method.information:
                 check_one_family(settings.models, f"{name} by {method.information}")
+        if settings.calendar.country:
+            check_country(settings.calendar.country)
+        if settings.data.absent == "closed" and "closed" in settings.forecast.skip:
+            raise InputError("settings data.absent=closed and forecast.skip=closed contradict each other")
+
+    def check_unused(self) -> None:
+        if self.settings.calendar != CalendarSettings() or self.settings.data.ignore:
+            raise InputError("settings calendar and data.ignore: only a forecast takes them")
+
+    def data_settings(self) -> dict[str, Any]:
+        own = {"forecast": {"align", "skip"}, "calendar": {"country", "events"}}
+        return super().data_settings() | self.settings.model_dump(mode="json", include=own)
+
+    def source_files(self) -> list[Path]:
+        return [*super().source_files(), *filter(None, [self.settings.calendar.events])]
 
     def load(self, keep: Keep = whole) -> Intake:
         return self.take_in(load_panels(self.settings), keep)
 
     def take_in(self, panels: Iterable[Panel], keep: Keep = whole) -> Intake:
-        intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, keep)
+        are_new, events = set[bool](), {}
+
+        def noting(case: Case) -> Any:
+            are_new.add("new" not in self.settings.forecast.skip and is_ever_new(case.y, case.ends.tolist()))
+            return keep(case)
+
+        if file := self.settings.calendar.events:
+            from forepool._prepare.events_file import read_events  # pandas takes a while to import
+
+            events = read_events(file, self.settings.data)
+        intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, noting)
         if not intake.records:
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
-        return replace(intake, facts=replace(intake.facts, named_seasons=named))
+        facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new))
+        return replace(intake, facts=facts)
 
     def methods(self) -> list[str]:
         return self.settings.methods
@@ -84,7 +115,33 @@ class ForecastStudy(Study[WithForecast]):
             named_seasons=self.facts.named_seasons,
             seed=settings.seed,
             allow_negative=settings.forecast.allow_negative,
+            minimum=settings.forecast.minimum,
+            maximum=settings.forecast.maximum,
         )
+
+    @property
+    def preparation(self) -> dict[str, Any]:
+        """The rules of the steps before the fits."""
+        settings = self.settings
+        return {
+            "country": settings.calendar.country,
+            "events": self.facts.events,
+            "ignore": settings.data.ignore,
+            "absent": settings.data.absent,
+            "skip": [*settings.forecast.skip, *["shocks"] * (settings.forecast.shocks == "keep")],
+            "has_new_items": self.facts.has_new_items,
+        }
+
+    def preparing_steps(self) -> list[Step]:
+        rules, module, shard = self.preparation, f"{self.folder}.preparation", ["shard"]
+        # Series that tell each other nothing stay apart, so that a change to one reruns only its shard's fits.
+        pools = bool(self.settings.data.regressors or rules["country"] or rules["events"] or rules["has_new_items"])
+        measured, prepared = {"measured": "work/measured/{shard}.npz"}, {"prepared": "work/prepared/{shard}.npz"}
+        return [
+            Step("measure_series", module, shard, ["cases"], measured, {"rules": rules}, wanted=pools),
+            Step("pool_series", module, reads=["measured"], writes={"pooled": "work/pooled.npz"}, wanted=pools),
+            Step("prepare_series", module, shard, ["cases", "pooled"], prepared, {"rules": rules}),
+        ]
 
     def own_steps(self) -> list[Step]:
         design, steps, shard = self.design, f"{self.folder}.steps", ["shard"]
@@ -93,12 +150,17 @@ class ForecastStudy(Study[WithForecast]):
         learnt, tries = ["member_scores", "weighting_scores"], design.auto_picks_method
         intervals = {"models": design.models, "levels": self.settings.forecast.levels}
         return [
-            by_design("score_members", over=shard, reads=BACKTESTS, writes={"by_member": "work/members/{shard}.npz"}),
+            by_design(
+                "score_members",
+                over=shard,
+                reads=[*BACKTESTS, "prepared"],
+                writes={"by_member": "work/members/{shard}.npz"},
+            ),
             Step("pool_member_scores", steps, reads=["by_member"], writes={"member_scores": "work/members.npz"}),
             by_design(
                 "score_weightings",
                 over=shard,
-                reads=[*BACKTESTS[:2], "member_scores"],
+                reads=[*BACKTESTS[:2], "prepared", "member_scores"],
                 writes={"by_weighting": "work/weightings/{shard}.npz"},
                 wanted=tries,
             ),
@@ -115,7 +177,7 @@ class ForecastStudy(Study[WithForecast]):
             by_design(
                 "combine",
                 over=shard,
-                reads=[*BACKTESTS, *learnt],
+                reads=[*BACKTESTS, "prepared", *learnt],
                 writes={"combined": "work/combined/{shard}.npz", "errors": "work/errors/{shard}.npz"},
             ),
             Step("calibrate", steps, reads=["errors"], writes={"calibration": "work/calibration.npz"}),

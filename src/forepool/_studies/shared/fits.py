@@ -7,11 +7,15 @@ from forepool._backtest.case import Case
 from forepool._backtest.rolling import Fits, roll_case
 from forepool._backtest.table import Backtest, Likelihoods, assemble
 from forepool._models.base import Spec
+from forepool._prepare.prepared import Prepared
 
 
-def forecast(cases: list[Case], spec: Spec, seed: int, warm_starts: bool) -> list[Fits]:
+def forecast(
+    cases: list[Case], spec: Spec, seed: int, warm_starts: bool, prepared: Sequence[Prepared | None] | None = None
+) -> list[Fits]:
     """Fit one model at every origin of one shard's series."""
-    return [roll_case(spec, case, seed, warm_starts) for case in cases]
+    shard = zip(cases, prepared or [None] * len(cases), strict=True)
+    return [roll_case(spec, case, seed, warm_starts, own) for case, own in shard]
 
 
 def gather(cases: list[Case], fits: Sequence[list[Fits]]) -> dict[str, Any]:

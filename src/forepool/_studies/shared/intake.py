@@ -28,6 +28,8 @@ class Facts:
     notices: list[str] = field(default_factory=list)
     members: list[str] = field(default_factory=list)  # of a table of forecasts
     named_seasons: list[float] = field(default_factory=list)  # by the user, and not inferred
+    events: dict[str, list[int]] = field(default_factory=dict)  # the user's own: by name, the days since 1970
+    has_new_items: bool = False  # at any origin
 
     def with_notice(self, notice: str) -> "Facts":
         return replace(self, notices=[*self.notices, notice])

@@ -61,6 +61,8 @@ def narrowed(panel: Panel, settings: Settings) -> Panel:
 
 
 def _with_season(panel: Panel, settings: Settings) -> Panel:
+    if not settings.season_length and panel.season_length < (weekly := len(panel.calendar.slots)):
+        return replace(panel, longer_seasons=(weekly,))
     if not settings.season_length:
         return replace(panel, longer_seasons=longer_seasons(panel.frequency, panel.season_length))
     shortest, *longer = sorted(np.atleast_1d(settings.season_length).tolist())

@@ -1,0 +1,93 @@
+"""Where a series' periods lie on the clock and in the calendar."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forepool._data.calendar import DAY
+from forepool._prepare.yearly import dates_in_year
+from forepool._types import Ints
+
+_FRIDAY = 4  # a week that is dated on this day or at the weekend ends there, and any other starts there
+
+
+@dataclass(frozen=True)
+class Periods:
+    ds: NDArray[Any]  # dates, years or positions
+    clock: NDArray[Any]  # the same on the local clock, where the dates are in UTC
+
+    @property
+    def is_dated(self) -> bool:
+        return self.ds.dtype.kind == "M"
+
+    @cached_property
+    def length(self) -> float:
+        """The usual one, in days; 0 without dates."""
+        if not self.is_dated:
+            return 0.0
+        return float(np.median(np.diff(self.ds) / np.timedelta64(DAY, "s")))
+
+    @cached_property
+    def is_daily_or_finer(self) -> bool:
+        return 0 < self.length < 7
+
+    @cached_property
+    def year(self) -> float:
+        """How many make a year; 0 without dates."""
+        if not self.is_dated:
+            return 0.0
+        return 365.25 * (len(self.ds) - 1) / float((self.ds[-1] - self.ds[0]) / np.timedelta64(DAY, "s"))
+
+    @cached_property
+    def ticks(self) -> Ints:
+        """Their numbers, which skip or repeat when the clocks change."""
+        time = np.arange(len(self.ds))
+        if self.clock is self.ds:
+            return time
+        return time + np.round((self.clock - self.ds) / np.timedelta64(DAY, "s") / self.length).astype(np.int64)
+
+    @cached_property
+    def days(self) -> Ints:
+        """Of their dates, since 1970."""
+        return self.clock.astype("M8[D]").astype(np.int64)
+
+    @cached_property
+    def spans(self) -> tuple[Ints, Ints]:
+        """The first and the last day of each."""
+        days = self.days
+        if self.is_daily_or_finer:
+            return days, days
+        if self.length < 28:
+            firsts = days - (round(self.length) - 1) * ((days[0] + 3) % 7 >= _FRIDAY and self.length % 7 == 0)
+            return firsts, np.append(firsts[1:], firsts[-1] + round(self.length)) - 1
+        months, step = self.clock.astype("M8[M]"), round(self.length / 30.44)
+        if days[0] - months[0].astype("M8[D]").astype(np.int64) > 24:  # dated at its end
+            months = months - (step - 1)
+        return months.astype("M8[D]").astype(np.int64), (months + step).astype("M8[D]").astype(np.int64) - 1
+
+    @cached_property
+    def dates(self) -> Ints:
+        """A row a day or week: the places in the year that it covers."""
+        return dates_in_year(self.spans[0][:, None] + np.arange(1 if self.is_daily_or_finer else 7))
+
+    def places(self, period: int) -> Ints:
+        """In the season, counted alike for all series of a panel."""
+        if not self.is_dated:
+            return self.ds.astype(np.int64) % period
+        if self.length >= 28:
+            return self.clock.astype("M8[M]").astype(np.int64) // round(self.length / 30.44) % period
+        if self.length == 7 and period == 52:
+            return np.minimum(dates_in_year(self.days) // 7, 51)
+        seconds = self.clock.astype("M8[s]").astype(np.int64)
+        if (np.diff(self.ds) == self.ds[1] - self.ds[0]).all():
+            return seconds // max(round(self.length * DAY), 1) % period
+        # Opening hours and business days: the rank within the week.
+        return np.unique(seconds % (7 * DAY), return_inverse=True)[1] % period
+
+    def text(self, period: int) -> str:
+        if not self.is_dated:
+            return str(self.ds[period])
+        return str(self.clock[period].astype("M8[m]" if self.length < 1 else "M8[D]")).replace("T", " ")

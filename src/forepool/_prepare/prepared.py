@@ -1,0 +1,61 @@
+"""What the stage decided for one series: the history that the models get at each origin, and the way back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forepool._types import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The periods are those of the case's `ds`. Neighbouring origins mostly agree, so each state is stored once.
+
+    A value is (its cleaned value + offset) x factor - offset. The offset is zero where effects multiply,
+    and very large where they add.
+    """
+
+    states: Ints  # by origin, a row of the next three; they have none if the series is left as it is
+    factors: Floats  # state, period; zero where it is closed
+    skipped: Bools  # state, period: outside the cycle that the models see, like nights and the time before a launch
+    seasons: Floats  # state; as a case's, once those periods are skipped
+    offsets: Floats  # by origin, like the next two
+    stopped: Bools
+    borrowed: Bools  # as a new item
+    unfit: Ints  # the two rows origin and period, for the shocks and the ignored periods
+    note: str
+
+    @property
+    def changes_nothing(self) -> bool:
+        return not len(self.factors)
+
+    def cleaned(self, y: Floats, origin: int) -> Floats:
+        """The history `y`, which starts with the series, without its effects. It is NaN where no fit should look."""
+        if self.changes_nothing:
+            return y
+        state, offset = self.states[origin], self.offsets[origin]
+        factors, unfit = self.factors[state, : len(y)], self.unfit_at(origin)
+        values = (y + offset) / np.where((factors > 0) & ~self.skipped[state, : len(y)], factors, np.nan) - offset
+        values[unfit[unfit < len(y)]] = np.nan
+        return values
+
+    def restored(self, forecasts: Floats, origin: int, cutoff: int) -> Floats:
+        """Forecasts of the `cleaned` values from the cutoff on, a step along the last axis, in the user's terms."""
+        if self.changes_nothing:
+            return forecasts
+        factors, offset = self.factors_ahead(origin, cutoff, forecasts.shape[-1]), self.offsets[origin]
+        return np.where(factors > 0, (forecasts + offset) * factors - offset, 0)
+
+    def factors_ahead(self, origin: int, cutoff: int, horizon: int) -> Floats:
+        if self.changes_nothing:
+            return np.ones(horizon)
+        return self.factors[self.states[origin], cutoff : cutoff + horizon] * ~self.stopped[origin]
+
+    def closed(self, origin: int, cutoff: int, horizon: int) -> Bools:
+        """The steps that are zero for certain. Those of an item that has stopped are not: it may come back."""
+        if self.changes_nothing:
+            return np.zeros(horizon, bool)
+        return self.factors[self.states[origin], cutoff : cutoff + horizon] == 0
+
+    def unfit_at(self, origin: int) -> Ints:
+        return self.unfit[1, self.unfit[0] == origin]

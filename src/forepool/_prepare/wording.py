@@ -1,0 +1,77 @@
+"""The notes of the stage. Each starts with its kind, and none holds a semicolon, which parts them."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from forepool._prepare.periods import Periods
+from forepool._prepare.yearly import date_name
+from forepool._types import Bools
+
+LEAP_WEEK = "53rd week: it is skipped in the fits, to keep the season in step"
+_MOST_NAMED = 6
+_LEAST_SHOWN = 0.02  # of an event's effect, on the log scale
+
+
+def ignored(count: int) -> str:
+    return f"ignored: {count} period{'s' * (count > 1)} of data.ignore, kept out of the fits"
+
+
+def launched(date: str) -> str:
+    return f"launched: the zeros before {date} are kept out of the fits"
+
+
+def stopped(zeros: int) -> str:
+    return f"stopped: nothing sold in the last {zeros} periods, so the forecast is zero"
+
+
+def closed_regularly(closed: Bools) -> str:
+    return f"closed: {closed.mean():.0%} of the periods, at the same times in each cycle, are forecast as zero"
+
+
+def closed_by(name: str, value: int, is_event: bool) -> str:
+    return f"closed: {name}" if is_event else f"closed: where {name}" + f" is {value}" * ("=" not in name or not value)
+
+
+def closed_dates(dates: Sequence[int]) -> list[str]:
+    return [f"closed each year: {_some([date_name(date) for date in dates])}"] if dates else []
+
+
+def shocks(found: Bools, periods: Periods) -> list[str]:
+    starts, stops = np.flatnonzero(np.diff(found, prepend=False, append=False)).reshape(-1, 2)[::-1].T.tolist()
+    spans = [
+        periods.text(start) + f" to {periods.text(stop - 1)}" * (stop > start + 1)
+        for start, stop in zip(starts, stops, strict=True)
+    ]
+    return [f"shocks, kept out of the fits: {_some(spans)}"] if spans else []
+
+
+def effects(sizes: Mapping[str, float], events: Collection[str], flags: Collection[str], offset: float) -> list[str]:
+    """From the log effects of one unit. With an `offset` they add, and so are amounts."""
+
+    def said(name: str) -> str:
+        change = np.expm1(np.clip(sizes[name], -50, 50))
+        size = f"{sizes[name] * offset:+.3g}" if offset else _percent(change)
+        if not sizes[name]:
+            return f"{name}: no effect found"
+        return f"{name}: {size}" + " for each unit" * (name not in flags and name not in events)
+
+    least = 0 if offset else _LEAST_SHOWN
+    shown = sorted(
+        (name for name in sizes if name in events and abs(sizes[name]) > least), key=lambda n: -abs(sizes[n])
+    )
+    notes = [f"effect of {said(name)}" for name in sizes if name not in events]
+    return notes + [f"calendar effects: {_some([said(name) for name in shown])}"] * bool(shown)
+
+
+def dates(factors: Mapping[int, float], is_weekly: bool) -> list[str]:
+    found = [f"{'the week of ' * is_weekly}{date_name(date)}: {_percent(size - 1)}" for date, size in factors.items()]
+    return [f"each year: {_some(found)}"] if found else []
+
+
+def _percent(change: float) -> str:
+    return f"{change:+.0%}" if abs(change) >= 0.1 else f"{100 * change:+.2g}%"
+
+
+def _some(parts: Sequence[str]) -> str:
+    return ", ".join(parts[:_MOST_NAMED]) + f" and {len(parts) - _MOST_NAMED} more" * (len(parts) > _MOST_NAMED)
