@@ -43,10 +43,12 @@ def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> O
     unused += [] if ids or options.value else values[:-1]  # which may be keys after all
     apart = separations(table, ids, unused, moments) if moments is not None and options.repeated == "error" else None
     # Read first, since collecting the values frees the table. Series that share the rows share the regressors.
-    explaining = {table.names[j]: np.tile(read_numbers(table, [j], options).ravel(), len(values)) for j in regressors}
+    read = {table.names[column]: read_regressor(table, column, options) for column in regressors}
+    explaining = {name: np.tile(cells, len(values)) for own in read.values() for name, cells in own.items()}
+    categories = {name: column for column, own in read.items() for name in own if name != column}
     found = _observations(table, ids, values, dates, options)
     date_column = table.names[parts["date"]] if list(parts) == ["date"] else None
-    return replace(found, regressors=explaining, separations=apart, date_column=date_column)
+    return replace(found, regressors=explaining, categories=categories, separations=apart, date_column=date_column)
 
 
 def date_codes(dates: Dates | None) -> Codes | None:

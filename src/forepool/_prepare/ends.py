@@ -33,7 +33,7 @@ def stopped_for(y: Floats, days_a_period: float) -> int:
 
 
 def _final_zeros(y: Floats) -> int:
-    """Their count, if it is twice that of any earlier run and no chance. Zeros among negative values are just values."""
+    """Their count, if it is twice that of any earlier run and no chance. Among negative values, zero is no stop."""
     values = y[~np.isnan(y)]
     if values[-1] or not len(sales := np.flatnonzero(values)) or np.median(values[sales]) < 0:
         return 0

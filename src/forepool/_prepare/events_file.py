@@ -55,7 +55,9 @@ def _column(table: Table, usual: tuple[str, ...], fitting: list[int]) -> int | N
 
 
 def _days(table: Table, column: int, options: ReadOptions) -> Ints:
-    dates = table_dates(table, {"date": column}, options)
+    rows, dates = len(table), table_dates(table, {"date": column}, options)
+    if len(table) < rows:
+        raise table.error(f"some cells of '{table.names[column]}' are not days. Give each event a full date.")
     if dates.local.dtype.kind != "M":
         raise table.error(f"'{table.cell(column, 0)}' is no date.", 0)
     return dates.local.astype("M8[D]").astype(np.int64)[dates.codes]

@@ -8,6 +8,7 @@ import numpy as np
 
 from forepool._prepare import wording
 from forepool._prepare.closed import closed_by_date, closed_by_season, closing_value, open_seasons
+from forepool._prepare.day_levels import day_levels
 from forepool._prepare.effects import POOL_SUMS, Estimates, estimate
 from forepool._prepare.ends import is_new, launch, stopped_for
 from forepool._prepare.new_items import borrowed_factors
@@ -104,6 +105,8 @@ class Stage:
                 effects = self._effects(found, None if pools is None else pools[reviews.index(origin)])
                 offset = found.offset
             found.factors, found.offset = found.factors * effects, offset
+            if 0 < self.periods.length < 1 and "dates" not in self.skip:
+                self._level_days(found)
             if lent and "new" not in self.skip and is_new(self.y[found.start : found.end]):
                 self._borrow(found, lent(origin))
             elif "shocks" not in self.skip and not found.stopped:
@@ -227,6 +230,17 @@ class Stage:
             if shocks.any() and (shocks := shocks & self._shocks(found, y)).any():
                 estimates = fitted(np.where(shocks, np.nan, y), found.offset)
         return estimates, columns, units
+
+    def _level_days(self, found: Finding) -> None:
+        kept, (day, week) = np.flatnonzero(~found.skipped), [*found.seasons, 0][:2]
+        starts = np.flatnonzero(np.diff(self.periods.days[kept])) + 1
+        if not 1 < day < week <= 7 * day or week % day or len(starts) < 2 or (np.diff(starts) != day).any():
+            return
+        y, first = found.cleaned(self.y)[kept[kept < found.end]], int(starts[0] % day)
+        if len(y) > first and (levels := day_levels(y, int(day), int(week), first)) is not None:
+            found.factors[kept] *= levels[(np.arange(len(kept)) - first) // int(day) % len(levels)]
+            found.seasons = [day]
+            found.notes.append(wording.DAY_LEVELS)
 
     def _shocks(self, found: Finding, y: Floats) -> Bools:
         kept, shocks = ~found.skipped[: found.end], np.zeros(found.end, bool)

@@ -9,6 +9,7 @@ from forepool._prepare.yearly import date_name
 from forepool._types import Bools
 
 LEAP_WEEK = "53rd week: it is skipped in the fits, to keep the season in step"
+DAY_LEVELS = "weekdays: they differ in level alone, so they share one shape over the hours"
 _MOST_NAMED = 6
 _LEAST_SHOWN = 0.02  # of an event's effect, on the log scale
 

@@ -63,7 +63,7 @@ class Study(Generic[Own]):
         raise NotImplementedError
 
     def preparing_steps(self) -> list[Step]:
-        """Before the fits, which read what they write as `prepared`. Without them, the models get the series as given."""
+        """Before the fits, which read what they write as `prepared`. Without any, the series are fitted as given."""
         return []
 
     def own_steps(self) -> list[Step]:

@@ -44,7 +44,7 @@ def screen(
     fallbacks, limits = [], np.full((len(forecasts), 2, case.horizon), np.inf)
     for origin, cutoff in enumerate(case.cutoffs):
         history, ahead = case.y[:cutoff], forecasts[origin]
-        low, high = np.nanmin(history), np.nanmax(history)
+        low = np.nanmin(history)
         limits[origin, 0] = 0.0 if low >= 0 and not design.allow_negative else -np.inf
         limits[origin] = _within_bounds(limits[origin], design)
         limits[origin][:, prepared.closed(origin, cutoff, case.horizon)] = 0

@@ -1,0 +1,122 @@
+"""What the stage before the fits does to accuracy and time: each forecast is made with it and without it.
+
+    python benchmarks/business.py competitions [--sample N]
+    python benchmarks/business.py cost [--sample N]
+    python benchmarks/business.py pasta FOLDER [--earlier] [--sample N]
+    python benchmarks/business.py walmart FOLDER [--earlier] [--sample N]
+
+FOLDER has pasta_daily.parquet and walmart.parquet, with the columns unique_id, ds, y, and promotion or holiday.
+"""
+
+import argparse
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from forecast_accuracy import held_out
+
+import forepool
+from forepool._data.read import series_from_frame
+from forepool._prepare.prepared import Prepared
+from forepool._run.configure import configure
+from forepool._studies.forecast.preparation import prepare_series
+from forepool._studies.registry import study_of
+from forepool._studies.shared.panels import narrowed
+
+OFF = {"forecast.shocks": "keep", "forecast.skip": ["closed", "partial", "stopped", "new", "dates", "effects"]}
+SEASONS = {"yearly": 1, "quarterly": 4, "monthly": 12, "other": 1}
+KEYS = ["unique_id", "ds"]
+
+
+def sampled(table: pd.DataFrame, count: int | None) -> pd.DataFrame:
+    ids = np.random.default_rng(0).permutation(sorted(table["unique_id"].unique()))
+    return table[table["unique_id"].isin(ids[:count])]
+
+
+def scored(history: pd.DataFrame, future: pd.DataFrame, horizon: int, settings: dict[str, Any]) -> pd.DataFrame:
+    return future.merge(forepool.forecast(history, horizon=horizon, settings=settings).forecasts, on=KEYS)
+
+
+def stage_alone(history: pd.DataFrame, settings: dict[str, Any]) -> tuple[dict[str, Prepared], float]:
+    """By id, and the CPU seconds."""
+    study: Any = study_of(configure("forecast", None, [], None, settings))
+    cases = study.take_in([narrowed(series_from_frame(history, study.settings.data), study.settings)]).records
+    prepare_series(cases[:1], None, study.preparation)  # loads the compiled code
+    start = time.process_time()
+    prepared = prepare_series(cases, None, study.preparation)
+    return {case.id: one for case, one in zip(cases, prepared, strict=True)}, time.process_time() - start
+
+
+def competitions(sample: int | None) -> None:
+    """Only the series whose final fit the stage changes are forecast. The change in sMAPE is spread over all."""
+    for competition, frequency in [(one, frequency) for one in ("m1", "m3") for frequency in SEASONS]:
+        if (competition, frequency) == ("m1", "other"):
+            continue
+        history, future, horizon = held_out(competition, frequency, training_only=True)
+        history, season = sampled(history, sample), {"season_length": SEASONS[frequency]}
+        prepared, _ = stage_alone(history, season | {"horizon": horizon})
+        changed = [name for name, one in prepared.items() if one.note]
+        shocks, totals = np.mean(["shocks" in one.note for one in prepared.values()]), [0.0, 0.0]
+        for i, settings in enumerate([season | OFF, season] if changed else []):
+            rows = scored(history[history["unique_id"].isin(changed)], future, horizon, settings)
+            errors = 200 * (rows["y"] - rows["forecast"]).abs() / (rows["y"].abs() + rows["forecast"].abs())
+            totals[i] = errors.sum() / horizon / len(prepared)
+        print(f"{competition} {frequency}: {len(prepared)} series, {shocks:.1%} with shocks", end=", ")
+        print(f"sMAPE {totals[1] - totals[0]:+.3f}", flush=True)
+
+
+def cost(sample: int | None) -> None:
+    history, _, horizon = held_out("m3", "monthly", training_only=False)
+    history, season = sampled(history, sample), {"season_length": 12}
+    forepool.forecast(sampled(history, 3), horizon=horizon, settings=season)  # loads the compiled code
+    for name, settings in (("without", season | OFF), ("with", season)):
+        start = time.process_time()
+        forepool.forecast(history, horizon=horizon, settings=settings)
+        print(f"{name} the stage: {time.process_time() - start:.1f} CPU s", flush=True)
+    print(f"its own step, turned off: {stage_alone(history, season | OFF | {'horizon': horizon})[1]:.1f} CPU s")
+
+
+def pasta(folder: Path, earlier: bool, sample: int | None) -> None:
+    table = sampled(pd.read_parquet(folder / "pasta_daily.parquet"), sample).drop(columns="brand")
+    end = pd.Timestamp("2018-10-26" if earlier else "2018-11-30")
+    table = table[table["ds"].between(pd.Timestamp("2016-01-01"), end)]
+    is_past = table["ds"] <= end - pd.Timedelta(days=28)
+    given = table.assign(y=table["y"].where(is_past))
+    scale = table[is_past].pivot(index="ds", columns="unique_id", values="y").asfreq("D").diff(7).abs().mean()
+    rows = scored(given, table[~is_past], 28, {"data.regressors": ["promotion"]})
+    print(f"MASE {((rows['y'] - rows['forecast']).abs() / rows['unique_id'].map(scale)).mean():.4f}")
+
+
+def walmart(folder: Path, earlier: bool, sample: int | None) -> None:
+    table = pd.read_parquet(folder / "walmart.parquet")
+    weeks = np.sort(table["ds"].unique())[: -39 if earlier else None]
+    table = sampled(table[table["unique_id"].isin(table.loc[table["ds"] == weeks[-40], "unique_id"])], sample)
+    history, future = table.loc[table["ds"] < weeks[-39], [*KEYS, "y"]], table[table["ds"].isin(weeks[-39:])]
+    scale = history.groupby("unique_id")["y"].diff().abs().groupby(history["unique_id"]).mean()
+    for settings in ({}, {"calendar.country": "US"}):
+        rows = scored(history, future, 39, settings)
+        errors = (rows["y"] - rows["forecast"]).abs()
+        scaled = (errors / rows["unique_id"].map(scale[scale > 0])).dropna()
+        for name, chosen in (("holiday weeks", rows["holiday"] == 1), ("all weeks", rows["y"].notna())):
+            print(f"{settings}, {name}: MAE {errors[chosen].mean():.1f}, MASE {scaled[chosen].mean():.4f}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("task", choices=["competitions", "cost", "pasta", "walmart"])
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--earlier", action="store_true", help="score an earlier period, for tuning")
+    parser.add_argument("--sample", type=int, help="a seeded sample of so many series")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
+    if arguments.task in ("competitions", "cost"):
+        (competitions if arguments.task == "competitions" else cost)(arguments.sample)
+    else:
+        (pasta if arguments.task == "pasta" else walmart)(arguments.folder, arguments.earlier, arguments.sample)
+
+
+if __name__ == "__main__":
+    main()
