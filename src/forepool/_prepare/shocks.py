@@ -9,7 +9,7 @@ from forepool._prepare.medians import robust_remainder
 from forepool._types import Bools, Floats
 
 _LEAST_VALUES = 12
-_SHOCK, _EDGE = 5.0, 2.0  # standard deviations: of a shock's peak, and of the periods that lead up to it and away
+_SHOCK, _EDGE = 5.5, 2.0  # standard deviations: of a shock's peak, and of the periods that lead up to it and away
 _LEAST_RATIO = log(1.4)  # a smaller change is no shock, however quiet the series
 _LAST_RATIO, _SLIP_RATIO = log(3), log(6)  # what it takes in the last value, and in a season that was seen just once
 _MOSTLY_ZERO, _BULK = 0.3, 8  # with this share of zeros, a shock is so many times a large demand
@@ -56,7 +56,7 @@ def find_shocks(y: Floats, seasons: list[float], year: float) -> Bools:
         limit = max(_SHOCK * noise, _LEAST_RATIO * scale.is_log)
         if not (np.abs(remainder) > limit).any():
             continue
-        runs = _runs(remainder, limit, _EDGE * noise)
+        runs = _runs(remainder, limit, max(_EDGE * noise, _LEAST_RATIO / 2 * scale.is_log))
         if len(runs) > 3 + len(values) / 50:  # so many are the series' nature
             continue
         for start, stop in runs:

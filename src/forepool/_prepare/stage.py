@@ -138,10 +138,10 @@ class Stage:
         if "new" not in self.skip and (start := launch(y)):
             found.start, found.skipped[:start] = start, True
             found.notes.append(wording.launched(self.periods.text(start)))
-        is_explained = any(value is not None for value in self._closing_values(y, y == 0, ~np.isnan(y)).values())
-        if "stopped" not in self.skip and not is_explained and (zeros := stopped_for(y, self.periods.length)):
-            found.stopped = True
-            found.notes.append(wording.stopped(zeros))
+        if "stopped" not in self.skip and (zeros := stopped_for(y, self.periods.length)):
+            closing = self._closing_values(y, y == 0, ~np.isnan(y))
+            found.stopped = not any(self._columns[name][found.end - 1] == value for name, value in closing.items())
+            found.notes += [wording.stopped(zeros)] * found.stopped
 
     def _close(self, found: Finding, y: Floats) -> None:
         end, periods = found.end, self.periods
@@ -156,10 +156,10 @@ class Stage:
             found.factors[regular], found.skipped = 0, found.skipped | regular
             found.notes.append(wording.closed_regularly(regular[:end]))
         usable &= ~regular[:end]
-        for name, value in self._closing_values(y, idle, usable).items():
-            if value is not None:
-                found.factors[self._columns[name] == value] = 0
-                found.notes.append(wording.closed_by(name, value, name in self.events))
+        closing = self._closing_values(y, idle, usable)
+        for name, value in closing.items():
+            found.factors[self._columns[name] == value] = 0
+        found.notes += wording.closed_by(closing, self.events)
         if periods.is_daily_or_finer and "dates" not in self.skip:
             usable &= found.factors[:end] > 0
             dated = np.zeros(len(regular), bool)
@@ -168,14 +168,20 @@ class Stage:
             found.factors[dated] = 0
             found.notes += wording.closed_dates(np.unique(periods.dates[dated]).tolist())
 
-    def _closing_values(self, y: Floats, idle: Bools, usable: Bools) -> dict[str, int | None]:
-        """A period with no row has no regressor of its own, but it has its events."""
-        values = {}
-        for name in self._flags if idle.any() else ():
-            rows = usable if name in self.events else usable & ~np.isnan(y)
-            value = closing_value(self._columns[name][: len(y)][rows], idle[rows])
-            values[name] = None if name in self.events and not value else value
-        return values
+    def _closing_values(self, y: Floats, idle: Bools, usable: Bools) -> dict[str, int]:
+        """The flags that close the series, each with the value at which it does."""
+        values, days_off = {}, {}
+        for name in self._flags if idle[usable].any() else ():
+            flags = self._columns[name][: len(y)]
+            if name not in self.events:  # a period with no row has no regressor of its own
+                values[name] = closing_value(flags[usable & ~np.isnan(y)], idle[usable & ~np.isnan(y)])
+            elif (days := usable & (flags == 1)).any() and idle[days].all():
+                days_off[name] = days
+        # Other holidays on which it was closed are no sign that an ordinary day can be idle.
+        ordinary = usable & ~np.any([~usable, *days_off.values()], axis=0)
+        for name, days in days_off.items():
+            values[name] = closing_value(days[days | ordinary].astype(float), idle[days | ordinary]) or None
+        return {name: value for name, value in values.items() if value is not None}
 
     def _effects(self, found: Finding, pool: Floats | None) -> Floats:
         """The factors of the regressors and events, and of the dates that the history shows."""

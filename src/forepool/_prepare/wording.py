@@ -30,8 +30,15 @@ def closed_regularly(closed: Bools) -> str:
     return f"closed: {closed.mean():.0%} of the periods, at the same times in each cycle, are forecast as zero"
 
 
-def closed_by(name: str, value: int, is_event: bool) -> str:
-    return f"closed: {name}" if is_event else f"closed: where {name}" + f" is {value}" * ("=" not in name or not value)
+def closed_by(values: Mapping[str, int], events: Collection[str]) -> list[str]:
+    """A category's name has its value in it already."""
+    notes = [
+        f"closed: where {name}" + f" is {value}" * ("=" not in name or not value)
+        for name, value in values.items()
+        if name not in events
+    ]
+    holidays = [name for name in values if name in events]
+    return notes + [f"closed on: {_some(holidays)}"] * bool(holidays)
 
 
 def closed_dates(dates: Sequence[int]) -> list[str]:
