@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint envs/requirements.txt --editable
 
-.PHONY: run test test-slurm lint benchmark generated
+.PHONY: run test test-slurm test-conda lint benchmark generated
 
 run: $(VENV)/installed
 	$(BIN)/forepool run
@@ -14,6 +14,10 @@ test: lint
 # The SLURM executor slows every start of Snakemake, so it gets an environment of its own.
 test-slurm: .venv-slurm/installed
 	tests/slurm/with-cluster .venv-slurm/bin/pytest -o python_files='check_*.py' tests/slurm
+
+# Builds envs/forepool.yaml, and needs conda on the PATH.
+test-conda: $(VENV)/installed-test
+	$(BIN)/pytest -o python_files='check_*.py' tests/conda
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
