@@ -14,6 +14,8 @@ import pytest
 from examples import long_table
 from runs import TINY, jobs_that_ran, start, tables, wait_until
 
+from forepool._run.failures import explain
+
 STUDY = ["run", "--series", "input.csv", *TINY]
 TABLES = ["--", "tables"]
 
@@ -140,6 +142,30 @@ def test_a_job_that_is_killed_is_reported_so(forepool, folder):
     assert "Traceback" not in error
 
 
+@pytest.mark.parametrize(
+    ("printed", "cause"),
+    [
+        ('Traceback (most recent call last):\n  File "x"\nImportError: no timegm', "could not start: ImportError: no"),
+        ("Command 'python run_step.py' died with <Signals.SIGILL: 4>.", "a job crashed with SIGILL."),
+        ("Command 'python run_step.py' died with <Signals.SIGKILL: 9>.", "perhaps for lack of memory"),
+    ],
+)
+def test_memory_is_not_blamed_for_a_job_that_left_another_cause(tmp_path, printed, cause):
+    (tmp_path / ".forepool").mkdir()
+    (tmp_path / ".forepool" / "lock").touch()
+    (tmp_path / "log").write_text(f"{printed}\n    log: logs/prepare.log (check log file(s) for error details)\n")
+    assert cause in explain(tmp_path, tmp_path / "log", 1, []).cause
+
+
+def test_files_named_like_pythons_own_do_no_harm_and_a_model_still_finds_its_package(forepool, folder):
+    for name in ("calendar.py", "results/calendar.py", "numbers.py"):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text("raise ImportError('mine')")
+    (folder / "shop").mkdir()
+    (folder / "shop" / "__init__.py").write_text("def own(y, horizon):\n    return [y[-1]] * horizon\n")
+    assert "Done: 1 jobs" in forepool(*STUDY, "--set", "models=[NAIVE,shop:own]", "--", "prepare", cwd=folder).stdout
+
+
 def test_a_folder_of_a_newer_format_is_refused_untouched(forepool, folder):
     (folder / "results").mkdir()
     (folder / "results" / "manifest.json").write_text(json.dumps({"format_version": 2}))
@@ -152,7 +178,9 @@ def test_damaged_compiled_code_is_named_and_each_processor_has_its_own(tmp_path)
     script.write_text("from forepool._compiled.kernel import kernel\n\n@kernel\ndef f(x):\n    return 2 * x\n")
 
     def call(**environment):
+        """Also checks that loading spares the import of numba's compiler."""
         code = "from kernels import f; print(f(21), sum(f.stats.cache_hits.values()))"
+        code += "; import sys; assert ('numba.np.linalg' in sys.modules) != any(f.stats.cache_hits.values())"
         environment = os.environ | {"FOREPOOL_CACHE": str(tmp_path / "cache")} | environment
         return subprocess.run(
             [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True

@@ -1,10 +1,11 @@
 from functools import partial
 
-from forepool._run.attach import attach, exit_on_bad_input, size_groups
+from forepool._run.attach import attach, exit_on_bad_input, put_users_files_last, size_groups
 from forepool._run.needs import Needs
 from forepool._run.rules import rule_params
 from forepool._studies.registry import study_of, validate
 
+put_users_files_last()
 with exit_on_bad_input():
     given = study_of(validate(config))
     plan = attach(workflow, given)

@@ -6,19 +6,21 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from forepool._errors import InputError
 from forepool._run.audit import audit
-from forepool._run.folder import claim
+from forepool._run.lock import claimed
 from forepool._run.needs import Needs
 from forepool._run.plan import Plan, make_plan, stored_plan
-from forepool._run.process import LIFELINE
+from forepool._run.process import LIFELINE, USERS_FOLDER
 from forepool._run.reasons import summary
 from forepool._run.receipts import is_cached
 from forepool._run.repairs import around_deciding_what_runs, repair_snakemake
+from forepool._run.slurm import cancel_leftovers
 from forepool._studies.study import Study
 
 _CAUSES = {
@@ -37,6 +39,13 @@ def exit_on_bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
+def put_users_files_last() -> None:
+    """On the import path, here and in the jobs, so that a calendar.py of theirs does not replace Python's own."""
+    os.environ["PYTHONSAFEPATH"] = "1"  # -P for cluster jobs, which start as `python -m snakemake` in the output folder
+    if folder := os.environ.get(USERS_FOLDER):
+        sys.path.append(folder)
+
+
 def attach(workflow: Any, study: Study[Any]) -> Plan:
     """Every cluster job parses the Snakefile too, and takes the plan that the run began with."""
     repair_snakemake()
@@ -46,7 +55,7 @@ def attach(workflow: Any, study: Study[Any]) -> Plan:
     if lifeline := os.environ.pop(LIFELINE, None):  # the launcher has the lock, and has planned
         threading.Thread(target=_die_with_launcher, args=[int(lifeline)], daemon=True).start()
         return stored_plan(study.settings.out)
-    claim(study.settings.out.absolute())
+    _claim_until_exit(study.settings.out.absolute())
     return make_plan(study)
 
 
@@ -63,12 +72,21 @@ def size_groups(needs: Needs) -> None:
     around_deciding_what_runs(sized)
 
 
+@cache
+def _claim_until_exit(out: Path) -> None:
+    stack = ExitStack()
+    stack.enter_context(claimed(out, by_force="--unlock" in sys.argv))
+    atexit.register(stack.close)
+
+
 @contextmanager
 def _audited(dag: Any, study: Study[Any]) -> Iterator[None]:
     workflow, outputs = dag.workflow, {str(file): job for job in dag.jobs for file in job.output}
     logs = [str(file) for job in dag.jobs for file in (*job.log, job.benchmark) if file]
     with exit_on_bad_input():
         repair = workflow.executor_plugin is not None and not workflow.dryrun
+        if repair:  # only Snakemake knows every way to ask for a dry run
+            cancel_leftovers(Path.cwd())
         states = audit(Path.cwd(), outputs, study.source_files(), logs, repair)
     causes = {}
     for name, state in states.items():

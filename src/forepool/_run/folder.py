@@ -1,43 +1,16 @@
-"""An output folder's own state: the version of its format, and the lock that admits one run at a time."""
+"""An output folder's own state, and the version of its format."""
 
 import json
-import os
-import shutil
-import socket
-import time
-from functools import cache
 from pathlib import Path
-from typing import TextIO
-
-from filelock import lock_descriptor
 
 from forepool._errors import InputError
 
 FORMAT_VERSION = 1
 STATE = Path(".forepool")
-LOCK = STATE / "lock"  # its text names the run that holds it, or held it last
+LOCK = STATE / "lock"  # written when a run begins: its text names that run, and its date is the run's start
+SLURM_RUN = STATE / "slurm-run"  # the name of the last run's jobs
 SCRATCH = STATE / "scratch"  # the local runner's files, until they are all made
 FORMAT = STATE / "format"  # written once the folder is known to hold nobody else's file under one of our names
-
-
-@cache
-def claim(out: Path) -> TextIO:
-    """Lock the folder until this process ends. The system frees the lock however that happens."""
-    check_format(out)
-    (out / STATE).mkdir(parents=True, exist_ok=True)
-    lock = (out / LOCK).open("a+", encoding="utf-8")
-    try:
-        is_ours = lock_descriptor(lock.fileno(), blocking=False)
-    except OSError:
-        pass  # a file system without locks: Snakemake's own still guard the folder
-    else:
-        if not is_ours:
-            holder = (out / LOCK).read_text(encoding="utf-8").strip()
-            raise InputError(f"another run is using {out} ({holder}). Wait for it, or choose another --out.")
-        shutil.rmtree(out / ".snakemake" / "locks", ignore_errors=True)  # whoever left them is dead
-    lock.truncate(0)
-    print(f"process {os.getpid()} on {socket.gethostname()}, since {time.strftime('%F %T')}", file=lock, flush=True)
-    return lock
 
 
 def check_format(out: Path) -> None:

@@ -9,8 +9,10 @@ from typing import Any
 from forepool._files import replacing
 from forepool._run import slurm
 from forepool._run.bundle import PROFILES, ROOT
-from forepool._run.failures import RESUME, explain
-from forepool._run.folder import STATE, claim
+from forepool._run.executor import with_executor
+from forepool._run.failures import RESUME, Failure, explain
+from forepool._run.folder import STATE
+from forepool._run.lock import claimed
 from forepool._run.plan import make_plan
 from forepool._run.process import supervised
 from forepool._run.progress import showing_progress
@@ -20,7 +22,7 @@ from forepool._studies.study import Study
 _LOG = "logs/snakemake.log"
 # With one of these Snakemake runs no job, and what it prints is what the user asked for.
 _QUERY = re.compile(
-    r"-[a-z]*n[a-z]*|-[lSDh]|--(dry-?run|lint|list.*|.*summary|.*dag|.*graph|report|help|version|unlock)(=.*)?"
+    r"-[a-zF]*n[a-zF]*|-[lSDh]|--(dry.*|lint|list.*|.*summary|.*dag|.*graph|report|help|version|unlock)(=.*)?"
 )
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _TOTAL = re.compile(r"total\s+(\d+)$")
@@ -29,43 +31,47 @@ _STARTED = re.compile(r"\s*(?:local)?rule (\w+):")
 
 def launch(study: Study[Any], cores: str, extra: list[str]) -> int | None:
     """Run the workflow. Gives the exit status of a query or a failure, and nothing if there are results to show."""
-    settings = study.settings
-    out, is_query = settings.out.absolute(), any(map(_QUERY.fullmatch, extra))
-    command = _command(out, cores, extra)
+    out = study.settings.out.absolute()
     try:
-        if str(PROFILES / "slurm") in command:
-            slurm.check_slurm()
-        claim(out)
-        slurm.cancel_leftovers(out)
-        for notice in study.with_facts(make_plan(study).facts).notices():
-            print(f"Notice: {notice}", file=sys.stderr)
-        with replacing(out / STATE / "settings.json") as file:
-            file.write_text(settings.model_copy(update={"out": out}).model_dump_json(), encoding="utf-8")
-        if is_query:
-            with supervised(command) as process:
-                return status if (status := process.wait()) in (0, 2) else 1
-        status, jobs = _run_with_progress(command, out)
+        command = _command(out, cores, extra)
+        with claimed(out, by_force="--unlock" in extra):
+            _hand_over(study, out)
+            if any(map(_QUERY.fullmatch, extra)):
+                with supervised(command) as process:
+                    return status if (status := process.wait()) in (0, 2) else 1
+            status, jobs = _run_with_progress(command, out)
+            if status:
+                return _shown(explain(out, out / _LOG, status, list(study.all_stages())))
     except KeyboardInterrupt:
         print(f"Interrupted. {RESUME}", file=sys.stderr)
         return 1
-    if status:
-        failure = explain(out, out / _LOG, status, list(study.all_stages()))
-        print(f"Error: {failure.cause}\nLog: {failure.log}", file=sys.stderr)
-        return failure.status
     print(f"Done: {jobs} jobs." if jobs else "Nothing to be done: everything is up to date.")
     return None
 
 
 def _command(out: Path, cores: str, extra: list[str]) -> list[str]:
-    extra = [part for one in extra for part in (one.split("=", 1) if one.startswith("--profile=") else [one])]
-    for i in range(1, len(extra)):
-        if extra[i - 1 : i + 1] == ["--profile", "slurm"]:
-            extra[i] = str(PROFILES / "slurm")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    executor, extra = with_executor(extra)
+    if executor == "slurm":
+        slurm.check_slurm()
+    # -P, or a file such as calendar.py in the working folder would replace Python's own.
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     command += ["--configfile", str(out / STATE / "settings.json"), "--directory", str(out)]
     # On a cluster, this machine's cores say nothing about those of a job.
-    command += ["--cores", "1" if cores == "all" and str(PROFILES / "slurm") in extra else cores]
+    command += ["--cores", "1" if cores == "all" and executor != "local" else cores]
     return [*command, "--workflow-profile", str(PROFILES / "default"), *extra]
+
+
+def _hand_over(study: Study[Any], out: Path) -> None:
+    """Leave the plan and the settings where the Snakefile reads them."""
+    for notice in study.with_facts(make_plan(study).facts).notices():
+        print(f"Notice: {notice}", file=sys.stderr)
+    with replacing(out / STATE / "settings.json") as file:
+        file.write_text(study.settings.model_copy(update={"out": out}).model_dump_json(), encoding="utf-8")
+
+
+def _shown(failure: Failure) -> int:
+    print(f"Error: {failure.cause}\nLog: {failure.log}", file=sys.stderr)
+    return failure.status
 
 
 def _run_with_progress(command: list[str], out: Path) -> tuple[int, int]:

@@ -10,8 +10,9 @@ from typing import Any
 
 from forepool._run import slurm
 from forepool._run.audit import audit
-from forepool._run.folder import SCRATCH, claim
+from forepool._run.folder import SCRATCH
 from forepool._run.graph import Graph
+from forepool._run.lock import claimed
 from forepool._run.needs import fit_seconds
 from forepool._run.plan import Plan
 from forepool._run.prepare import source_hashes
@@ -45,9 +46,12 @@ class LocalRun:
 
     def into_folder(self) -> int:
         """Write all results, and give the number of jobs. The folder changes only once they are all made."""
-        out, results = self.graph.study.settings.out.absolute(), self.graph.paths()
-        claim(out)
-        slurm.cancel_leftovers(out)
+        with claimed(out := self.graph.study.settings.out.absolute()):
+            slurm.cancel_leftovers(out)
+            return self._write_results(out)
+
+    def _write_results(self, out: Path) -> int:
+        results = self.graph.paths()
         audit(out, results, self.graph.study.source_files())
         shutil.rmtree(scratch := out / SCRATCH, ignore_errors=True)
         try:

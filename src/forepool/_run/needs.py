@@ -29,7 +29,9 @@ _COSTS = {
     "copy": Cost(3, 400),  # reads and writes all there is on each series
     "choose": Cost(60, 400),  # combines forecasts origin by origin
 }
+EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows
 _START_SECONDS = 2
+_GROUP_START_SECONDS = 300  # Snakemake starts twice on the node, and plans, perhaps on a slow file system
 _COMPILE_SECONDS = 45  # for a model. Any fit may land on a processor that has nothing compiled for it.
 _BASE_MEGABYTES = 1000  # two Snakemake processes, Python and the compiler
 _INDEX_MEGABYTES = 1e-3  # for each series, in a job that goes through all
@@ -51,10 +53,12 @@ class Needs:
     def __call__(self, work: str) -> dict[str, Callable[..., int]]:
         """A rule's resources. `work` is `read`, `compile`, `fit`, `sweep` or one of `_COSTS`. Retries get more."""
 
-        def runtime(wildcards: Any, attempt: int) -> int:
+        def seconds(wildcards: Any) -> int:
             size = self._sizes.get(wildcards.get("shard"), self._total)
-            seconds = self._seconds(work, size, wildcards.get("model") or wildcards.get("method"))
-            return ceil((_MARGIN * seconds + _COMPILE_SECONDS * (work == "fit")) / 60) * 3 ** (attempt - 1)
+            return ceil(self._seconds(work, size, wildcards.get("model") or wildcards.get("method")))
+
+        def runtime(wildcards: Any, attempt: int) -> int:
+            return _minutes(_MARGIN * seconds(wildcards) + _COMPILE_SECONDS * (work == "fit"), attempt)
 
         def mem_mb(wildcards: Any, attempt: int) -> int:
             size = self._sizes.get(wildcards.get("shard"), self._largest)
@@ -62,7 +66,7 @@ class Needs:
             index = 0 if wildcards.get("shard") else _INDEX_MEGABYTES * self._total.series
             return ceil(_BASE_MEGABYTES + megabytes + index + self._reading_megabytes * (work == "read")) * attempt
 
-        return {"runtime": runtime, "mem_mb": mem_mb}
+        return {"runtime": runtime, "mem_mb": mem_mb, EXPECTED_SECONDS: seconds}
 
     def group_sizes(self) -> dict[str, int]:
         """Snakemake's `group-components`: enough for a job of minutes, and for a stage of a hundred jobs at most."""
@@ -109,6 +113,13 @@ class Needs:
         return seconds
 
 
+def group_runtime(jobs: list[Any]) -> int:
+    """The time limit, in minutes, of Snakemake's jobs in one allocation."""
+    models = {job.wildcards.get("model") for job in jobs} - {None}
+    seconds = _MARGIN * sum(job.resources[EXPECTED_SECONDS] for job in jobs)
+    return _minutes(_GROUP_START_SECONDS + _COMPILE_SECONDS * len(models) + seconds, jobs[0].attempt)
+
+
 def fit_seconds(study: Study[Any], size: Size) -> float:
     """An estimate for all models, on the long side."""
     return size.fitted * sum(_fit_rates(study).values())
@@ -120,6 +131,10 @@ def _fit_rates(study: Study[Any]) -> dict[str, float]:
         name: _SLOW_FIT_SECONDS if any(part["module"].endswith(_SLOW_MODULES) for part in parts(spec)) else _FIT_SECONDS
         for name, spec in study.model_specs().items()
     }
+
+
+def _minutes(seconds: float, attempt: int) -> int:
+    return ceil(seconds / 60) * 3 ** (attempt - 1)
 
 
 def _group_size(jobs: int, seconds_each: float) -> int:

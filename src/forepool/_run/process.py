@@ -3,11 +3,14 @@
 import os
 import signal
 import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 LIFELINE = "FOREPOOL_LIFELINE"  # a pipe's descriptor, which tells Snakemake of the launcher's death, even by kill -9
+USERS_FOLDER = "FOREPOOL_USERS_FOLDER"  # under `python -m forepool`, a user's model may import from the working folder
 
 
 @contextmanager
@@ -34,6 +37,8 @@ def supervised(command: list[str], **streams: Any) -> Iterator[subprocess.Popen[
     # First, or the process would inherit that a shell's background jobs ignore SIGINT.
     before = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     environment = os.environ | {LIFELINE: str(theirs)}
+    if (folder := str(Path.cwd())) in sys.path:
+        environment[USERS_FOLDER] = folder
     process = subprocess.Popen(
         command, stdin=subprocess.DEVNULL, env=environment, pass_fds=[theirs], process_group=0, **streams
     )

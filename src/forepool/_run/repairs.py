@@ -1,9 +1,12 @@
-"""Changes to Snakemake's behaviour that it has no setting for. Check these first when upgrading it."""
+"""Changes to Snakemake's behaviour that it has no setting for.
 
-import threading
+They rest on its internals, so `pyproject.toml` admits one minor version. `tests/test_repairs.py` shows each at work.
+"""
+
+import sys
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, wraps
 from typing import Any
 
@@ -11,9 +14,13 @@ from snakemake.dag import DAG
 from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 from snakemake.persistence import PersistenceBase
-from snakemake.scheduling.job_scheduler import JobScheduler
+from snakemake.resources import GroupResources
+
+from forepool._run.needs import EXPECTED_SECONDS, group_runtime
+from forepool._run.slurm_states import repair_status_checks
 
 _MOST_CHECKED_JOBS = 300
+_DEFAULT_RATE = (100, 1)  # jobs, and seconds
 
 
 @cache
@@ -23,7 +30,10 @@ def repair_snakemake() -> None:
     DAG._check_groups = _only_when_small(DAG._check_groups)
     GroupJob.log_error = _with_its_cause(GroupJob.log_error)
     PersistenceBase.finished = _only_in_the_main_process(PersistenceBase.finished)
-    JobScheduler._schedule_reevalutation = _with_one_timer
+    GroupResources.basic_layered = _with_one_time_limit(GroupResources.basic_layered)
+    around_deciding_what_runs(_without_default_rate_limit)
+    if plugin := sys.modules.get("snakemake_executor_plugin_slurm"):
+        repair_status_checks(plugin)
 
 
 def around_deciding_what_runs(context: Callable[[Any], AbstractContextManager[None]]) -> None:
@@ -85,10 +95,24 @@ def _only_in_the_main_process(finished: Any) -> Any:
     return repaired
 
 
-def _with_one_timer(scheduler: Any, delay: float) -> None:
-    """Each round of scheduling sets a timer for another, so every finished job would add a round a second for good."""
-    if earlier := getattr(scheduler, "_forepool_timer", None):
-        earlier.cancel()
-    scheduler._forepool_timer = threading.Timer(delay, scheduler._open_jobs.release)
-    scheduler._forepool_timer.daemon = True
-    scheduler._forepool_timer.start()
+def _with_one_time_limit(add_up: Any) -> Any:
+    """Snakemake adds up the runtimes in a group: a user's four hours for each fit, and a whole minute for any step."""
+
+    def repaired(toposorted_jobs: list[list[Any]], **options: Any) -> Any:
+        resources = add_up(toposorted_jobs, **options)
+        resources.pop(EXPECTED_SECONDS, None)
+        jobs = [job for level in toposorted_jobs for job in level]
+        by_rule = jobs[0].dag.workflow.resource_settings.overwrite_resources
+        given = [job.resources.runtime for job in jobs if "runtime" in by_rule.get(job.rule.name, ())]
+        return resources | {"runtime": max(given) if given else group_runtime(jobs)}
+
+    return repaired
+
+
+@contextmanager
+def _without_default_rate_limit(dag: Any) -> Iterator[None]:
+    """Under a limit each round of scheduling sets a timer for another, so each job adds a round a second for good."""
+    settings = dag.workflow.scheduling_settings  # none for a query
+    if settings and (rate := settings.max_jobs_per_timespan) and (rate.max_jobs, rate.timespan) == _DEFAULT_RATE:
+        settings.max_jobs_per_timespan = None
+    yield

@@ -1,0 +1,50 @@
+"""Makes the SLURM executor learn how each of its jobs ended, with or without accounting.
+
+By itself it waits for ever for a job that has left the queue, and forgets all its jobs when one query fails.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from forepool._run.folder import LOCK
+
+_OTHER_CLUSTER = ("cluster", "clusters", "slurm_cluster")  # resources that send a job where squeue does not look
+
+
+def repair_status_checks(plugin: Any) -> None:
+    check, ask = plugin.Executor.check_active_jobs, plugin.query_job_status
+    squeue, sacct = plugin.query_job_status_squeue, plugin.query_job_status_sacct
+
+    def repaired(executor: Any, active: list[Any]) -> Any:
+        if active:  # the first check comes before the executor has its run's name
+            plugin.query_job_status = partial(_states, ask, squeue(executor.run_uuid), sacct(executor.run_uuid), active)
+        return check(executor, active)
+
+    plugin.Executor.check_active_jobs = repaired
+
+
+async def _states(
+    ask: Any, squeue: str, sacct: str, active: list[Any], preferred: str, logger: Any
+) -> tuple[dict[str, str], float]:
+    """By job id, and the seconds that it took. A job without a state counts as running."""
+    states: dict[str, str] = {}
+    took, has_seen_queue = 0.0, False
+    for command in (sacct, squeue) if preferred.startswith("sacct") else (squeue, sacct):
+        found, seconds = await ask(command, logger)
+        if found is not None:
+            states = {job: state.partition(" ")[0] for job, state in found.items()} | states  # CANCELLED by 1001
+            took, has_seen_queue = took + seconds, has_seen_queue or command == squeue
+        if not (unlisted := [one for one in active if one.external_jobid not in states]):
+            break
+    for one in unlisted if has_seen_queue else ():
+        # The queue lists the waiting tasks of an array, such as 12_3, under another name.
+        if one.external_jobid.isdigit() and not any(map(one.job.resources.get, _OTHER_CLUSTER)):
+            states[one.external_jobid] = "COMPLETED" if _has_delivered(one.job) else "ERROR"
+    return states, took
+
+
+def _has_delivered(job: Any) -> bool:
+    """An earlier run's outputs stay until a job starts, so they prove nothing."""
+    start = LOCK.stat().st_mtime
+    return all(file.exists() and file.stat().st_mtime >= start for file in map(Path, job.output))
