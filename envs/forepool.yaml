@@ -10,6 +10,7 @@ dependencies:
       - filelock==4.7.0
       - holidays==0.111
       - Jinja2==3.1.6
+      - lightgbm==4.7.0
       - matplotlib==3.11.2
       - numba==0.68.1; sys_platform != "darwin" or platform_machine != "x86_64"
       - numba==0.62.1; sys_platform == "darwin" and platform_machine == "x86_64"
@@ -27,3 +28,4 @@ dependencies:
       - statsmodels==0.15.0
       - threadpoolctl==3.8.0
       - typer==0.29.5
+      - xlsxwriter==3.3.6

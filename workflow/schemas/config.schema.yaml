@@ -176,6 +176,26 @@ $defs:
         title: Table
     title: BaseRateSettings
     type: object
+  CalendarSettings:
+    additionalProperties: false
+    properties:
+      country:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Whose public holidays a forecast allows for, as in `US` or `DE-BY`.
+        title: Country
+      events:
+        anyOf:
+        - format: path
+          type: string
+        - type: 'null'
+        default: null
+        description: A file of your own events, with `name`, `date` and perhaps `end`.
+        title: Events
+    title: CalendarSettings
+    type: object
   DataSettings:
     additionalProperties: false
     properties:
@@ -270,6 +290,17 @@ $defs:
         - last
         title: Repeated
         type: string
+      absent:
+        default: auto
+        description: 'What a period with no row is: `missing`, `zero`, `closed`, or
+          `auto` to infer it.'
+        enum:
+        - auto
+        - missing
+        - zero
+        - closed
+        title: Absent
+        type: string
       fiscal_year:
         anyOf:
         - enum:
@@ -322,7 +353,8 @@ $defs:
           type: array
         - type: 'null'
         default: null
-        description: Columns that explain the series, such as a price.
+        description: Columns that explain the series, such as a price. Text is taken
+          as categories.
         title: Regressors
       actual:
         anyOf:
@@ -404,6 +436,14 @@ $defs:
         default: null
         description: Then keep a seeded sample of this many series.
         title: Sample
+      ignore:
+        default: []
+        description: Dates that a forecast keeps out of its fits, as in `[2020-03..2020-06,
+          2021-11-26]`.
+        items:
+          type: string
+        title: Ignore
+        type: array
     title: DataSettings
     type: object
   FigureSettings:
@@ -432,8 +472,8 @@ $defs:
         title: Members
       levels:
         default:
-        - 80
-        - 95
+        - 80.0
+        - 95.0
         description: The intervals' levels in percent, as `--level` sets them.
         items:
           exclusiveMaximum: 100
@@ -447,6 +487,50 @@ $defs:
         description: Let a series that was never negative go below zero.
         title: Allow Negative
         type: boolean
+      minimum:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: The least that a forecast or bound may be.
+        title: Minimum
+      maximum:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: The most that a forecast or bound may be.
+        title: Maximum
+      align:
+        default: false
+        description: Forecast the same dates for all series, also for those that end
+          early.
+        title: Align
+        type: boolean
+      shocks:
+        default: auto
+        description: '`auto` keeps one-off spikes and slumps out of the fits, and
+          `keep` leaves them in.'
+        enum:
+        - auto
+        - keep
+        title: Shocks
+        type: string
+      skip:
+        default: []
+        description: 'Automatic steps to turn off: `closed`, `partial`, `stopped`,
+          `new`, `dates` or `effects`.'
+        items:
+          enum:
+          - closed
+          - partial
+          - stopped
+          - new
+          - dates
+          - effects
+          type: string
+        title: Skip
+        type: array
     title: ForecastSettings
     type: object
   McsSettings:
@@ -533,6 +617,7 @@ properties:
       timezone: null
       period: null
       repeated: error
+      absent: auto
       fiscal_year: null
       totals: aside
       id: null
@@ -549,6 +634,7 @@ properties:
       min_length: 0
       min_domain_size: 1
       sample: null
+      ignore: []
   options:
     additionalProperties:
       additionalProperties: true
@@ -709,6 +795,16 @@ properties:
       - 80.0
       - 95.0
       allow_negative: false
+      minimum: null
+      maximum: null
+      align: false
+      shocks: auto
+      skip: []
+  calendar:
+    $ref: '#/$defs/CalendarSettings'
+    default:
+      country: null
+      events: null
   pooling:
     $ref: '#/$defs/PoolingSettings'
     default:

@@ -14,7 +14,7 @@ class ForecastSettings(Section):
         None, description="k: the most models in a series' combination. Empty: any under `auto`, otherwise 8."
     )
     levels: Levels = Field(
-        [80, 95], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
+        [80.0, 95.0], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
     )
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
     minimum: float | None = Field(None, allow_inf_nan=False, description="The least that a forecast or bound may be.")
