@@ -300,7 +300,9 @@ def test_a_shock_is_scored_as_given_and_an_ignored_range_is_not_fitted():
     assert f"shocks, kept out of the fits: {shop.ds[44]:%F}" in note(result)
     assert (result.forecasts["hi-95"] > 1.2 * plain.forecasts["hi-95"]).all()
     sunk = shop.table().assign(y=lambda table: table["y"].mask(table.index > 43, table["y"] / 2))
-    assert "ignored: 4 periods" in note(shop.check(sunk, models="TSLM", data__ignore=[f"{shop.ds[44]:%Y-%m}..{shop.ds[47]:%Y-%m}"]))
+    assert "ignored: 4 periods" in note(
+        shop.check(sunk, models="TSLM", data__ignore=[f"{shop.ds[44]:%Y-%m}..{shop.ds[47]:%Y-%m}"])
+    )
 
 
 @pytest.mark.parametrize("sign", [1, -1])

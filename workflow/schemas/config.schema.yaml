@@ -482,6 +482,14 @@ $defs:
         minItems: 1
         title: Levels
         type: array
+      quantiles:
+        default: []
+        description: Quantiles to add, as shares such as 0.1 and 0.975. `--quantile`
+          sets them.
+        items:
+          type: number
+        title: Quantiles
+        type: array
       allow_negative:
         default: false
         description: Let a series that was never negative go below zero.
@@ -794,6 +802,7 @@ properties:
       levels:
       - 80.0
       - 95.0
+      quantiles: []
       allow_negative: false
       minimum: null
       maximum: null

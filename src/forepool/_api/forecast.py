@@ -40,6 +40,7 @@ def forecast(
     *,
     horizon: int,
     levels: Sequence[float] | float = (80, 95),
+    quantiles: Sequence[float] | float = (),
     settings: Mapping[str, Any] | None = None,
     cores: int = 1,
     keep_types: bool = False,
@@ -50,6 +51,7 @@ def forecast(
         frame: Series in any layout that a file may have. An index of dates counts as a column.
         horizon: How many steps to forecast.
         levels: The intervals' levels, in percent.
+        quantiles: Quantiles to add: `[0.1, 0.5, 0.975]` gives the columns `q-10`, `q-50` and `q-97.5`.
         settings: What `--set` would change, such as `{"models": ["ETS", "THETA"], "windows.test": 6}`.
         cores: The most processes to work in. It changes no result.
         keep_types: Return ids and dates in the frame's own types and time zone, and not as text and plain dates.
@@ -61,7 +63,8 @@ def forecast(
         raise InputError(f"settings should be a dict from names to values, but is {settings!r}")
     if not isinstance(keep_types, bool | np.bool_):
         raise InputError(f"keep_types should be True or False, but is {keep_types!r}")
-    changes = plain({"horizon": horizon, "forecast.levels": levels} | dict(settings or {}))
+    asked = {"horizon": horizon, "forecast.levels": levels, "forecast.quantiles": quantiles}
+    changes = plain(asked | dict(settings or {}))
     study = study_of(configure("forecast", None, [], None, changes))
     if not isinstance(study, ForecastStudy):
         raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")

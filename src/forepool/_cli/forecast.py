@@ -14,6 +14,9 @@ def forecast(
     level: Annotated[
         list[float] | None, typer.Option(metavar="PERCENT", help="An interval's level.  [default: 80 and 95]")
     ] = None,
+    quantile: Annotated[
+        list[float] | None, typer.Option(metavar="SHARE", help="A quantile to add, such as 0.1, 0.5 or 0.975.")
+    ] = None,
     changes: Changes = None,
     out: Out = None,
     cores: Cores = "all",
@@ -28,5 +31,6 @@ def forecast(
     from forepool._run.runners import run_study
     from forepool._studies.registry import study_of
 
-    settings = configure("forecast", series, changes or [], out, {"horizon": horizon, "forecast.levels": level})
+    flags = {"horizon": horizon, "forecast.levels": level, "forecast.quantiles": quantile}
+    settings = configure("forecast", series, changes or [], out, flags)
     raise typer.Exit(run_study(study_of(settings), runner, cores, snakemake_args or []))

@@ -52,11 +52,11 @@ def _calibrated(histogram: Floats, levels: list[float], steps: int) -> Floats:
     return np.maximum.accumulate(result, axis=1)
 
 
-def bounds(forecasts: Floats, spreads: Floats, widths: Floats, limits: Floats) -> Floats:
-    """By forecaster and step: the forecast, then the lower and upper bound for each of the `multipliers` in `widths`.
+def quantiles(forecasts: Floats, spreads: Floats, histogram: Floats, shares: Floats, limits: Floats) -> Floats:
+    """By forecaster, step and share. `forecasts` and `spreads` have a row a step.
 
-    `forecasts` and `spreads` have a row a step. No interval narrows with the step, except where the `limits` cut it.
+    No interval narrows with the step, except where the `limits` cut it.
     """
-    halves = np.maximum.accumulate(spreads.T[:, :, None] * widths, axis=1)
-    offsets = np.stack([-halves, halves], axis=3).reshape(*halves.shape[:2], -1)
-    return (forecasts.T[:, :, None] + np.pad(offsets, [(0, 0), (0, 0), (1, 0)])).clip(*limits[:, :, None])
+    levels, place = np.unique(np.abs(200 * shares - 100).clip(1e-3), return_inverse=True)
+    halves = np.maximum.accumulate(spreads.T[:, :, None] * multipliers(histogram, list(levels), len(spreads)), axis=1)
+    return (forecasts.T[:, :, None] + halves[:, :, place] * np.sign(shares - 0.5)).clip(*limits[:, :, None])

@@ -13,7 +13,7 @@ GRID = 999  # history and members are drawn from whole numbers up to this, acros
 
 
 def chart(one: SeriesForecast, tables: ForecastTables) -> dict[str, Any]:
-    values, members = one.values[0], np.flatnonzero(one.members)
+    values, members = one.values[0, :, : len(tables.columns)], np.flatnonzero(one.members)
     paths = one.forecasts[:, 1 + members].T
     everything = np.concatenate([one.history, values.ravel(), paths.ravel()])
     low, high = np.nanmin(everything), np.nanmax(everything)

@@ -36,7 +36,15 @@ class SeriesForecast:
     intercept: float
     scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
     unfit: Ints  # where `history` has a shock, or a value that the user ignores
-    values: Floats = field(default_factory=lambda: np.empty(0))  # once predicted: forecaster; step; forecast and bounds
+    # The combination's backtest, a row for each origin before the last:
+    past_times: Ints  # the `common_time` of the origin
+    past_ages: Ints  # the periods from the origin to the last one
+    past_forecasts: Floats  # a column a step
+    past_actuals: Floats  # NaN where missing or still to come
+    is_count: bool  # all its values are whole numbers, and none is negative
+    # Once predicted:
+    values: Floats = field(default_factory=lambda: np.empty(0))  # forecaster; step; forecast, bounds and quantiles
+    distribution: Floats = field(default_factory=lambda: np.empty(0))  # the combination's: step; its quantile at GRID
 
 
 def forecast_series(
@@ -80,6 +88,11 @@ def forecast_series(
         combination.intercept,
         scores,
         screened.prepared.unfit_at(origins - 1) - (len(case.ds) - len(case.labels)),
+        common_time(case, series.cutoff[::horizon])[:-1],
+        case.cutoffs[-1] - case.cutoffs[:-1],
+        forecasts[:-1, :, 0],
+        actual[:-1, :, 0],
+        bool(np.nanmin(case.y) >= 0 and not np.nansum(case.y % 1)),
     )
     return one, RunningSums("", np.array([end]), histogram[None])
 

@@ -3,10 +3,18 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from forepool._sections import AS_LIST, LOWER_CASE, Section
 from forepool._studies.settings import Levels, Settings
+
+
+def _as_shares(quantiles: list[float]) -> list[float]:
+    for share in quantiles:
+        if not 0 < share < 1:
+            meant = f"; for {share:g} you may mean {share / 100:g}" if 1 < share < 100 else ""
+            raise ValueError(f"quantiles lie between 0 and 1{meant}")
+    return sorted({round(float(share), 10) for share in quantiles})
 
 
 class ForecastSettings(Section):
@@ -15,6 +23,9 @@ class ForecastSettings(Section):
     )
     levels: Levels = Field(
         [80.0, 95.0], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
+    )
+    quantiles: Annotated[list[float], AS_LIST, AfterValidator(_as_shares)] = Field(
+        [], description="Quantiles to add, as shares such as 0.1 and 0.975. `--quantile` sets them."
     )
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
     minimum: float | None = Field(None, allow_inf_nan=False, description="The least that a forecast or bound may be.")

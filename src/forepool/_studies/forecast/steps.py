@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from heapq import nsmallest
 from typing import Any
 
@@ -10,7 +9,8 @@ import numpy as np
 
 from forepool._backtest.case import Case
 from forepool._backtest.table import Backtest, Likelihoods
-from forepool._intervals.calibration import bounds, multipliers
+from forepool._intervals import calibration as calibrated
+from forepool._intervals.columns import GRID, column_shares
 from forepool._prepare.prepared import Prepared
 from forepool._report.csv_files import CsvFile, Rows
 from forepool._spool import spooled
@@ -24,7 +24,6 @@ from forepool._studies.forecast.screen import screen
 from forepool._studies.forecast.series_forecast import SeriesForecast, forecast_series
 from forepool._studies.forecast.tables import ACCURACY_COLUMNS, WEIGHT_COLUMNS, ForecastTables, total_scores
 from forepool._studies.step import each
-from forepool._types import Floats
 
 Sums = list[RunningSums]
 
@@ -98,20 +97,29 @@ def calibrate(errors: Sequence[Sums]) -> Sums:
     return merge(each(errors))
 
 
-def predict(combined: list[SeriesForecast], calibration: Sums, levels: list[float]) -> list[SeriesForecast]:
-    """Add the intervals."""
+def predict(
+    combined: list[SeriesForecast], calibration: Sums, levels: list[float], quantiles: list[float]
+) -> list[SeriesForecast]:
+    """Add the distribution, and its bounds and quantiles."""
+    shares = np.append(column_shares(levels, quantiles), GRID)
 
-    @cache
-    def widths(end: int) -> Floats:  # series that end later have no say
-        return multipliers(calibration[0].until(np.array([end]))[0], levels, len(combined[0].forecasts))
+    def predicted(one: SeriesForecast) -> SeriesForecast:
+        histogram = calibration[0].until(np.array([one.end]))[0]  # series that end later have no say
+        found = calibrated.quantiles(one.forecasts, one.spreads, histogram, shares, one.limits)
+        values = np.dstack([one.forecasts.T, found[:, :, : -len(GRID)]])
+        return replace(one, values=values, distribution=found[0, :, -len(GRID) :])
 
-    return [replace(one, values=bounds(one.forecasts, one.spreads, widths(one.end), one.limits)) for one in combined]
+    return list(map(predicted, combined))
 
 
 def write_forecasts(
-    listed: CsvFile, predicted: Sequence[list[SeriesForecast]], models: list[str], levels: list[float]
+    listed: CsvFile,
+    predicted: Sequence[list[SeriesForecast]],
+    models: list[str],
+    levels: list[float],
+    quantiles: list[float],
 ) -> dict[str, Any]:
-    tables, forecasts = ForecastTables(models, levels), spooled(each(predicted), key=lambda one: one.id)
+    tables, forecasts = ForecastTables(models, levels, quantiles), spooled(each(predicted), key=lambda one: one.id)
     notes, scores = {one.id: one.note for one in forecasts}, total_scores(forecasts)
     by_series = ({"unique_id": one.id} | row for one in forecasts for row in tables.accuracy_rows(one.scores))
     return {

@@ -148,7 +148,7 @@ class ForecastStudy(Study[WithForecast]):
         chosen = [METHODS[design.method or USUAL_METHOD], *(STRATEGIES[one] for one in {design.strategy} - {AUTO})]
         by_design = partial(Step, module=steps, params={"design": asdict(design)}, loads=[one.module for one in chosen])
         learnt, tries = ["member_scores", "weighting_scores"], design.auto_picks_method
-        intervals = {"models": design.models, "levels": self.settings.forecast.levels}
+        intervals = {"models": design.models, **self.settings.forecast.model_dump(include={"levels", "quantiles"})}
         return [
             by_design(
                 "score_members",

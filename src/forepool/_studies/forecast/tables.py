@@ -1,12 +1,13 @@
 """Lays the forecasts out as the rows of the result tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from forepool._intervals.columns import column_names
 from forepool._studies.forecast.series_forecast import SeriesForecast
 from forepool._types import Floats
 
@@ -23,10 +24,11 @@ def total_scores(forecasts: Iterable[SeriesForecast]) -> Floats:
 class ForecastTables:
     models: list[str]
     levels: list[float]  # rising
+    quantiles: Sequence[float] = ()
 
     @property
     def columns(self) -> list[str]:
-        return ["forecast", *(f"{side}-{level:g}" for level in self.levels for side in ("lo", "hi"))]
+        return ["forecast", *column_names(self.levels, self.quantiles)]
 
     def forecast_rows(self, one: SeriesForecast, of_models: bool = False) -> Iterator[Row]:
         values, dates = one.values, one.labels[len(one.history) :].tolist()
