@@ -86,6 +86,41 @@ def test_the_electricity_example(sample, saved, entry, unit):
     assert list((static["weights"] or {}).values()) == pytest.approx(FORECASTCOMB_WEIGHTS.get(entry, []), abs=1e-6)
 
 
+def test_the_members_of_the_electricity_example(sample):
+    flags = [sample("electricity.csv"), "--train", 84, "--method"]
+    result = combine(*flags, "ols", "--json")
+    table_4 = {"arima": 770.32, "ets": 615.88, "nnet": 730.35, "dampedt": 660.08, "dotm": 540.24}
+    assert {name: round(own["test"]["mae"], 2) for name, own in result["members"].items()} == table_4
+    assert (result["best_member"]["name"], result["best_member"]["beaten"]) == ("dotm", True)
+    assert combine(*flags, "mean").startswith(
+        "Combining did not beat the best member, dotm: its MAE on the test rows is 6.1% higher."
+    )
+
+
+def test_a_member_with_gaps_is_scored_but_cannot_be_the_best(saved):
+    table = wide()
+    table["lucky"] = table["actual"].where(table.index == 35)
+    result = combine(saved(table), "--method", "median", "--train", 30, "--json")
+    errors = table[["arima", "ets", "survey"]].sub(table["actual"], axis=0).abs()
+    assert result["best_member"]["name"] == errors[30:].mean().idxmin()
+    assert result["members"]["ets"]["train"]["mae"] == pytest.approx(errors["ets"][:30].mean())
+    assert (result["members"]["lucky"]["train"], result["members"]["lucky"]["test"]["rows"]) == (None, 1)
+
+
+def test_a_row_a_member(saved, tmp_path):
+    flags = ["--method", "ols", "--train", 30, "--json"]
+    expected, across = combine(saved(wide()), *flags), wide().astype({"ds": str}).set_index("ds").T
+    across.to_csv(tmp_path / "dated.csv")
+    across.to_csv(tmp_path / "bare.csv", header=False)
+    across.set_axis([f"V{i}" for i in range(40)], axis=1).to_csv(tmp_path / "named.csv")
+    assert combine(tmp_path / "dated.csv", *flags, "--set", "data.layout=rows") == expected
+    for name in ("bare.csv", "named.csv"):
+        assert combine(tmp_path / name, *flags, "--set", "data.layout=rows")["forecasts"] == expected["forecasts"]
+    pd.concat([across, across[:1]]).to_csv(tmp_path / "twice.csv")
+    with pytest.raises(InputError, match="'arima' names a second row"):
+        combine(tmp_path / "twice.csv", *flags, "--set", "data.layout=rows")
+
+
 def test_cls_on_the_electricity_example_meets_the_conditions_for_an_optimum(sample):
     table = pd.read_csv(sample("electricity.csv"))[:84]
     weights = pd.Series(combine(sample("electricity.csv"), "--method", "cls", "--train", 84, "--json")["weights"])
@@ -161,6 +196,8 @@ def test_each_series_is_combined_on_its_own(saved, tmp_path):
     assert both["forecasts"] == first["forecasts"] + second["forecasts"]
     assert both["series"]["south"]["weights"] == second["weights"]
     assert both["weights"]["ets"] == pytest.approx((first["weights"]["ets"] + second["weights"]["ets"]) / 2)
+    means = [one["members"]["ets"]["test"]["mae"] for one in (both, first, second)]
+    assert means[0] == pytest.approx(np.mean(means[1:]))
     assert "south: Weights at each cutoff" in (tmp_path / "weights.svg").read_text(encoding="utf-8")
     assert "Means over 2 series" in combine(file, *flags[:-1])
 
@@ -200,4 +237,6 @@ def test_the_page_lists_every_method_and_its_commands_run(saved, tmp_path, monke
     assert commands
     for command in commands:
         combine(*shlex.split(command, comments=True))
-    assert {file.name for file in tmp_path.glob("figures/*.png")} == {"fit.png", "weights.png", "dispersion.png"}
+    assert {file.name for file in tmp_path.glob("figures/*.png")} == {
+        f"{name}.png" for name in ("accuracy", "members", "fit", "weights", "dispersion")
+    }

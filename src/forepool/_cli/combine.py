@@ -32,7 +32,7 @@ def combine(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the combined forecasts as CSV.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Draw the fit, weights and dispersion.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="DIR", help="Draw the members, the fit and the weights.")] = None,
     dispersion: Annotated[str, typer.Option(metavar="MEASURE", help="For the plot: sd, iqr or range.")] = "sd",
 ) -> None:
     """Combine forecasts that you already have."""

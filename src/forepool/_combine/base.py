@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from forepool._combine.collinear import Design, independent_members
+from forepool._combine.losses import Metric, loss
 from forepool._combine.perfect import perfect_members
 from forepool._errors import InputError
 from forepool._types import Bools, Floats, Ints
@@ -43,9 +44,10 @@ class Training:
     forecasts: Floats  # a column a member; the earlier column wins a tie
     names: list[str]
     # What some methods use, where it is known:
-    criteria: dict[str, Floats] = field(default_factory=dict)  # each member's AIC, AICc and BIC
+    criteria: dict[str, Floats] = field(default_factory=dict)  # each member's AIC, AICc, BIC and -adjusted R²
     base_rates: Floats | None = None  # a contingency table from reference series
     scale: float = 0.0  # of MASE
+    collinear_by: Metric = "rmse"  # the metric by which the least accurate of collinear members is dropped
 
     @cached_property
     def errors(self) -> Floats:
@@ -58,7 +60,9 @@ class Training:
         criteria = {name: values[columns] for name, values in self.criteria.items()}
         base_rates = None if self.base_rates is None else self.base_rates[np.ix_(columns, columns)]
         names = [self.names[j] for j in columns]
-        return Training(self.y, self.forecasts[:, columns], names, criteria, base_rates, self.scale)
+        return replace(
+            self, forecasts=self.forecasts[:, columns], names=names, criteria=criteria, base_rates=base_rates
+        )
 
     def by_member(self, given: Mapping[str, float], what: str) -> Floats:
         """A user's values in the order of the columns."""
@@ -72,6 +76,15 @@ class Training:
         return values if np.isfinite(values).all() else np.zeros(len(values))  # a constant history has none
 
 
+class SubsetRegressions(NamedTuple):
+    """A row a regression."""
+
+    names: list[str]
+    subsets: Bools  # a column for each of the names, like the slopes
+    slopes: Floats
+    intercepts: Floats
+
+
 @dataclass(frozen=True)
 class Rule:
     """A fitted combination."""
@@ -80,6 +93,7 @@ class Rule:
     intercept: float = 0.0
     choices: dict[str, Any] = field(default_factory=dict)  # what a search settled on
     collinear: tuple[str, ...] = ()  # members that were dropped because the others determine them
+    regressions: SubsetRegressions | None = None  # those that csr averages
 
     @property
     def weights(self) -> Floats | None:
@@ -161,7 +175,8 @@ class Weighting(Method):
             return Rule(perfect / perfect.sum())
         if self.design is None:
             return self.solve(training)
-        kept = independent_members(training.forecasts, training.errors, self.design)
+        losses = loss(training.collinear_by, training.y, training.errors)
+        kept = independent_members(training.forecasts, losses, self.design)
         if len(kept) == len(training.names):
             return self.solve(training)
         if len(kept):

@@ -18,9 +18,9 @@ def triangular_factor(columns: Floats) -> Floats:
     return np.asarray(np.linalg.qr(columns, mode="r"))
 
 
-def independent_members(forecasts: Floats, errors: Floats, design: Design) -> Ints:
+def independent_members(forecasts: Floats, losses: Floats, design: Design) -> Ints:
     """The columns to keep. Members enter by accuracy, so of a collinear group the least accurate stays out."""
-    order = np.argsort((errors**2).sum(axis=0), kind="stable")
+    order = np.argsort(losses, kind="stable")
     columns = forecasts[:, order]
     limits = _ROUNDING * np.linalg.norm(columns, axis=0)
     first = int(design.startswith("sum_to_one"))

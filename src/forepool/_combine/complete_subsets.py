@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from forepool._combine.base import Rule, Training, Weighting
+from forepool._combine.base import Rule, SubsetRegressions, Training, Weighting
 from forepool._combine.collinear import triangular_factor
 from forepool._combine.enumeration import MAX_ENUMERATED, subset_count, subsets_of_size
 from forepool._combine.losses import exponential_weights
@@ -33,18 +33,21 @@ class CompleteSubsets(Weighting):
         # The triangular factor has the same regressions as the data, in fewer rows.
         data = triangular_factor(np.column_stack([training.forecasts - centre, training.y - level]))
         floor = max(_EXACT * (data[:, -1] ** 2).sum(), np.finfo(float).tiny)
-        slopes, scores = [], []
+        held, slopes, scores = [], [], []
         for k in range(1, members + 1):
             subsets = subsets_of_size(members, k, seed=0)
             with_actuals = np.column_stack([subsets, np.full(len(subsets), members)])
             factors = triangular_factor(data[:, with_actuals].transpose(1, 0, 2))
+            held.append(np.eye(members, dtype=bool)[subsets].any(axis=1))
             slopes.append(np.zeros((len(subsets), members)))
             np.put_along_axis(slopes[-1], subsets, np.linalg.solve(factors[:, :k, :k], factors[:, :k, k:])[..., 0], 1)
             criteria = self._criteria(np.maximum(factors[:, k, k] ** 2, floor), rows, k + 2)
             scores.append(criteria / 2 - log(comb(members, k)) + log(len(subsets)))  # a draw stands for many subsets
-        weights = exponential_weights(np.concatenate(scores)) @ np.concatenate(slopes)
+        all_slopes = np.concatenate(slopes)
+        regressions = SubsetRegressions(training.names, np.concatenate(held), all_slopes, level - all_slopes @ centre)
+        weights = exponential_weights(np.concatenate(scores)) @ all_slopes
         choices = {"sampled_regressions": sum(map(len, scores))} if members > MAX_ENUMERATED else {}
-        return Rule(weights, float(level - centre @ weights), choices)
+        return Rule(weights, float(level - centre @ weights), choices, regressions=regressions)
 
     def _criteria(self, squares: Floats, rows: int, parameters: int) -> Floats:
         """The parameters are the slopes, the intercept and the variance."""

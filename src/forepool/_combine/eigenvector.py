@@ -51,7 +51,7 @@ class TrimmedEigenvector(Eigenvector):
         rules = [Eigenvector.solve(self, training.columns(order[:n])).widened(order[:n], members) for n in counts]
         errors = np.column_stack([training.y - rule.predict(training.forecasts) for rule in rules])
         best = first_best(loss(self.criterion, training.y, errors))
-        return replace(rules[best], choices={"keep": counts[best]})
+        return replace(rules[best], choices={"keep": counts[best], "ranking": [training.names[j] for j in order]})
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 
 from forepool._combine.base import Method, Rule, Training, require
 from forepool._combine.impute import fit_imputer
+from forepool._combine.losses import Metric
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
 from forepool._errors import InputError, match_name
@@ -20,19 +21,22 @@ _MIN_TO_IMPUTE = 4  # forecasts of a member in training
 
 @dataclass(frozen=True)
 class MethodSpec:
-    """A method, and what to do about missing forecasts."""
+    """A method, and what to do about missing forecasts and collinear members."""
 
     name: str
     method: Method
     missing: str
+    collinear: Metric = "rmse"
 
     @classmethod
     def named(cls, name: str, options: Mapping[str, Any]) -> "MethodSpec":
         name = match_name(name, METHODS, "method")
-        method = build_method(name, {key: value for key, value in options.items() if key.lower() != "missing"})
-        chosen = next((value for key, value in options.items() if key.lower() == "missing"), None)
-        missing = chosen or ("impute" if method.trained else "reweight")
-        return cls(name, method, match_name(str(missing), get_args(Missing), "way to treat missing forecasts"))
+        shared = {key.lower(): value for key, value in options.items() if key.lower() in ("missing", "collinear")}
+        method = build_method(name, {key: value for key, value in options.items() if key.lower() not in shared})
+        missing = shared.get("missing") or ("impute" if method.trained else "reweight")
+        missing = match_name(str(missing), get_args(Missing), "way to treat missing forecasts")
+        collinear = match_name(str(shared.get("collinear") or "rmse"), get_args(Metric), "metric for collinear members")
+        return cls(name, method, missing, cast(Metric, collinear))
 
 
 class Combination:
@@ -69,7 +73,7 @@ class Combination:
         if solved is None:
             raise InputError(f"{spec.name}: no member has enough forecasts in the training rows")
         used, rule = solved
-        self.intercept, self.choices = rule.intercept, rule.choices
+        self.intercept, self.choices, self._regressions = rule.intercept, rule.choices, rule.regressions
         self.weights = rule.weights if rule.weights is None else rule.widened(self._columns[used], len(members)).weights
         self._note("have too many gaps in training", np.delete(self._columns, used))
         self.notices += [
@@ -90,6 +94,21 @@ class Combination:
                 combined[pattern_of == i] = rule.predict(forecasts[pattern_of == i][:, used])
         return combined
 
+    def subset_forecasts(self, forecasts: Floats) -> dict[str, Floats]:
+        """Those of each regression that csr averages, named like a+b. NaN where a member of the subset has none."""
+        if self._regressions is None:
+            cause = (
+                "a member has no training error, or all are constant" if self.spec.name == "csr" else "it is not csr"
+            )
+            raise InputError(f"this combiner has no subset regressions, as {cause}")
+        names, subsets, slopes, intercepts = self._regressions
+        columns = np.array([self.members.index(name) for name in names])
+        values = intercepts + np.nan_to_num(forecasts[:, columns]) @ slopes.T
+        values[np.isnan(forecasts[:, columns]) @ subsets.T] = np.nan
+        held = [sorted(columns[subset].tolist()) for subset in subsets]
+        order = sorted(range(len(held)), key=lambda i: (len(held[i]), held[i]))
+        return {"+".join(self.members[j] for j in held[i]): values[:, i] for i in order}
+
     def _treat_gaps(self, y: Floats, forecasts: Floats) -> Training:
         missing = self.spec.missing
         some = np.isfinite(forecasts).any(axis=1)
@@ -108,7 +127,7 @@ class Combination:
         if missing == "impute" and (gaps := int(np.isnan(forecasts).sum())):
             forecasts = fit_imputer(forecasts).completed
             self.notices.append(f"Missing forecasts are imputed: {gaps} in the training rows.")
-        return Training(y, forecasts, [self.members[j] for j in self._columns])
+        return Training(y, forecasts, [self.members[j] for j in self._columns], collinear_by=self.spec.collinear)
 
     def _rule_for(self, present: Bools) -> tuple[Ints, Rule] | None:
         if (key := present.tobytes()) not in self._rules:

@@ -42,7 +42,7 @@ class TrimmedMean(Method):
             cut = first_best(loss(self.criterion, training.y, errors))
         else:
             cut = min(int(round(self.trim * members, 9)), most)
-        return Rule(partial(self.average, cut=cut), choices={"cut_each_end": cut})
+        return Rule(partial(self.average, cut=cut), choices={"cut_each_end": cut, "trim": cut / members})
 
     @staticmethod
     def average(values: Floats, cut: int) -> Floats:

@@ -1,8 +1,10 @@
-"""The accuracy of a combined forecast, on the measures of Weiss, Raviv and Roetzer (2018) and MASE."""
+"""The accuracy of a forecast, on the measures of Weiss, Raviv and Roetzer (2018) and MASE."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from forepool._combine.schedule import CombinedSeries
 from forepool._types import Bools, Floats
 
 Accuracy = dict[str, float]
@@ -18,17 +20,17 @@ MEASURES = {
 }
 
 
-def accuracy(series: CombinedSeries, rows: Bools) -> Accuracy | None:
+def accuracy(ds: NDArray[Any], actual: Floats, forecast: Floats, training: Bools, rows: Bools) -> Accuracy | None:
     """Over those of `rows` that have an actual and a forecast; None if none has. An undefined measure is NaN."""
-    rows = rows & np.isfinite(series.y - series.combined)
+    rows = rows & np.isfinite(actual - forecast)
     if not rows.any():
         return None
-    y, errors = series.y[rows], (series.y - series.combined)[rows]
+    y, errors = actual[rows], (actual - forecast)[rows]
     percentages, centred = 100 * errors[y != 0] / y[y != 0], errors - errors.mean()
-    actuals, date = _by_date(series, rows)
+    actuals, date = _by_date(ds, actual, rows)
     previous = np.append(0, actuals)[date]  # Theil's U leaves out the first date, and any after a zero
     relative_errors, changes = np.stack([errors, y - previous])[:, previous != 0] / previous[previous != 0]
-    steps = np.abs(np.diff(_by_date(series, series.training & np.isfinite(series.y))[0]))
+    steps = np.abs(np.diff(_by_date(ds, actual, training & np.isfinite(actual))[0]))
     return {
         "me": errors.mean(),
         "rmse": np.sqrt((errors**2).mean()),
@@ -43,10 +45,10 @@ def accuracy(series: CombinedSeries, rows: Bools) -> Accuracy | None:
     }
 
 
-def _by_date(series: CombinedSeries, rows: Bools) -> tuple[Floats, np.ndarray]:
+def _by_date(ds: NDArray[Any], actual: Floats, rows: Bools) -> tuple[Floats, np.ndarray]:
     """Each date's actual once, since cutoffs may overlap, and the position of each row's date."""
-    _, first, date = np.unique(series.ds[rows], return_index=True, return_inverse=True)
-    return series.y[rows][first], date
+    _, first, date = np.unique(ds[rows], return_index=True, return_inverse=True)
+    return actual[rows][first], date
 
 
 def _ratio(numerator: float, denominator: float) -> float:

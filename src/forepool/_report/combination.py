@@ -6,15 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forepool._combine.base import SAME
 from forepool._combine.schedule import CombinedSeries
 from forepool._evaluate.accuracy import MEASURES, Accuracy, accuracy
+from forepool._types import Floats
 
-_SHOWN = 24  # forecasts in the text; the JSON and the table have all
+COMBINATION = "(combination)"
+_SHOWN = 24  # forecasts or members in the text; the JSON has all
+_SETS = ("train", "test")
 
 
 def summary(panel: list[CombinedSeries], scheme: str) -> dict[str, Any]:
     """What `--json` prints. With several series, the top level holds the means of theirs."""
-    parts = {series.id: _series_summary(series) for series in panel}
+    parts = {series.id: series_summary(series) for series in panel}
     rows = combined_table(panel).query("set != 'train'")
     result: dict[str, Any] = {"method": panel[0].first.spec.name, "training": scheme}
     result |= parts[panel[0].id] if len(panel) == 1 else _means(list(parts.values())) | {"series": parts}
@@ -48,7 +52,10 @@ def as_text(result: dict[str, Any]) -> str:
     blocks = [f"Method: {result['method']}, with {result['training']} training"]
     if "series" in result:
         blocks[0] += f"\nMeans over {len(result['series']):,} series, each combined on its own; --json has them all"
-    blocks[0] += "".join(f"\nChosen {key.replace('_', ' ')}: {value}" for key, value in result["choices"].items())
+    for key, value in result["choices"].items():
+        blocks[0] += (
+            f"\nRanking: {', '.join(value)}" if key == "ranking" else f"\nChosen {key.replace('_', ' ')}: {value}"
+        )
     if result["weights"]:
         weights = result["weights"] | ({"(intercept)": result["intercept"]} if result["intercept"] else {})
         blocks.append(_titled("Weights from the training rows", pd.Series(weights).map("{:.6g}".format)))
@@ -64,31 +71,89 @@ def as_text(result: dict[str, Any]) -> str:
             title += f" (the last {_SHOWN} of {len(future):,}; --out and --json have them all)"
         shown = future.tail(_SHOWN).drop(columns=[] if "series" in result else "unique_id")
         blocks.append(_titled(title, shown, index=False))
-    return "\n\n".join(blocks)
+    return "\n\n".join([*_comparison(result), *blocks])
+
+
+def verdict(result: dict[str, Any]) -> str:
+    """Whether combining beat the best member."""
+    if not (best := result["best_member"]):
+        return "No member has a forecast in every scored row, so none compares with the combination."
+    ours, rows = result["accuracy"][best["set"]]["mae"], "test" if best["set"] == "test" else "training"
+    change = f"{abs(ours / best['mae'] - 1):.1%} " if best["mae"] else ""
+    outcome = "the same" if math.isclose(ours, best["mae"]) else change + ("lower" if best["beaten"] else "higher")
+    beat = "beat" if best["beaten"] else "did not beat"
+    return f"Combining {beat} the best member, {best['name']}: its MAE on the {rows} rows is {outcome}."
+
+
+def scored_set(result: dict[str, Any]) -> str | None:
+    """The test rows, or else the training rows, or None without actuals."""
+    return next((name for name in _SETS[::-1] if result["accuracy"][name]), None)
+
+
+def ranked_accuracy(result: dict[str, Any], scored: str) -> pd.DataFrame:
+    """The combination and the members, by MAE. Those that lack some rows come last, as they do not compare."""
+    members = {name: own[scored] for name, own in result["members"].items() if own[scored]}
+    table = pd.DataFrame([result["accuracy"][scored], *members.values()], [COMBINATION, *members], dtype=float)
+    return table.assign(gaps=table["rows"] < table["rows"].iloc[0]).sort_values(["gaps", "mae"], kind="stable")
+
+
+def _comparison(result: dict[str, Any]) -> list[str]:
+    if not (scored := scored_set(result)):
+        return []
+    table = ranked_accuracy(result, scored)[["rows", "mae", "rmse", "mape", "mase"]].rename(columns=MEASURES)
+    shown = table[(np.arange(len(table)) < _SHOWN) | (table.index == COMBINATION)]
+    title = verdict(result) + "\nThat flatters methods that learn. For a fair test, give --train." * (scored == "train")
+    rest = f"\nThese are {len(shown)} of {len(table):,}; --json has them all." * (len(shown) < len(table))
+    return [_titled(title, shown) + rest]
 
 
 def _titled(title: str, table: pd.DataFrame | pd.Series, index: bool = True) -> str:
     return f"{title}\n{table.to_string(float_format='{:.7g}'.format, na_rep='-', index=index)}"
 
 
-def _series_summary(series: CombinedSeries) -> dict[str, Any]:
+def series_summary(series: CombinedSeries) -> dict[str, Any]:
+    def scores(forecast: Floats) -> dict[str, Accuracy | None]:
+        """Only on the rows that the combination forecasts."""
+        sets = zip(_SETS, np.isfinite(series.combined) & [series.training, series.ahead], strict=True)
+        return {name: accuracy(series.ds, series.y, forecast, series.training, rows) for name, rows in sets}
+
     fit = series.first
-    return {
-        "weights": None if fit.weights is None else dict(zip(fit.members, fit.weights, strict=True)),
-        "intercept": fit.intercept,
-        "choices": fit.choices,
-        "accuracy": {"train": accuracy(series, series.training), "test": accuracy(series, series.ahead)},
-    }
+    return _with_best_member(
+        {
+            "members": dict(zip(fit.members, map(scores, series.forecasts.T), strict=True)),
+            "weights": None if fit.weights is None else dict(zip(fit.members, fit.weights, strict=True)),
+            "intercept": fit.intercept,
+            "choices": fit.choices,
+            "accuracy": scores(series.combined),
+        }
+    )
 
 
 def _means(parts: list[dict[str, Any]]) -> dict[str, Any]:
+    def mean(scores: list[dict[str, Accuracy | None]]) -> dict[str, Any]:
+        return {name: _mean_accuracy([one[name] for one in scores]) for name in _SETS}
+
     weights = [part["weights"] for part in parts]
-    return {
-        "weights": pd.DataFrame(weights).mean().to_dict() if all(weights) else None,
-        "intercept": np.mean([part["intercept"] for part in parts]),
-        "choices": {},
-        "accuracy": {name: _mean_accuracy([part["accuracy"][name] for part in parts]) for name in ("train", "test")},
-    }
+    return _with_best_member(
+        {
+            "members": {name: mean([part["members"][name] for part in parts]) for name in parts[0]["members"]},
+            "weights": pd.DataFrame(weights).mean().to_dict() if all(weights) else None,
+            "intercept": np.mean([part["intercept"] for part in parts]),
+            "choices": {},
+            "accuracy": mean([part["accuracy"] for part in parts]),
+        }
+    )
+
+
+def _with_best_member(result: dict[str, Any]) -> dict[str, Any]:
+    """By MAE, among the members that are scored on all the combination's rows."""
+    best = None
+    if scored := scored_set(result):
+        ours, members = result["accuracy"][scored], {name: own[scored] for name, own in result["members"].items()}
+        if whole := [(own["mae"], name) for name, own in members.items() if own and own["rows"] == ours["rows"]]:
+            mae, name = min(whole)
+            best = {"name": name, "set": scored, "mae": mae, "beaten": bool(ours["mae"] < mae * SAME)}
+    return {"best_member": best} | result
 
 
 def _mean_accuracy(parts: list[Accuracy | None]) -> dict[Any, Any] | None:

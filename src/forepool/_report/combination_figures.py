@@ -1,4 +1,4 @@
-"""The figures of `forepool combine`: fit, weights and dispersion, with a panel a series."""
+"""The figures of `forepool combine`: accuracy, members, fit, weights and dispersion, with a panel a series."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from forepool._combine.dispersion import row_dispersion
 from forepool._combine.schedule import CombinedSeries
+from forepool._report.combination import COMBINATION, ranked_accuracy, scored_set, series_summary, verdict
 from forepool._report.style import COLOURS, as_images, line_style
 from forepool._types import Bools, Floats
 
@@ -20,14 +21,17 @@ _MAX_BARS = 25
 
 
 def draw_combination(panel: list[CombinedSeries], folder: Path, measure: str) -> None:
-    """A method without weights, such as the median, gets no figure of them."""
+    """A method without weights, such as the median, gets no figure of them, and a table without actuals no accuracy."""
     panel = panel[:MAX_PANELS]
     figures: dict[str, Callable[[Axes, CombinedSeries], str]] = {
+        "members": _members,
         "fit": _fit,
         "dispersion": partial(_dispersion, measure=measure),
     }
     if any(series.first.weights is not None for series in panel):
         figures["weights"] = _weights
+    if any(np.isfinite(series.y - series.combined).any() for series in panel):
+        figures["accuracy"] = _accuracy
     folder.mkdir(parents=True, exist_ok=True)
     for name, draw in figures.items():
         figure = Figure(figsize=(8, 1 + 2.8 * len(panel)), layout="constrained")
@@ -36,6 +40,35 @@ def draw_combination(panel: list[CombinedSeries], folder: Path, measure: str) ->
             axes.set_title(f"{series.id}: {title}" if len(panel) > 1 else title, loc="left")
         for kind, image in as_images(figure).items():
             (folder / f"{name}.{kind}").write_bytes(image)
+
+
+def _accuracy(axes: Axes, series: CombinedSeries) -> str:
+    result = series_summary(series)
+    if not (scored := scored_set(result)):
+        axes.set_axis_off()
+        return "There are no actuals to score against"
+    table = ranked_accuracy(result, scored)
+    shown = table[(np.arange(len(table)) < _MAX_BARS) | (table.index == COMBINATION)][::-1]
+    colours = np.where(shown.index == COMBINATION, COLOURS[4], np.where(shown["gaps"], "#bbbbbb", COLOURS[0]))
+    axes.bar_label(axes.barh(shown.index, shown["mae"], color=colours), fmt="%.5g", padding=3, fontsize=7)
+    axes.margins(x=0.1, y=0.02)
+    axes.tick_params("y", labelsize=7)
+    axes.grid(visible=False, axis="y")
+    axes.set_xlabel("MAE" + "; grey members lack some rows" * bool(shown["gaps"].any()))
+    return verdict(result).replace(": ", ":\n", 1)
+
+
+def _members(axes: Axes, series: CombinedSeries) -> str:
+    """Beyond as many members as there are colours, all are grey."""
+    colours = [colour for colour in COLOURS if colour != COLOURS[5]]
+    names, everything = series.first.members, np.ones(len(series.y), bool)
+    for j, name in enumerate(names):
+        colour, label = (colours[j], name) if len(names) <= len(colours) else ("#bbbbbb", "members" * (j == 0))
+        _plot_by_date(axes, series, series.forecasts[:, j], everything, label=label, color=colour)
+    if np.isfinite(series.y).any():
+        _plot_by_date(axes, series, series.y, everything, label="actual", color=COLOURS[5])
+    _legend(axes)
+    return "The members' forecasts"
 
 
 def _fit(axes: Axes, series: CombinedSeries) -> str:
