@@ -10,6 +10,8 @@ models: [
 base_rates:
   source: file
   transform: true
+  complete_until: 2020-01-01
+  # The paper names this start, and an end before Covid-19. For the 180 months to January 2020, start in 2005-02.
   start: 2003-02-01
   design: rolling
   criteria: [bic]

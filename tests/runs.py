@@ -6,6 +6,12 @@ import sys
 import time
 from collections import Counter
 
+import pandas as pd
+
+from forepool._run.configure import configure
+from forepool._run.local import LocalRun
+from forepool._studies.registry import study_of
+
 SMALL = ["--set", "models=[SES,THETA,TSLM]", "--set", "methods=[mean,cls]"]
 SMALL += ["--set", "windows={train: 8, select: 3, test: 4}", "--set", "mcs.draws=200"]
 # Without compiled code, whose loading is most of a short job.
@@ -43,3 +49,14 @@ def rules_that_ran(out):
 def tables(out):
     files = [*(out / "tables").iterdir(), out / "series.csv"]
     return {file.name: file.read_bytes() for file in files}
+
+
+def run_here(preset, out, *changes, series=None, until=None):
+    """A study in this process, which is far quicker than Snakemake. With `until`, just the tables beside it."""
+    study = study_of(configure(preset, series, list(changes), out))
+    run = LocalRun.of(study, study.load(), 1)
+    if until is None:
+        run.into_folder()
+        return None
+    with run.outputs_beside(until) as outputs:
+        return {name: pd.DataFrame(table.rows) for name, table in outputs.items()}

@@ -1,12 +1,15 @@
 """Backtest schemes, the models of the comparison, tuning and ensembles."""
 
 import warnings
-from importlib.util import find_spec
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 from examples import backtest_of, seasonal_series
+from runs import run_here
+from statsmodels.api import OLS
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 from statsmodels.tsa.seasonal import STL
 from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -21,6 +24,7 @@ from forepool._models.base import build
 from forepool._models.registry import MODELS
 from forepool._models.specs import resolve
 from forepool._run.configure import configure
+from forepool._studies.backtest.describe import describe_series
 from forepool._studies.backtest.report import _leaders
 from forepool._studies.backtest.tables import accuracy_rows
 from forepool._studies.registry import study_of
@@ -32,7 +36,7 @@ OPTIONS = {
     "ARIMA": {"order": [1, 1, 0]},
     "tuned": {"model": "HARMONIC", "grid": {"harmonics": [1, 2]}},
 }
-needs_torch = pytest.mark.skipif(not find_spec("torch"), reason="the torch extra is not installed")
+needs_torch = pytest.mark.extra("torch")
 EVERY_MODEL = [pytest.param(name, marks=[needs_torch] * (name == "LSTM")) for name in [*MODELS, "tuned", "ETS-AAA"]]
 
 
@@ -43,7 +47,7 @@ def plan(scheme, *sizes, **named):
 def run(name, y, scheme, horizon=1, period=4, options=OPTIONS, longer=(), ds=None):
     series = Series("a", np.arange(1, len(y) + 1) if ds is None else ds, y)
     case = Case.of(series, Panel([series], period, longer_seasons=longer), *scheme.over_holdout(len(y), horizon))
-    return roll_case(resolve(name, options), case, seed=1)
+    return roll_case(resolve(name, options), replace(case, scheme=scheme.scheme), seed=1)
 
 
 def holdout(name, y, test, **arguments):
@@ -121,10 +125,64 @@ def test_sarima_fits_the_airline_series_better_than_statsmodels_default():
     with warnings.catch_warnings(action="ignore"):
         default = theirs.fit(disp=False).llf
     unit = np.diff(y[:115]).std()
-    ours = build(settings.model_spec("sarima"), season_length=12, seed=0).fit(y[:115] / unit)
+    ours = build(settings.model_spec("sarima"), season_length=12, seed=0).fit(y[:115] / unit, "ct")
     assert theirs.loglike(ours.params * unit ** np.array([1, 1, 0, 0, 0, 0, 0, 2])) >= default
-    forecasts, _ = holdout("sarima", y[:143], 28, period=12, options=settings.options)
-    assert np.abs(y[115:143] - forecasts).mean() < 24
+
+
+def test_the_papers_own_sarima_fit():
+    options, y = configure("backtest-airline", None, [], None).options, load_airline().series[0].y
+    with warnings.catch_warnings(action="ignore"):
+        theirs = SARIMAX(y[:108], order=(2, 1, 1), seasonal_order=(1, 0, 1, 12), trend="ct").fit(disp=False)
+    ours = run("sarima_statsmodels", y, plan("fixed"), period=12, options=options).values[0]
+    np.testing.assert_allclose(ours, theirs.forecast(35)[14:])
+    # The search stops unfinished, at a point that depends on the processor's rounding.
+    assert np.abs(y[122:143] - ours).mean() == pytest.approx(20.76, rel=0.05)
+
+
+def test_a_slope_is_dropped_where_the_moving_average_cancels_the_difference():
+    time, noise = np.arange(70), np.random.default_rng(0).normal(size=70)
+
+    def forecast(y, **options):
+        return holdout("ARIMA", y, 10, options={"ARIMA": {"order": [0, 1, 1], "trend": "ct"} | options})
+
+    around_a_curve, wandering = 50 + time + 0.002 * time**2 + noise, 50 + noise.cumsum()
+    parabola = np.polyval(np.polyfit(time[:60], around_a_curve[:60], 2), time[60:])
+    np.testing.assert_allclose(forecast(around_a_curve, search="thorough")[0], parabola, atol=0.1)
+    values, form = forecast(around_a_curve)
+    np.testing.assert_allclose(np.diff(values, 2), 0, atol=1e-8)
+    assert form.endswith("without the trend's slope")
+    assert forecast(wandering)[1] == "SARIMA(0,1,1)(0,0,0,0)"
+
+
+@pytest.mark.parametrize(("name", "degree"), [("LINEAR", 1), ("QUADRATIC", 2)])
+def test_a_polynomials_intervals_are_those_of_its_regression(name, degree):
+    y, powers = seasonal_series(50, period=1), np.vander(np.arange(50), degree + 1)
+    theirs = OLS(y[:40], powers[:40]).fit().get_prediction(powers[40:]).se_obs
+    np.testing.assert_allclose(run(name, y, plan("simple")).deviations[0], theirs)
+
+
+def test_the_papers_descriptive_tables(sample):
+    def described(preset, file):
+        cases = study_of(configure(preset, file, [], None)).load().records
+        return pd.DataFrame(describe_series([cases], "simple")["statistics"].rows).set_index("unique_id").round(2)
+
+    # Table 5.1 drops the halves of the median and the third quartile.
+    assert described("backtest-airline", None).iloc[0].tolist() == [144, 280.30, 119.97, 104, 180, 265.5, 360.5, 622]
+    visits = described("backtest-website", sample("daily-website-visitors.csv"))
+    assert visits.loc["Page.Loads"].tolist() == [2167, 4116.99, 1350.98, 1002, 3114.5, 4106, 5020.5, 7984]
+    assert visits.loc["Unique.Visits"].tolist() == [2167, 2943.65, 977.89, 667, 2226, 2914, 3667.5, 5541]
+
+
+def test_the_tuned_preset_takes_the_best_point_before_the_test():
+    options, y = configure("backtest-tuned", None, [], None).options, load_airline().series[0].y
+    errors = {}
+    for point in product(*(grid := options["prophet"]["grid"]).values()):
+        own = dict(zip(grid, point, strict=True))
+        label = " ".join(f"{key}={value}" for key, value in own.items())
+        errors[label] = np.abs(
+            holdout("PROPHET", y[:115], 23, period=12, options={"PROPHET": own})[0] - y[92:115]
+        ).mean()
+    assert holdout("prophet", y[:143], 28, period=12, options=options)[1].endswith(f"[{min(errors, key=errors.get)}]")
 
 
 @pytest.mark.parametrize(("broken", "failure"), [({0}, ""), ({1, 3}, ""), ({0, 1}, "every search broke down")])
@@ -244,6 +302,8 @@ def test_an_ensembles_weights_come_from_its_inner_backtest(scheme, train, test):
         options = {"ENSEMBLE": {"members": ["LINEAR", "QUADRATIC"], "method": method, "scheme": scheme}}
         expected = (1 / losses) @ members(50, range(50, 55)) / (1 / losses).sum()
         np.testing.assert_allclose(holdout("ENSEMBLE", y, 5, options=options)[0], expected)
+        options["ENSEMBLE"]["scheme"] = "outer"
+        np.testing.assert_allclose(run("ENSEMBLE", y, plan(scheme, 50, 5, 0), options=options).values[0], expected)
 
 
 @pytest.mark.parametrize("name", ["AUTOARIMA", "TSLM", "PROPHET"])
@@ -265,20 +325,12 @@ def test_regressors_reach_the_model(name):
         library.forecast(table, horizon=5, settings=settings)
 
 
-def test_the_comparison_runs_on_any_file(forepool, tmp_path):
+def test_the_comparison_runs_on_any_file(tmp_path):
     y = seasonal_series(50, period=4)
     pd.DataFrame({"a": y, "short": np.where(np.arange(50) > 46, y, np.nan)}).to_csv(tmp_path / "a.csv", index=False)
     changes = ["models=[linear,quadratic,median,mean]", "backtest.schemes=[simple,rolling]", "season_length=4"]
     changes += [f"options.{name}.members=[linear,quadratic,NAIVE]" for name in ("median", "mean")]
-    forepool(
-        "run",
-        "--config",
-        "backtest-website",
-        "--series",
-        "a.csv",
-        *(part for one in changes for part in ("--set", one)),
-        cwd=tmp_path,
-    )
+    run_here("backtest-website", tmp_path / "results", *changes, series=tmp_path / "a.csv")
     table = pd.read_csv(
         tmp_path / "results" / "tables" / "backtest.csv", index_col=["unique_id", "scheme", "candidate"]
     )
@@ -293,6 +345,10 @@ def test_the_comparison_runs_on_any_file(forepool, tmp_path):
     ]
     found = table.loc["a", "simple", "linear"]
     assert found[["mae", "mape", "mase", "mse", "smape"]].tolist() == pytest.approx(np.mean(expected, axis=1))
+    halves = (
+        1.959964 * OLS(y[:40], np.vander(np.arange(40), 2)).fit().get_prediction(np.vander(range(40, 50), 2)).se_obs
+    )
+    assert found["coverage"] == (absolute <= halves).mean()
     mae = table["mae"].sort_index()["a", "rolling"]
     ratios = pd.read_csv(tmp_path / "results" / "tables" / "backtest_variance.csv", index_col=["scheme", "metric"])[
         "ratio"

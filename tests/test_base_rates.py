@@ -1,20 +1,26 @@
 import json
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from examples import backtest_of, seasonal_series
+from runs import run_here
+from scipy import signal, stats
 
 import forepool as library
 from forepool._combine.base_rate_file import pick_table, read_tables
 from forepool._combine.base_rates import SCHEMES, contingency, outlying, scheme_weights
 from forepool._data.series import Series
+from forepool._hashing import stable_hash
 from forepool._run.configure import configure
 from forepool._studies.base_rates.cases import fold_plan
 from forepool._studies.base_rates.contingency import count, latest_tables, variants
-from forepool._studies.base_rates.data import competition_panels, transformed
-from forepool._studies.base_rates.trials import ALL_SCHEMES, RateDesign, Trial
+from forepool._studies.base_rates.data import competition_panels, simulated_panel, transformed
+from forepool._studies.base_rates.diebold_shin import diebold_shin, random_folds
+from forepool._studies.base_rates.tables import compare_schemes
+from forepool._studies.base_rates.trials import RateDesign, Trial
 from forepool._studies.registry import study_of
 
 SAVED = Path(__file__).parent / "data" / "base_rates_v1.json"
@@ -79,6 +85,29 @@ def test_a_model_with_an_outlying_bound_is_found():
     assert outlying(lower, upper).tolist() == [False, False, False, False, True, True]
 
 
+def plain_outliers(lower, upper):
+    found = np.zeros(len(lower), bool)
+    for bounds in (lower, upper):
+        first, third = np.percentile(bounds, [25, 75])
+        found |= (bounds < first - 1.5 * (third - first)) | (bounds > third + 1.5 * (third - first))
+    return found
+
+
+def glmnet_cases():
+    cases = json.loads((SAVED.parent / "r_glmnet.json").read_bytes())
+    return [
+        pytest.param({key: np.array(value) for key, value in case.items()}, id=name) for name, case in cases.items()
+    ]
+
+
+@pytest.mark.parametrize("case", glmnet_cases())
+def test_diebold_shin_is_glmnets_on_the_same_folds(case):
+    for unit in (1, 1e-9):
+        rule = diebold_shin(case["y"] * unit, case["forecasts"] * unit, case["folds"])
+        np.testing.assert_allclose(rule.weights, case["weights"], atol=1e-7)
+        assert rule.intercept / unit == pytest.approx(case["intercept"], rel=1e-7)
+
+
 @pytest.mark.parametrize(
     ("preset", "changes"),
     [
@@ -88,13 +117,13 @@ def test_a_model_with_an_outlying_bound_is_found():
                 "base_rates.frequencies=quarterly",
                 "data.sample=12",
                 "data.min_length=40",
-                "models=[ETS-ANN,ETS-MAN,ETS-AAA]",
+                "models=[ETS-ANN,ETS-MNN,ETS-MAN,ETS-AAdN,ETS-ANA,ETS-AAA]",
             ],
         ),
         (
             "base-rates-simulated",
             [
-                "models=[ARIMA-1-0-0,ARIMA-0-0-1,ARIMA-0-0-0-1-0-0]",
+                "models=[ARIMA-0-0-0,ARIMA-1-0-0,ARIMA-0-0-1,ARIMA-1-0-1,ARIMA-2-0-0,ARIMA-0-0-0-1-0-0]",
                 *(f"base_rates.{change}" for change in ("simulated=8", "window=30", "evaluate=5", "outer=3")),
             ],
         ),
@@ -131,10 +160,20 @@ def test_the_study_matches_plain_loops(preset, changes):
             return [], [(fold + i, fold + i + 30) for i in range(5)], (fold, fold + 35)
         return [(0, end - 16)], [(0, end - 8)], (0, end)
 
+    def diebold_shin_rule(series, evaluate, target, kept):
+        """The lasso itself is held against R above."""
+        case, parts = series[0], [at(series, *window) for window in evaluate]
+        y, forecasts = (np.vstack([part[i] for part in parts]) for i in (0, 1))
+        origin = list(zip(case.starts, case.cutoffs, strict=True)).index(target)
+        folds = random_folds(len(y), stable_hash("folds", settings.seed, case.id, origin))
+        rule = diebold_shin(y[:, 0], forecasts[:, kept], folds, 5000 if rolling else 100_000)
+        return rule.widened(np.flatnonzero(kept), len(kept))
+
+    outliers, compared = 0, [*SCHEMES, "diebold-shin", "normalised-ds"]
     for i, criterion in enumerate(criteria):
-        expected = np.zeros((len(panel), len(SCHEMES), 2))
+        expected = np.zeros((len(panel), len(compared), 2))
         for fold in range(3 if rolling else 1):
-            table = np.zeros((3, 3))
+            table = np.zeros((6, 6))
             for series in panel:
                 validate, evaluate, _ = windows(series, fold)
                 scores = at(series, *evaluate[0])[3] if criterion == "bic" else mae(series, validate)
@@ -146,16 +185,93 @@ def test_the_study_matches_plain_loops(preset, changes):
                 y, lag = series[0].y[slice(*target)], series[0].period
                 scale = np.abs(y[lag:] - y[:-lag]).mean()
                 scores = bic if criterion == "bic" else mae(series, evaluate) / scale
-                for k, scheme in enumerate(SCHEMES):
-                    weights = plain_weights(scheme, scores, table)
+                far = plain_outliers((forecasts - halves)[-1], (forecasts + halves)[-1])
+                kept, outliers = rolling | ~far, outliers + far.sum()  # the rule belongs to the competitions alone
+                rule = diebold_shin_rule(series, evaluate, target, kept)
+                shrunk = {
+                    "diebold-shin": rule.weights,
+                    "normalised-ds": rule.weights.clip(0) / rule.weights.clip(0).sum(),
+                }
+                for k, scheme in enumerate(compared):
+                    weights = (
+                        shrunk[scheme]
+                        if scheme in shrunk
+                        else plain_weights(scheme, np.where(kept, scores, np.inf), table)
+                    )
                     low, high = (forecasts - halves) @ weights, (forecasts + halves) @ weights
                     penalty = 40 * (np.maximum(low - actual[:, 0], 0) + np.maximum(actual[:, 0] - high, 0))
                     losses = np.abs(actual[:, 0] - forecasts @ weights).mean(), (high - low + penalty).mean()
+                    if scheme == "diebold-shin":
+                        losses = np.abs(actual[:, 0] - rule.intercept - forecasts @ weights).mean(), np.nan
+                    if scheme in shrunk and criterion == "bic" and not rolling:
+                        losses = np.nan, np.nan
                     expected[j, k] += np.array(losses) / scale / (3 if rolling else 1)
         found = [trial.results(tables[trial.case.frequency, trial.case.domain]).losses[i] for trial in trials]
-        np.testing.assert_allclose(np.array(found)[:, : len(SCHEMES)], expected, rtol=1e-6)
+        np.testing.assert_allclose(np.array(found)[:, : len(compared)], expected, rtol=1e-6)
         names = [settings.models[j] for j in order]
         np.testing.assert_array_equal(pick_table(latest_tables(counts, design), names, criterion, None), table)
+    assert outliers > 3
+
+
+@pytest.fixture(scope="module")
+def competition():
+    """The tables of a small study, the scores of its series, and those of the macroeconomic ones on their own."""
+    changes = ["base_rates={frequencies: quarterly, criteria: validation}", "data={sample: 40, min_length: 40}"]
+    changes += ["models=[ETS-ANN,ETS-MAN,ETS-AAA]", "mcs.draws=2000", "shards=1"]
+    settings = configure("base-rates-m3", None, changes, None)
+    design = RateDesign(settings.models, ["validation"], vars(fold_plan(settings)), settings.seed)
+    trials = [Trial(*backtest_of(case, settings), design) for case in study_of(settings).load().records]
+
+    def scores(trials):
+        tables = variants(count(trials, design), design, None)
+        return [trial.results(tables["quarterly", trial.case.domain]) for trial in trials]
+
+    everything = scores(trials)
+    tables = compare_schemes([everything], ["validation"], "Macro", 2000, 1)
+    alone = scores([trial for trial in trials if trial.case.domain == "Macro"])
+    return {name: pd.DataFrame(table.rows) for name, table in tables.items()}, everything, alone
+
+
+def test_a_domains_results_are_those_of_a_study_of_it_alone(competition):
+    tables, everything, alone = competition
+    macro = np.array([one.losses[0] for one in everything if one.domain == "Macro"])
+    domains = tables["domains"].query("domain == 'Macro'").set_index("reference")
+    assert domains.loc["all", "scheme"].tolist() == SCHEMES
+    np.testing.assert_allclose(domains.loc["all", ["mase", "msis"]], macro[:, :8].mean(axis=0))
+    np.testing.assert_allclose(
+        domains.loc["domain", ["mase", "msis"]], np.mean([one.losses[0, :8] for one in alone], 0)
+    )
+    sizes = pd.DataFrame(compare_schemes([alone], ["validation"], "Macro", 9, 1)["sizes"].rows)
+    pd.testing.assert_frame_equal(tables["domain_sizes"].drop(columns="domain"), sizes)
+    ranks = tables["domain_ranks"].query("measure == 'mase'")
+    assert ranks["p_friedman"].iloc[0] == pytest.approx(stats.friedmanchisquare(*macro[:, :10, 0].round(9).T).pvalue)
+
+
+def test_the_superior_schemes_are_the_85_percent_confidence_set(competition):
+    tables, everything, _ = competition
+    losses = pd.DataFrame([one.losses[0, :8, 1] for one in sorted(everything, key=lambda one: one.id)], columns=SCHEMES)
+    p_values = library.model_confidence_set(losses, draws=2000, block_length=1)
+    superior = tables["superior"].query("measure == 'msis' and superior")["scheme"]
+    assert set(superior) == set(p_values.index[p_values >= 0.15]) != set(SCHEMES)
+
+
+def test_the_true_model_is_a_yardstick_and_no_rival(tmp_path):
+    changes = ["models=[ARIMA-1-0-0,ARIMA-0-0-1]", "base_rates.simulated=5", "base_rates.evaluate=2", "shards=1"]
+    tables = run_here("base-rates-contingency", tmp_path, *changes, until="base_rates")
+    errors = []
+    for i, series in enumerate(simulated_panel(5, 63, seed=1).series):
+        ar, ma = np.random.default_rng([1, i]).uniform(0.5, 0.75, 2)
+        left, right = ([1, -ar], [1, ma]) if i < 2 else ([1, *[0] * 11, -ar], [1])
+        errors.append(abs(signal.lfilter(left, right, series.y)[-1]) / np.abs(series.y[12:-1] - series.y[:-13]).mean())
+    assert tables["base_rates"].set_index("scheme").loc["true-model", "mase"] == pytest.approx(np.mean(errors))
+    assert "true-model" not in tables["ranks"]["scheme"].tolist()
+
+
+def test_table_3_has_one_table_from_90_forecasts():
+    settings = configure("base-rates-contingency", None, ["base_rates.simulated=1"], None)
+    (case,) = study_of(settings).load().records
+    ((_, evaluate, _),) = fold_plan(settings).folds(case.cutoffs - case.starts)
+    assert list(zip(case.starts[evaluate], case.cutoffs[evaluate], strict=True)) == [(i, i + 60) for i in range(90)]
 
 
 @pytest.mark.parametrize(
@@ -169,6 +285,9 @@ def test_fred_md_codes(code, last):
 def test_fred_md_gives_the_papers_months(sample):
     cases = study_of(configure("base-rates-fred", sample("fred-md_to-2024-02.csv"), [], None)).load().records
     assert {(str(case.ds[0])[:7], str(case.ds[-1])[:7], len(case.y)) for case in cases} == {("2003-02", "2018-01", 180)}
+    to_january_2020 = pd.read_csv(sample("fred-md_to-2024-02.csv"), index_col=0).loc["1/1/1959":"1/1/2020"]
+    assert {case.id for case in cases} == set(to_january_2020.dropna(axis=1))
+    assert len(cases) == 116
 
 
 def test_m1_and_m4_files_join_their_frequency(tmp_path):
@@ -177,6 +296,16 @@ def test_m1_and_m4_files_join_their_frequency(tmp_path):
     (panel,) = competition_panels(["m1", "m3"], ["yearly"], [tmp_path / "Yearly-train.csv"])
     assert len({one.id for one in panel.series}) == 181 + 645 + 2
     assert [one.y.tolist() for one in panel.series[-2:]] == [[1, 2, 3, 7, 8], [4, 5, 9, 10]]
+    assert Counter(one.domain for one in panel.series) == {
+        **{"Micro": 57 + 146, "Macro": 59 + 83, "Industry": 35 + 102, "Demographic": 30 + 245},  # M1 and M3
+        **{"Finance": 58, "Other": 11, "Unknown": 2},
+    }
+    (tmp_path / "M4-info.csv").write_text("M4id,category,Frequency\nY1,Macro,1\nY2,Finance,1\n")
+    (panel,) = competition_panels([], ["yearly"], [tmp_path / "Yearly-train.csv"])
+    assert [one.domain for one in panel.series] == ["Macro", "Finance"]
+    (tmp_path / "M4-info.csv").write_text("M4id,category\nY1,Macro\n")
+    with pytest.raises(library.InputError, match="no category for 'Y2'"):
+        competition_panels([], ["yearly"], [tmp_path / "Yearly-train.csv"])
 
 
 def test_a_saved_table_of_version_1_weighs_other_series():
@@ -222,30 +351,21 @@ def test_base_rates_come_from_a_table_of_many_series(forepool, tmp_path):
         assert json.loads(result.stdout)["weights"] == {"A": 0.25, "B": 0.75}
 
 
-def test_both_studies_run_through_the_workflow(forepool, tmp_path):
+def test_both_studies_run_on_any_file(tmp_path):
     series = {f"s{i}": seasonal_series(48, 4, i) for i in range(6)} | {"negative": seasonal_series(48, 4) - 110}
     table = pd.DataFrame(series, pd.date_range("2010-01-01", periods=48, freq="QS", name="date"))
     table.assign(short=table["s0"].where(np.arange(48) > 43)).to_csv(tmp_path / "series.csv")
-    shared = ["--series", "series.csv", "--set", "models=[ETS-ANN,ETS-ANA,ETS-MNM]", "--set", "shards=1"]
+    shared = ["models=[ETS-ANN,ETS-ANA,ETS-MNM]", "shards=1", "figures.dpi=30"]
 
-    forepool("run", "--config", "base-rates-m3", *shared, cwd=tmp_path)
+    run_here("base-rates-m3", tmp_path / "results", *shared, series=tmp_path / "series.csv")
     rates = pd.read_csv(tmp_path / "results" / "tables" / "base_rates.csv")
     assert list(rates) == ["frequency", "criterion", "scheme", "mase", "msis"]
-    assert rates["scheme"].tolist() == ALL_SCHEMES * 2
+    assert rates["scheme"].tolist() == [*SCHEMES, *SCHEMES, "diebold-shin", "normalised-ds"]
     assert [np.sum(one["counts"]) for one in read_tables(tmp_path / "results" / "base_rates.json")] == [6, 6]
     assert "cannot take every form" in (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
 
-    forepool(
-        "run",
-        "--config",
-        "pooling-m3",
-        *shared,
-        "--set",
-        "horizon=4",
-        "--set",
-        "pooling={validation: 8, test: 8}",
-        cwd=tmp_path,
-    )
+    shared += ["horizon=4", "pooling={validation: 8, test: 8}"]
+    run_here("pooling-m3", tmp_path / "results", *shared, series=tmp_path / "series.csv")
     pools = pd.read_csv(tmp_path / "results" / "tables" / "pooling.csv", index_col=["pool", "weights"])
     assert pools.loc["select", "aicc"][["avg_rel_mae", "avg_rel_rmse"]].tolist() == [1, 1]
     assert len(pools.dropna()) == 14

@@ -40,7 +40,7 @@ def test_the_docs_example(tmp_path, monkeypatch, path):
     np.testing.assert_allclose(forecast_of(path, cycles=2)[0], (Y[-8:-4] + Y[-4:]) / 2)
 
 
-@pytest.mark.skipif(not find_spec("statsforecast"), reason="the statsforecast extra is not installed")
+@pytest.mark.extra("statsforecast")
 def test_a_statsforecast_model():
     from statsforecast.models import AutoCES
 
@@ -48,7 +48,7 @@ def test_a_statsforecast_model():
     np.testing.assert_allclose(forecast_of("statsforecast.models:AutoCES")[0], expected, rtol=1e-4)
 
 
-@pytest.mark.skipif(not find_spec("sktime"), reason="the sktime extra is not installed")
+@pytest.mark.extra("sktime")
 def test_an_sktime_model():
     np.testing.assert_allclose(forecast_of("sktime.forecasting.naive:NaiveForecaster", strategy="last")[0], Y[-4:])
 

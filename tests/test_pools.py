@@ -2,11 +2,13 @@
 
 import warnings
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from examples import case_of, r_cases, seasonal_series
+from runs import run_here
 from scipy import stats
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 from statsmodels.tsa.statespace.sarimax import SARIMAX
@@ -18,7 +20,11 @@ from forepool._combine.pools import best_subset, island_gaps, islands, top_share
 from forepool._evaluate.rank_tests import rank_test
 from forepool._models.forms import DEFAULT_FORMS, fixed_forms
 from forepool._models.registry import MODELS
+from forepool._run.configure import configure
+from forepool._studies import pooling
+from forepool._studies.pooling.overall import data_set_scores, overall_rows
 from forepool._studies.pooling.scores import CANDIDATES, pool_scores
+from forepool._studies.registry import study_of
 
 
 def fit(name, y, horizon=1, period=4, cutoffs=None):
@@ -108,7 +114,10 @@ def test_a_fixed_arima_matches_statsmodels(name):
     with warnings.catch_warnings(action="ignore"):
         theirs = SARIMAX(y, constant, (p, d, q), (*seasonal, 4)).fit(disp=False, maxiter=300)
     ours, ahead = fit(name, y, 9), theirs.get_forecast(9, exog=None if d else np.ones(9))
-    np.testing.assert_allclose(ours.criteria[0], [theirs.aic, theirs.aicc, theirs.bic], atol=0.3)
+    np.testing.assert_allclose(ours.criteria[0, :3], [theirs.aic, theirs.aicc, theirs.bic], atol=0.3)
+    n = 200 - d - 4 * seasonal[1]
+    unexplained = theirs.params[-1] * n / (n - len(theirs.params) + 1) / y.var(ddof=1)
+    assert 1 + ours.criteria[0, 3] == pytest.approx(unexplained, rel=0.01)
     assert np.abs((ours.values[0] - ahead.predicted_mean) / ahead.se_mean).max() < 0.05
     np.testing.assert_allclose(ours.deviations[0], ahead.se_mean, rtol=0.03)
 
@@ -129,6 +138,9 @@ def test_a_fixed_ets_has_the_likelihood_and_spread_of_statsmodels(form):
     seasons = [*states[-3:], 4 * (form[-1] == "M") - states[-3:].sum()][::-1] if form[-1] != "N" else []
     theirs = plain.smooth([*used, *states[: 1 + (form[1] != "N")], *seasons])
     assert ours.likelihood.deviance == pytest.approx(-2 * theirs.llf, abs=0.05)
+    squares = ((y / 100 - theirs.fittedvalues) ** 2).sum()
+    adjusted_r2 = 1 - squares / (81 - ours.likelihood.parameters) / np.var(y / 100, ddof=1)
+    assert -ours.likelihood.criteria(1.0)[3] == pytest.approx(adjusted_r2, abs=1e-4)
     paths = theirs.simulate(
         9, anchor="end", repetitions=6000, random_errors=np.random.default_rng(0).normal(0, theirs.mse**0.5, (9, 6000))
     )
@@ -169,6 +181,47 @@ def test_a_forecast_pools_by_aicc_within_one_family_only():
     settings = {"season_length": 4, "methods": "select", "options.select.criterion": "aicc"}
     result = forepool.forecast(pd.DataFrame({"y": y}), horizon=2, settings=settings | {"models": models})
     assert result.weights["model"].tolist() == [min(models, key=lambda name: fit(name, y).criteria[0, 1])]
+    by_r2 = settings | {"models": models, "options.select.criterion": "adjusted_r2"}
+    result = forepool.forecast(pd.DataFrame({"y": y}), horizon=2, settings=by_r2)
+    assert result.weights["model"].tolist() == [max(models, key=lambda name: -fit(name, y).criteria[0, 3])]
     for mixed in (["ETS-ANN", "ARIMA-1-0-0"], ["ARIMA-1-1-0", "ARIMA-1-0-0"], ["ETS-ANN", "THETA"]):
         with pytest.raises(forepool.InputError, match=r"one family|no such criterion"):
             forepool.forecast(pd.DataFrame({"y": y}), horizon=2, settings=settings | {"models": mixed})
+
+
+def test_the_papers_table_1_adds_up_to_its_table_2():
+    paper = pd.read_csv(Path(pooling.__file__).with_name("kourentzes_2019.csv"), index_col="data")
+    counts = {"m3": 1020, "inventory": 323, "manufacturer": 229, "supermarket": 854}
+    rows = overall_rows([data_set_scores(paper.loc[name].to_dict("records"), n) for name, n in counts.items()])
+    expected = paper.loc["overall"].reset_index(drop=True).assign(series=2426)
+    pd.testing.assert_frame_equal(pd.DataFrame(rows), expected, atol=0.001)
+
+
+def test_an_earlier_run_joins_the_overall_table(tmp_path):
+    def tables(*changes):
+        changes = ["models=[ETS-ANN,ETS-AAN,ETS-MNN]", *changes]
+        return run_here("pooling-n1402", tmp_path / "out", *changes, until="pooling")
+
+    first, both = tables(), tables("pooling.series=[N1402,N1403,N1404]")
+    (tmp_path / "tables").mkdir()
+    first["pooling"].to_csv(tmp_path / "tables" / "pooling.csv")
+    first["coverage"].to_csv(tmp_path / "tables" / "pooling_coverage.csv")
+    joined = tables("pooling.series=[N1403,N1404]", f"pooling.earlier={tmp_path}")["overall"]
+    pd.testing.assert_frame_equal(joined, both["pooling"].iloc[:, :4].assign(series=3))
+    assert set(first["example"]["unique_id"]) == {"N1402"}
+    with pytest.raises(forepool.InputError, match="does not hold the tables"):
+        tables(f"pooling.earlier={tmp_path / 'tables'}")
+    with pytest.raises(forepool.InputError, match="have no 'N9'"):
+        tables("pooling.series=N9")
+
+
+def test_the_inventory_preset_keeps_the_positive_series(sample):
+    table = pd.read_csv(file := sample("fred-md_to-2024-02.csv"), index_col=0)[1:]
+    cases = study_of(configure("pooling-fred", file, [], None)).load().records
+    assert {case.id for case in cases} == set(table.columns[(table.min() > 0) & (table.count() >= 120)])
+    assert {(len(case.cutoffs), case.horizon) for case in cases} == {(38, 18)}
+
+
+def test_the_wine_example_has_the_papers_origins(sample):
+    (case,) = study_of(configure("pooling-wine", sample("wineind.csv"), [], None)).load().records
+    assert (case.horizon, (176 - case.cutoffs).tolist()) == (12, [*range(72, 47, -1), *range(36, 11, -1)])

@@ -43,6 +43,9 @@ rule compare_schemes:
         sizes="tables/base_rates_sizes.csv",
         domains="tables/base_rates_domains.csv",
         coverage="tables/base_rates_coverage.csv",
+        superior="tables/base_rates_superior.csv",
+        domain_ranks="tables/base_rates_domain_ranks.csv",
+        domain_sizes="tables/base_rates_domain_sizes.csv",
     log: "logs/compare_schemes.log"
     group: "finish"
     conda: ENVIRONMENT

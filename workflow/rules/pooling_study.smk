@@ -23,6 +23,7 @@ rule compare_pools:
         sizes="tables/pooling_sizes.csv",
         example="tables/pooling_example.csv",
         coverage="tables/pooling_coverage.csv",
+        overall="tables/pooling_overall.csv",
     log: "logs/compare_pools.log"
     group: "finish"
     conda: ENVIRONMENT

@@ -99,7 +99,8 @@ $defs:
         type: array
       m4:
         default: []
-        description: M4's `-train.csv` files, each beside its `-test.csv`.
+        description: M4's `-train.csv` files, each beside its `-test.csv`. `M4-info.csv`
+          gives the domains.
         items:
           format: path
           type: string
@@ -159,11 +160,34 @@ $defs:
         default: null
         description: 'Rolling: the first date. Empty: the latest periods.'
         title: Start
+      complete_until:
+        anyOf:
+        - format: date
+          type: string
+        - type: 'null'
+        default: null
+        description: Exclude the series that have a gap between the file's first date
+          and this one.
+        title: Complete Until
       transform:
         default: false
         description: Apply the codes in a FRED-MD file's row `Transform:`.
         title: Transform
         type: boolean
+      lasso_passes:
+        anyOf:
+        - minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: 'glmnet''s `maxit` for Diebold-Shin. Empty: its 100,000, but
+          5,000 in the rolling design.'
+        title: Lasso Passes
+      domain:
+        default: Macro
+        description: The domain with tests and panels of its own; if absent, the largest.
+        title: Domain
+        type: string
       table:
         anyOf:
         - items:
@@ -573,6 +597,31 @@ $defs:
         minimum: 1
         title: Test
         type: integer
+      series:
+        default: []
+        description: 'The ids of the series to take. Empty: all.'
+        items:
+          type: string
+        title: Series
+        type: array
+      paper:
+        anyOf:
+        - const: inventory
+          type: string
+        - type: 'null'
+        default: null
+        description: '`inventory` keeps the positive series of 120 observations or
+          more, as the paper does.'
+        title: Paper
+      earlier:
+        default: []
+        description: Output folders of this study on other data, which join the overall
+          table.
+        items:
+          format: path
+          type: string
+        title: Earlier
+        type: array
     title: PoolingSettings
     type: object
   WindowSettings:
@@ -819,6 +868,9 @@ properties:
     default:
       validation: 36
       test: 36
+      series: []
+      paper: null
+      earlier: []
   base_rates:
     $ref: '#/$defs/BaseRateSettings'
     default:
@@ -839,7 +891,10 @@ properties:
       evaluate: 30
       outer: 90
       start: null
+      complete_until: null
       transform: false
+      lasso_passes: null
+      domain: Macro
       table: null
 title: Settings
 type: object

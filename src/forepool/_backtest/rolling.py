@@ -23,8 +23,8 @@ class Fits:
     values: Floats  # a column a step ahead; NaN where the fit failed
     forms: NDArray[np.str_]
     failures: NDArray[np.str_]  # the cause, or ""
-    criteria: Floats  # AIC, AICc and BIC; NaN unless the model is a fixed form, like the next
-    deviations: Floats
+    criteria: Floats  # those of `Likelihood.criteria`; NaN unless the model is a fixed form
+    deviations: Floats  # NaN unless the model has intervals of its own
 
 
 def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepared: Prepared | None = None) -> Fits:
@@ -38,7 +38,8 @@ def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepa
     parts, extras = [], Extras(case.ds, case.regressors)
     for rows in np.split(np.arange(len(case.cutoffs)), changes):
         period, *longer = filter(None, case.seasons[rows[0]].tolist())
-        model = build(spec, season_length=int(period), longer_seasons=tuple(longer), seed=seed, series_id=case.id)
+        seasons = {"season_length": int(period), "longer_seasons": tuple(longer)}
+        model = build(spec, **seasons, seed=seed, series_id=case.id, outer_scheme=case.scheme)
         if prepared:
             parts += _roll_prepared(model, case, prepared, rows.tolist())
         else:
@@ -81,7 +82,7 @@ def roll(
     The model is handed nothing later, not even in a scale. Origins with the same window share one fit.
     """
     forecasts, deviations = np.full((2, len(cutoffs), horizon), np.nan)
-    criteria, forms, failures = np.full((len(cutoffs), 3), np.nan), [], []
+    criteria, forms, failures = np.full((len(cutoffs), 4), np.nan), [], []
     gaps = np.isnan(y)
     latest = y[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(y))))]
     changes, has_gaps = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any()
@@ -102,8 +103,10 @@ def roll(
                     for row in rows:
                         steps = slice(firsts[row] - end, firsts[row] - end + horizon)
                         forecasts[row] = values[steps] * unit
-                        if likelihood and spread is not None:
-                            criteria[row], deviations[row] = likelihood.criteria(unit), spread[steps] * unit
+                        if spread is not None:
+                            deviations[row] = spread[steps] * unit
+                        if likelihood:
+                            criteria[row] = likelihood.criteria(unit)
                 except FitError as error:
                     failure = str(error) or type(error).__name__
             forms += [form] * len(rows)

@@ -10,8 +10,8 @@ from forepool._backtest.case import Case
 from forepool._backtest.rolling import Fits
 from forepool._types import Bools, Floats, Ints
 
-CRITERIA = ("aic", "aicc", "bic")
-AICC, BIC = 1, 2
+CRITERIA = ("aic", "aicc", "bic", "adjusted_r2")  # less is better, so the last is negated
+AIC, AICC, BIC, ADJUSTED_R2 = range(4)
 
 
 @dataclass(frozen=True)

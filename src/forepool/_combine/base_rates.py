@@ -65,6 +65,10 @@ class BaseRates(Ranked):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        require(
+            self.criterion != "adjusted_r2",
+            f"{self.scheme} weighs by exp(-criterion / 2), which adjusted_r2 does not suit; take bic, aicc, aic or cv",
+        )
         if isinstance(self.table, str):  # the content, so that a changed file counts as a changed setting
             object.__setattr__(self, "table", read_tables(Path(self.table)))
 

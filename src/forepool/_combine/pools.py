@@ -80,7 +80,7 @@ class Ranked(Weighting):
 
     selects: ClassVar[bool] = True
 
-    criterion: Literal["cv", "aic", "aicc", "bic"] = "cv"  # cv is the error on the training rows
+    criterion: Literal["cv", "aic", "aicc", "bic", "adjusted_r2"] = "cv"  # cv is the error on the training rows
     criteria: dict[str, float] | None = None  # the user's own, by member
 
     def __post_init__(self) -> None:
@@ -129,7 +129,8 @@ class Islands(Ranked):
     def _weigh(self, training: Training, members: Bools) -> Floats:
         weights = members / members.sum()
         if self.weights == "akaike":
-            criteria = training.information(self.information) if self.information else self.scores(training)
+            name = "aicc" if self.information == "adjusted_r2" else self.information  # R² is no log likelihood
+            criteria = training.information(name) if name else self.scores(training)
             weights[members] = exponential_weights(criteria[members] / 2)
         elif self.weights == "inverse":
             errors = self.scores(training) if self.criteria else self._training_error(training)

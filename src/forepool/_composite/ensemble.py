@@ -21,7 +21,7 @@ class Ensemble(Model):
     members: dict[str, Spec]
     method: str = "mean"
     method_options: dict[str, Any] = field(default_factory=dict)
-    scheme: Literal["simple", "expanding", "rolling", "fixed"] = "simple"
+    scheme: Literal["simple", "expanding", "rolling", "fixed", "outer"] = "simple"  # outer: as it is backtested
 
     def __post_init__(self) -> None:
         self._method = build_method(self.method, self.method_options)
@@ -42,9 +42,10 @@ class Ensemble(Model):
             raise FitError(f"no member could be fitted. {cause}")
         training = Training(y[:0], np.empty((0, len(ahead))), list(ahead))
         if self._method.trained:
+            scheme = self.scheme if self.scheme != "outer" else self.outer_scheme or "simple"
             steps = min(horizon, max(len(y) // 10, 1))
             actual, forecasts = inner_backtest(
-                self, [self.members[name] for name in ahead], y, OriginPlan(scheme=self.scheme), steps
+                self, [self.members[name] for name in ahead], y, OriginPlan(scheme=scheme), steps
             )
             training = Training(actual, forecasts, list(ahead)).columns(
                 np.flatnonzero(np.isfinite(forecasts.sum(axis=0)))

@@ -8,6 +8,8 @@ import numpy as np
 from forepool._data.series import Panel, Series
 
 SEASON_LENGTHS = {"yearly": 1, "quarterly": 4, "monthly": 12, "other": 1}
+# M1 numbers its domains and shortens their names. These are the names that M3 and M4 share.
+_DOMAINS = {"Indust": "Industry", "Industrial": "Industry", "Demogr": "Demographic"}
 
 
 def load_competition(name: str, frequency: str) -> Panel:
@@ -18,7 +20,8 @@ def load_competition(name: str, frequency: str) -> Panel:
     for key, record in sorted(records.items()):
         if record["period"][0].lower() == frequency:
             y = np.array(record["x"] + record["xx"], dtype=float)
-            series.append(Series(key, np.arange(1, len(y) + 1), y, domain=record["type"][0].capitalize()))
+            domain = record["type"][0].capitalize().rstrip("123")
+            series.append(Series(key, np.arange(1, len(y) + 1), y, domain=_DOMAINS.get(domain, domain)))
     return Panel(series, SEASON_LENGTHS[frequency])
 
 

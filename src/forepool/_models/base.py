@@ -28,24 +28,26 @@ class Likelihood(NamedTuple):
     deviance: float  # -2 log likelihood
     parameters: int  # the variance among them
     observations: int
+    unexplained: float  # the one-step errors' mean square, over the series' variance
 
     @classmethod
-    def of_squares(cls, log_squares: float, parameters: int, n: int) -> "Likelihood":
+    def of_squares(cls, log_squares: float, parameters: int, n: int, unexplained: float) -> "Likelihood":
         """Of Gaussian errors, from n log(their sum of squares)."""
-        return cls(log_squares + n * (1 + math.log(2 * math.pi / n)), parameters, n)
+        return cls(log_squares + n * (1 + math.log(2 * math.pi / n)), parameters, n, unexplained)
 
-    def criteria(self, unit: float) -> tuple[float, float, float]:
-        """AIC, AICc and BIC for the series times `unit`."""
+    def criteria(self, unit: float) -> tuple[float, float, float, float]:
+        """AIC, AICc and BIC for the series times `unit`, and adjusted R², negated so that less is better."""
         k, n = self.parameters, self.observations
         deviance = self.deviance + 2 * n * math.log(unit)
-        return deviance + 2 * k, deviance + 2 * k * n / (n - k - 1), deviance + k * math.log(n)
+        adjusted_r2 = 1 - self.unexplained * n / (n - k + 1)
+        return deviance + 2 * k, deviance + 2 * k * n / (n - k - 1), deviance + k * math.log(n), -adjusted_r2
 
 
 class Forecast(NamedTuple):
     values: Floats
     form: str  # what the model's search chose, such as "ETS(M,Ad,M)"
-    likelihood: Likelihood | None = None  # these two come from fixed forms
-    deviations: Floats | None = None  # each step's standard deviation
+    likelihood: Likelihood | None = None  # from fixed forms
+    deviations: Floats | None = None  # each step's standard deviation, from fixed forms and polynomials
 
 
 class FitError(Exception):
@@ -63,6 +65,7 @@ class Model(ABC):
     seed: int
     longer_seasons: tuple[float, ...] = ()
     series_id: str = ""
+    outer_scheme: str = ""  # the backtest that it is run under, in a comparison of schemes
 
     compiled = True  # whether it may have kernels to compile before the jobs start
     # Set for each origin.

@@ -13,6 +13,8 @@ from forepool._models.base import FitError, Forecast, Model
 from forepool._types import Floats
 
 _Order = Annotated[int, Field(ge=0)]
+SLOPE_DROPPED = "without the trend's slope"
+_UNIT_ROOT = 0.01  # as near as R's auto.arima lets a root come to the unit circle
 
 
 @dataclass(kw_only=True)
@@ -22,18 +24,24 @@ class Sarima(Model):
     order: tuple[_Order, _Order, _Order] = (0, 1, 1)
     seasonal_order: tuple[_Order, _Order, _Order] = (0, 1, 1)
     trend: Literal["n", "c", "t", "ct"] = "n"  # of the differenced series: none, a constant, a slope, or both
+    search: Literal["guarded", "thorough", "statsmodels"] = "guarded"
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        unit = np.diff(y).std() or 1.0  # statsmodels' optimisers work best with errors of order 1
-        fit = self.fit(_rounded(y / unit))
-        return Forecast(
-            fit.forecast(horizon) * unit, f"SARIMA{fit.model.order}{fit.model.seasonal_order}".replace(" ", "")
-        )
+        if self.search == "statsmodels":  # its default fit, in the series' own units, on which that depends
+            unit, z = 1 / self.unit, np.array([float(f"{value:.12g}") for value in y * self.unit])
+        else:
+            unit = np.diff(y).std() or 1.0  # statsmodels' optimisers work best with errors of order 1
+            z = _rounded(y / unit)
+        fit, remark = self.fit(z, self.trend), ""
+        if self.search == "guarded" and "t" in self.trend and self.order[1] and _cancels_a_difference(fit):
+            fit, remark = self.fit(z, self.trend.replace("t", "") or "n"), SLOPE_DROPPED
+        form = f"SARIMA{fit.model.order}{fit.model.seasonal_order}".replace(" ", "")
+        return Forecast(fit.forecast(horizon) * unit, f"{form} {remark}".strip())
 
-    def fit(self, y: Floats) -> Any:
+    def fit(self, y: Floats, trend: str) -> Any:
         """The default fit often stops at a poor optimum, and which one depends on the units.
 
-        So it is made in two units, and Powell's method goes on from each.
+        So our searches make it in two units, and Powell's method goes on from each.
         """
         from statsmodels.tsa.statespace.sarimax import SARIMAX
 
@@ -43,9 +51,11 @@ class Sarima(Model):
             else (0, 0, 0, 0)
         )
         with _as_fit_errors():
-            model = SARIMAX(y, order=tuple(self.order), seasonal_order=seasonal, trend=self.trend)
+            model = SARIMAX(y, order=tuple(self.order), seasonal_order=seasonal, trend=trend)
             if len(y) <= model.loglikelihood_burn + model.k_params:
                 raise FitError("too short for these orders")
+            if self.search == "statsmodels":
+                return model.fit(disp=False, cov_type="none")
             found = [one for scale in (1, 1000) for one in _searches(model, y, scale) if np.isfinite(one[0])]
             if not found:
                 raise FitError("statsmodels: every search broke down")
@@ -99,6 +109,14 @@ def _searches(model: Any, y: Floats, scale: float) -> Iterator[tuple[float, Floa
         yield model.loglike(start), start
         polished = model.fit(start, method="powell", maxiter=20, **options)
         yield model.loglike(polished), polished
+
+
+def _cancels_a_difference(fit: Any) -> bool:
+    """Whether the moving average has a root at 1.
+
+    The forecast then returns to the fitted trend, whatever the latest level. With a slope, that trend is a parabola.
+    """
+    return bool((np.abs(np.roots(fit.polynomial_ma[::-1]) - 1) < _UNIT_ROOT).any())
 
 
 def _rounded(y: Floats) -> Floats:

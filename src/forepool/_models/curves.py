@@ -16,7 +16,8 @@ class Linear(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         degree = min(self.degree, len(y) - 1)
-        return Forecast(_extrapolate(_powers(len(y), horizon, degree), y), f"polynomial of degree {degree}")
+        powers = _powers(len(y), horizon, degree)
+        return Forecast(_extrapolate(powers, y), f"polynomial of degree {degree}", deviations=_deviations(powers, y))
 
 
 @dataclass(kw_only=True)
@@ -55,3 +56,13 @@ def _powers(n: int, horizon: int, degree: int) -> Floats:
 
 def _extrapolate(features: Floats, y: Floats) -> Floats:
     return features[len(y) :] @ np.linalg.lstsq(features[: len(y)], y, rcond=1e-9)[0]
+
+
+def _deviations(features: Floats, y: Floats) -> Floats | None:
+    """Of a regression's forecast errors: s sqrt(1 + x'(X'X)⁻¹x), from the noise and from the coefficients."""
+    known, ahead = features[: len(y)], features[len(y) :]
+    if (freedom := len(y) - features.shape[1]) < 1:
+        return None
+    inverse = np.linalg.pinv(known)
+    residuals, leverage = y - known @ (inverse @ y), (ahead @ (inverse @ inverse.T) * ahead).sum(axis=1)
+    return np.sqrt(residuals @ residuals / freedom * (1 + leverage))

@@ -66,12 +66,15 @@ def fit_forms(
 
 
 @kernel
-def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) -> None:
-    """Fill in the SUMMARY, then the seasons by position in the cycle."""
-    states = zeros(len(result), np.float64)
-    _residuals(_problem(y, period, form, states, result), broadcast(x), zeros(len(y), np.float64))
+def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) -> float:
+    """Fill in the SUMMARY, then the seasons by position in the cycle. Returns the residuals' sum of squares."""
+    states, residuals, squares = zeros(len(result), np.float64), zeros(len(y), np.float64), 0.0
+    _residuals(_problem(y, period, form, states, result), broadcast(x), residuals)
     for j in range(len(result)):
         result[j] = states[j][0]
+    for t in range(len(y)):
+        squares += residuals[t][0] ** 2
+    return squares
 
 
 @helper

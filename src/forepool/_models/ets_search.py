@@ -87,6 +87,11 @@ class EtsSearch:
         close = np.flatnonzero(self._aicc < best.aicc + margin).tolist()
         return [best, *(self._result(y, i) for i in close if self._forms[i] != best.form)]
 
+    def squared_errors(self, y: Floats, form: str) -> float:
+        """Of a form's last fit, in the units of `y`. The kind of error changes no fitted value."""
+        additive, estimates = _codes((f"A{form[1:]}",))[0], self._estimates[self._forms.index(form)]
+        return final_states(y, self._period, additive, estimates, np.empty(SUMMARY + self._period))
+
     def _result(self, y: Floats, i: int) -> EtsFit:
         states, aicc = np.empty(SUMMARY + self._period), self._aicc.item(i)
         final_states(y, self._period, self._codes[i], self._estimates[i], states)

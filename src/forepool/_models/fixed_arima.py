@@ -40,5 +40,6 @@ class FixedArima(Model):
             raise FitError("the likelihood is not finite")
         impulse = integrate(impulse, lags, [np.zeros(lag) for lag in lags])
         deviations = unit * np.sqrt(squares / (n - count + 1) * (impulse**2).cumsum())
-        likelihood = Likelihood.of_squares(n * math.log(cost * unit**2), count, n)
+        unexplained = squares * unit**2 / n / float(y.var(ddof=1))
+        likelihood = Likelihood.of_squares(n * math.log(cost * unit**2), count, n, unexplained)
         return Forecast(integrate(values * unit, lags, stages), self._name, likelihood, deviations)

@@ -30,7 +30,8 @@ class FixedEts(Model):
         smoothing = (fit.alpha, fit.beta, fit.gamma, fit.phi)
         kinds = (form[0] == "M", form[1] == "M", form[-1] == "M")
         deviations = _deviations(level + trend, season, smoothing, kinds, self.season_length, variance)
-        likelihood = Likelihood.of_squares(fit.deviance, self._count, n)
+        unexplained = self._search.squared_errors(y, form) / n / float(y.var(ddof=1))
+        likelihood = Likelihood.of_squares(fit.deviance, self._count, n, unexplained)
         return Forecast(level + trend + season, fit.name, likelihood, deviations)
 
 

@@ -1,10 +1,11 @@
-"""The report of a backtest comparison: Tables 5.3 to 5.5 of Tobar (2023)."""
+"""The report of a backtest comparison: Tables 5.1 to 5.5 of Tobar (2023)."""
 
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from forepool._models.classical import SLOPE_DROPPED
 from forepool._report.page import (
     COMPARISON,
     Cell,
@@ -21,6 +22,10 @@ from forepool._report.results import Results
 from forepool._studies.backtest.tables import METRICS
 
 MAX_SHOWN = 12  # pairs of series and scheme
+_SLOPE_NOTICE = (
+    f"Some SARIMA fits are {SLOPE_DROPPED}. Their moving average cancelled the difference, so that the "
+    "forecast would have followed a fixed parabola. The option search=thorough keeps the slope."
+)
 
 
 def page(tables: Results, run: Run) -> str:
@@ -42,7 +47,7 @@ def page(tables: Results, run: Run) -> str:
                 Cell(_number(row[m]), "", published_figures.get(m, ""), "**" if row[m] == rows[m].min() else "")
                 for m in METRICS
             ]
-            table.rows.append([Cell(row["candidate"], "ensemble" if row["ensemble"] else ""), *cells])
+            table.rows.append([Cell(row["candidate"], _details(row)), *cells])
         shown.append(table)
     ratios = variances[variances["metric"] == "mae"]["ratio"].dropna()
     headline = _leaders(results, len(groups))
@@ -61,12 +66,28 @@ def page(tables: Results, run: Run) -> str:
         headline=headline,
         answers=answers,
         notices=run.notices
-        + [f"The first {MAX_SHOWN} backtests are shown; tables/backtest.csv has all."] * (len(groups) > MAX_SHOWN),
+        + [f"The first {MAX_SHOWN} backtests are shown; tables/backtest.csv has all."] * (len(groups) > MAX_SHOWN)
+        + [_SLOPE_NOTICE] * any(SLOPE_DROPPED in form for form in results["form"]),
         paper="C. Tobar Fernández, “Forecast combinations” (2023)",
         beside="Its MAE and RMSE stand under ours." * beside,
         tables=shown + [PageTable("The variance of each metric", header, spread)] * bool(spread),
-        appendix=left_out(tables),
+        appendix=[_statistics_table(tables["statistics"]), *left_out(tables)],
     )
+
+
+def _details(row: Any) -> str:
+    """What the last fit chose: its form, tuned options or weights."""
+    text = f"ensemble: {row['form']}" if row["ensemble"] else row["form"]
+    return text + f"; {row['coverage']:.0%} inside its 95% interval" * pd.notna(row["coverage"])
+
+
+def _statistics_table(statistics: pd.DataFrame) -> PageTable:
+    header = ["Series", "Count", "Mean", "SD", "Minimum", "25%", "Median", "75%", "Maximum"]
+    rows = text_rows(
+        [series, f"{count:,}", *(_number(float(value)) if value != "" else "none" for value in values)]
+        for series, count, *values in statistics.head(MAX_SHOWN).to_numpy()
+    )
+    return PageTable("The series", header, rows, "tables/backtest_series.csv has all." * (len(statistics) > MAX_SHOWN))
 
 
 def _leaders(results: pd.DataFrame, backtests: int) -> str:
@@ -100,4 +121,4 @@ def metric_name(metric: str) -> str:
 
 
 def _number(value: float) -> str:
-    return "none" if pd.isna(value) else f"{value:,.2f}" if 0.1 <= value < 1e9 else f"{value:.3g}"
+    return "none" if pd.isna(value) else f"{value:,.2f}" if 0.1 <= abs(value) < 1e9 else f"{value:.3g}"

@@ -11,15 +11,20 @@ from forepool._studies.settings import Settings
 from forepool._studies.shared.intake import Cases, Intake, Keep, evaluation_cases, take_in, whole
 from forepool._studies.shared.panels import load_panel
 from forepool._studies.step import Step
-from forepool._studies.study import BACKTESTS, Study
+from forepool._studies.study import Study
 
-_FIGURES = {"errors": "Each metric of each candidate, for the first backtests."}
+_FIGURES = {
+    "errors": "Each metric of each candidate, for the first backtests.",
+    "histograms": "The values of the first series.",
+    "history": "The first series over time. Daily ones also show their first year, and their Mondays.",
+}
 
 
 class BacktestStudy(Study[Settings]):
     figures = _FIGURES
     least_models = 1
     compares_schemes = True
+    exports_intervals = True
 
     def load(self, keep: Keep = whole) -> Intake:
         return take_in([load_panel(self.settings)], self._cases, self.plan, keep)
@@ -29,19 +34,26 @@ class BacktestStudy(Study[Settings]):
         ensembles = [name for name, spec in specs if any(part["attribute"] == "Ensemble" for part in parts(spec))]
         return [
             Step(
+                "describe_series",
+                f"{self.folder}.describe",
+                reads=["cases"],
+                writes={"statistics": "tables/backtest_series.csv", "shown": "work/shown_series.npz"},
+                params={"scheme": self.plan.scheme},
+            ),
+            Step(
                 "score_backtests",
                 f"{self.folder}.tables",
-                reads=BACKTESTS[:2],
+                reads=["cases", "backtests", "fits"],
                 writes={"backtest": "tables/backtest.csv", "variance": "tables/backtest_variance.csv"},
                 params={"models": self.settings.models, "ensembles": ensembles},
-            )
+            ),
         ]
 
     def figure_inputs(self) -> list[str]:
-        return ["backtest"]
+        return ["backtest", "shown"]
 
     def page_inputs(self) -> list[str]:
-        return ["backtest", "variance", "series", "failures"]
+        return ["backtest", "variance", "statistics", "series", "failures"]
 
     def _cases(self, panel: Panel) -> Cases:
         """One for each series and scheme."""

@@ -1,30 +1,47 @@
 """The comparison of single models and ensembles in Tobar (2023), chapter 5."""
 
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 
 import numpy as np
 
 from forepool._backtest.case import Case
+from forepool._backtest.rolling import Fits
 from forepool._backtest.table import Backtest, mean_changes
 from forepool._combine.losses import Metric, loss
 from forepool._evaluate.compare import Row
+from forepool._intervals.normal import half_widths_95
 from forepool._report.csv_files import Rows
 from forepool._spool import spooled
-from forepool._studies.step import each, together
+from forepool._studies.step import each, split_by, together
 
 METRICS: tuple[Metric, ...] = ("mae", "mape", "mase", "mse", "rmse", "smape")
 
 
 def score_backtests(
-    cases: Sequence[list[Case]], backtests: Sequence[list[Backtest]], models: list[str], ensembles: list[str]
+    cases: Sequence[list[Case]],
+    backtests: Sequence[list[Backtest]],
+    fits: Sequence[list[Fits]],
+    models: list[str],
+    ensembles: list[str],
 ) -> dict[str, Rows]:
     """Every metric for each series, scheme and candidate, and how it varies among the candidates."""
-    scored = (list(accuracy_rows(case, series, models)) for case, series in together(cases, backtests))
+
+    def rows_of(case: Case, series: Backtest, *own: Fits) -> list[Row]:
+        return [
+            row | {"ensemble": row["candidate"] in ensembles, "coverage": _coverage(series, fit), "form": fit.forms[-1]}
+            for row, fit in zip(accuracy_rows(case, series, models), own, strict=True)
+        ]
+
+    scored = starmap(rows_of, together(cases, backtests, *split_by(models, fits).values()))
     groups = spooled(scored, key=lambda rows: rows[0]["unique_id"])
-    return {
-        "backtest": Rows(row | {"ensemble": row["candidate"] in ensembles} for row in each(groups)),
-        "variance": Rows(each(variance_rows(rows, ensembles) for rows in groups)),
-    }
+    return {"backtest": Rows(each(groups)), "variance": Rows(each(variance_rows(rows, ensembles) for rows in groups))}
+
+
+def _coverage(series: Backtest, fits: Fits) -> float:
+    """The share of the actuals within the model's own 95% interval, if it has one."""
+    excess = np.abs(series.y - fits.values.ravel()) - half_widths_95(fits.deviations.ravel())
+    return float((excess[np.isfinite(excess)] <= 0).mean()) if np.isfinite(excess).any() else np.nan
 
 
 def accuracy_rows(case: Case, series: Backtest, models: list[str]) -> Iterator[Row]:

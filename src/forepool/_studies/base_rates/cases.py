@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
 from forepool._backtest.origins import OriginPlan
@@ -32,12 +35,28 @@ def load_panels(settings: WithBaseRates) -> list[Panel]:
 
 
 def panel_cases(panel: Panel, settings: WithBaseRates) -> Cases:
+    incomplete = _incomplete(panel, settings.base_rates.complete_until)
     if settings.base_rates.transform:
         if not panel.transforms:
             raise InputError("the file has no row 'Transform:'; to do without, add --set base_rates.transform=false")
         panel = replace(panel, series=[transformed(one, panel.transforms[one.id]) for one in panel.series])
     design = _rolling if settings.base_rates.design == "rolling" else _holdout
-    return evaluation_cases(panel.series, design(panel, settings))
+    make = design(panel, settings)
+    return evaluation_cases(panel.series, lambda one: incomplete.get(one.id) or make(one))
+
+
+def _incomplete(panel: Panel, until: date | None) -> dict[str, str]:
+    """By id, why a series with a gap is excluded (section 4.1). Series without dates are left to the design."""
+    if until is None or (dates := _all_dates(panel)).dtype.kind != "M":
+        return {}
+    wanted = dates[dates <= np.datetime64(until)]
+    gaps = {one.id: len(np.setdiff1d(wanted, one.ds[np.isfinite(one.y)])) for one in panel.series}
+    cause = f"of the {len(wanted)} periods up to {until}, the setting base_rates.complete_until"
+    return {name: f"incomplete: it lacks {count} {cause}" for name, count in gaps.items() if count}
+
+
+def _all_dates(panel: Panel) -> NDArray[Any]:
+    return np.unique(np.concatenate([one.ds for one in panel.series]))
 
 
 def fold_plan(settings: WithBaseRates) -> OriginPlan:
@@ -64,7 +83,7 @@ def _rolling(panel: Panel, settings: WithBaseRates) -> Callable[[Series], Case |
     """Section 3.4: the double rolling window, on the same periods of every series."""
     rates = settings.base_rates
     bounds = fold_plan(settings).double_rolling(rates.window)
-    dates = np.unique(np.concatenate([one.ds for one in panel.series]))
+    dates = _all_dates(panel)
     if rates.start and dates.dtype.kind != "M":
         raise InputError("setting base_rates.start: the series have no dates; set it to null")
     span = dates[dates >= np.datetime64(rates.start)][: rates.length] if rates.start else dates[-rates.length :]

@@ -10,7 +10,7 @@ from forepool._hashing import stable_uniform
 from forepool._studies.base_rates.trials import RateDesign, Trial
 from forepool._types import Floats
 
-# The first variant has every series. After these comes the one of the series' own domain.
+# The variants of a table: its share of the series, and which random draw. The first has every series.
 SAMPLES = [(1.0, 0), *((share, draw) for share in (0.05, 0.1, 0.2, 0.4, 0.6, 0.8) for draw in range(5))]
 
 
@@ -44,14 +44,17 @@ def count(trials: Iterable[Trial], design: RateDesign) -> list[Counts]:
 
 
 def variants(counts: list[Counts], design: RateDesign, saved: list[SavedTable] | None) -> dict[tuple[str, str], Floats]:
-    """By frequency and domain, the tables that its series are forecast with. A saved table replaces the first."""
+    """By frequency and domain, the tables that its series are forecast with.
+
+    They are the SAMPLES of all series, of which a saved table replaces the first, and then those of the domain's.
+    """
     found = {}
     for own in counts:
         tables = np.sum([one.tables(design) for one in counts if one.frequency == own.frequency], axis=0)
         names = [design.models[j] for j in design.forms(own.period)]
         for i, criterion in enumerate(design.criteria if saved else []):
             tables[i, :, 0] = pick_table(saved or [], names, criterion, own.frequency)
-        found[own.frequency, own.domain] = np.concatenate([tables, own.tables(design)[:, :, :1]], axis=2)
+        found[own.frequency, own.domain] = np.concatenate([tables, own.tables(design)], axis=2)
     return found
 
 

@@ -1,7 +1,9 @@
 """The data of Petropoulos, Spiliotis and Panagiotelis (2023): competitions, simulated ARMA series, and FRED-MD."""
 
+import csv
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from forepool._data.series import Panel, Series
 from forepool._errors import InputError
 from forepool._types import Floats
 
+M4_INFO, UNKNOWN_DOMAIN = "M4-info.csv", "Unknown"
 _BURN_IN = 240
 _M4_FREQUENCIES = {"Y": "yearly", "Q": "quarterly", "M": "monthly"}
 _TRANSFORMS = {1: (False, 0), 2: (False, 1), 3: (False, 2), 4: (True, 0), 5: (True, 1), 6: (True, 2), 7: (False, 1)}
@@ -37,7 +40,23 @@ def _read_m4(train: Path) -> list[Series]:
     if absent := [one.id for one in series if one.id not in later]:
         raise InputError(f"{test.name} has no row for {absent[0]!r}")
     whole = {one.id: np.append(one.y, later[one.id]) for one in series}
-    return [Series(name, np.arange(1, len(y) + 1), y, domain="M4") for name, y in whole.items()]
+    domains = _m4_domains(info) if (info := m4_info_file(train)) else dict.fromkeys(whole, UNKNOWN_DOMAIN)
+    if absent := [name for name in whole if not domains.get(name)]:
+        raise InputError(f"{M4_INFO} has no category for {absent[0]!r}")
+    return [Series(name, np.arange(1, len(y) + 1), y, domains[name]) for name, y in whole.items()]
+
+
+def _m4_domains(info: Path) -> dict[str, str]:
+    with info.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+        rows = csv.DictReader(file)
+        if not {"M4id", "category"} <= set(rows.fieldnames or []):
+            raise InputError(f"{info} should have the columns M4id and category")
+        return {row["M4id"]: row["category"] for row in rows}
+
+
+def m4_info_file(train: Path) -> Path | None:
+    """The competition's list of domains, beside the series or one folder up."""
+    return next((folder / M4_INFO for folder in train.parents[:2] if (folder / M4_INFO).is_file()), None)
 
 
 def m4_test_file(train: Path) -> Path:
@@ -49,19 +68,28 @@ def m4_test_file(train: Path) -> Path:
     return test
 
 
+class Simulation(NamedTuple):
+    series: Series
+    forecasts: Floats  # of each observation, one step ahead, by the true model with its true parameters
+    deviation: float  # of their errors
+
+
 def simulated_panel(count: int, length: int, seed: int) -> Panel:
-    """Section 3.1: two fifths are ARMA(1, 1), and the rest a seasonal AR(1) with a season of 12."""
-    series = []
-    for i in range(count):
-        generator, seasonal = np.random.default_rng([seed, i]), i % 5 >= 2
-        ar, ma = generator.uniform(0.5, 0.75, 2)
-        noise = generator.normal(0, np.sqrt(generator.uniform(0.8, 1.6)), _BURN_IN + length)
-        y, lag = noise.copy(), 12 if seasonal else 1
-        for t in range(lag, len(y)):
-            y[t] += ar * y[t - lag] + (0 if seasonal else ma * noise[t - 1])
-        domain = "seasonal AR(1)" if seasonal else "ARMA(1,1)"
-        series.append(Series(f"S{i + 1:04}", np.arange(1, length + 1), y[_BURN_IN:], domain))
-    return Panel(series, 12, frequency="monthly")
+    return Panel([simulate(f"S{i + 1:04}", length, seed).series for i in range(count)], 12, frequency="monthly")
+
+
+def simulate(name: str, length: int, seed: int) -> Simulation:
+    """Section 3.1: of S0001, S0002 and so on, two fifths are ARMA(1, 1) and the rest a seasonal AR(1) of period 12."""
+    number = int(name.removeprefix("S")) - 1
+    generator, seasonal = np.random.default_rng([seed, number]), number % 5 >= 2
+    ar, ma = generator.uniform(0.5, 0.75, 2)
+    deviation = np.sqrt(generator.uniform(0.8, 1.6))
+    noise = generator.normal(0, deviation, _BURN_IN + length)
+    y, lag = noise.copy(), 12 if seasonal else 1
+    for t in range(lag, len(y)):
+        y[t] += ar * y[t - lag] + (0 if seasonal else ma * noise[t - 1])
+    series = Series(name, np.arange(1, length + 1), y[_BURN_IN:], "seasonal AR(1)" if seasonal else "ARMA(1,1)")
+    return Simulation(series, (y - noise)[_BURN_IN:], deviation)
 
 
 def transformed(series: Series, code: int) -> Series:

@@ -1,5 +1,6 @@
 """The figures of a base-rate study."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from forepool._data.spreadsheet import printable
 from forepool._report.panels import nemenyi, panel_grid, with_legend
 from forepool._report.style import COLOURS, line_style
 from forepool._studies.base_rates.report import criterion_label
@@ -17,7 +19,7 @@ Tables = dict[str, Any]
 
 def contingency(tables: Tables) -> Figure:
     saved = {(table["frequency"], table["criterion"]): table for table in tables["saved"]["tables"]}
-    figure, panels = _panels(tables["coverage"], height=4.4, width=5)
+    figure, panels = _panels(tables["coverage"], height=4.7, width=5.3)
     for axes, key, _ in panels:
         counts, names = np.array(saved[key]["counts"]), saved[key]["models"]
         axes.imshow(np.sqrt(counts), cmap="Blues", vmin=0, vmax=max(np.sqrt(counts.max()), 1))
@@ -25,8 +27,11 @@ def contingency(tables: Tables) -> Figure:
             if count:
                 colour = "white" if count > counts.max() / 3 else "#333333"
                 axes.text(column, row, count, ha="center", va="center", size=6, color=colour, in_layout=False)
-        axes.set_xticks(range(len(names)), names, rotation=90, size=7)
-        axes.set_yticks(range(len(names)), names, size=7)
+        correct, selected = (
+            [f"{name} ({total})" for name, total in zip(names, counts.sum(axis), strict=True)] for axis in (0, 1)
+        )
+        axes.set_xticks(range(len(names)), correct, rotation=90, size=7)
+        axes.set_yticks(range(len(names)), selected, size=7)
         axes.set(xlabel="Correct", ylabel="Selected", title=f"{axes.get_title()}: {counts.sum():,} series")
         axes.grid(False)
     return figure
@@ -70,17 +75,22 @@ def _scheme_ranks(tables: Tables, measure: str) -> Figure:
 
 
 def _by_reference_size(tables: Tables, measure: str) -> Figure:
-    figure, panels = _panels(tables["sizes"], height=2.6)
-    for axes, _, rows in panels:
+    """A row for each frequency and criterion: all series, and beside them those of one domain."""
+    sides = [tables["sizes"].assign(domain="all series")]
+    sides += [tables["domain_sizes"]] * (tables["domains"]["domain"].nunique() > 1)
+    groups = [list(side.groupby(["frequency", "criterion"], sort=False)) for side in sides]
+    figure, grid = panel_grid(len(groups[0]), len(groups), height=2.4)
+    for axes, (key, rows) in zip(grid.T.flat, chain(*groups), strict=True):
         for i, (scheme, own) in enumerate(rows.groupby("scheme", sort=False)):
             by_share = own.groupby("share")[measure].agg(["min", "mean", "max"])
             axes.plot(by_share["mean"], label=scheme, **line_style(i))
             axes.fill_between(
                 by_share.index, by_share["min"], by_share["max"], color=COLOURS[i], alpha=0.15, linewidth=0
             )
-        axes.set(ylabel=measure.upper(), xlabel="Share of the series in the table")
+        title = f"{criterion_label(*key)}: {printable(rows['domain'].iloc[0])[:30]}"
+        axes.set(title=title, ylabel=measure.upper(), xlabel="Share of the series in the table")
         axes.xaxis.set_major_formatter(PercentFormatter(1))
-    return with_legend(figure, panels[0][0])
+    return with_legend(figure, grid[0, 0])
 
 
 def _panels(table: pd.DataFrame, **size: float) -> tuple[Figure, list[tuple[Axes, Any, pd.DataFrame]]]:

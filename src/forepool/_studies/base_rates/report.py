@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from forepool._combine.base_rates import SCHEMES
 from forepool._evaluate.compare import mark
 from forepool._report.page import (
     COMPARISON,
@@ -20,6 +21,7 @@ from forepool._report.page import (
 )
 from forepool._report.rank_verdict import rank_verdict
 from forepool._report.results import Results
+from forepool._studies.base_rates.trials import REVISED, TRUE_MODEL
 
 _PAPER_TABLES = {"competitions": "Table 8", "simulated": "Table 4", "file": "Table 6"}
 
@@ -31,7 +33,7 @@ def page(tables: Results, run: Run) -> str:
     groups = list(results.groupby(["frequency", "criterion"], sort=False))
     answers, wins = [], {"mase": 0, "msis": 0}
     for (frequency, criterion), rows in groups:
-        scores = rows.set_index("scheme")
+        scores = rows[rows["scheme"] != TRUE_MODEL].set_index("scheme")
         ours, plain = scores.loc["precision-average"], scores.loc["criterion-select"]
         changes = [f"{relative(ours[name], plain[name])} it in {name.upper()}" for name in wins if pd.notna(ours[name])]
         wins = {name: count + (ours[name] < plain[name]) for name, count in wins.items()}
@@ -66,8 +68,11 @@ def page(tables: Results, run: Run) -> str:
         paper="F. Petropoulos, E. Spiliotis and A. Panagiotelis, "
         "“Model combinations through revised base rates” (2023)",
         beside=f"The figures of its {_PAPER_TABLES[rates['source']]} stand under ours.{scale}" * bool(paper),
-        tables=[_scheme_table(key, rows, tables["ranks"], paper, rates["source"]) for key, rows in groups],
-        appendix=[_domain_table(tables["domains"]), *left_out(tables)],
+        tables=[
+            *(_scheme_table(key, rows, tables["ranks"], paper, rates["source"]) for key, rows in groups),
+            _superior_table(tables["superior"]),
+        ],
+        appendix=[*_domain_tables(tables, {} if run.file else paper), *left_out(tables)],
     )
 
 
@@ -89,6 +94,9 @@ def _scheme_table(
             if pd.isna(value):
                 cells.append(Cell("none"))
                 continue
+            if scheme == TRUE_MODEL:
+                cells.append(Cell(f"{value:.3f}", "with the true parameters"))
+                continue
             test = tests[(*key, measure, scheme)]
             detail = f"mean rank {test['mean_rank']:.2f}" + f", MCS p {test['p_mcs']:.3f}" * pd.notna(test["p_mcs"])
             cells.append(Cell(f"{value:.3f}", detail, theirs, mark(test["p_mcs"], 1)))
@@ -96,12 +104,39 @@ def _scheme_table(
     return table
 
 
-def _domain_table(domains: pd.DataFrame) -> PageTable:
-    schemes = list(domains["scheme"].unique())
+def _superior_table(superior: pd.DataFrame) -> PageTable:
+    note = "The Model Confidence Set at 85%, among the eight schemes."
+    table = PageTable("Which schemes are superior?", ["Series", "By MASE", "By MSIS"], note=note)
+    for key, rows in superior[superior["superior"]].groupby(["frequency", "criterion"], sort=False):
+        sets = [", ".join(rows["scheme"][rows["measure"] == measure]) or "none" for measure in ("mase", "msis")]
+        table.rows.append([Cell(criterion_label(*key)), *map(Cell, sets)])
+    return table
+
+
+def _domain_tables(tables: Results, paper: dict[Any, list[str]]) -> list[PageTable]:
+    """One domain in full, as in Table 10, and then all in brief."""
+    losses = tables["domains"].set_index(["frequency", "criterion", "domain", "reference", "scheme"])
+    header = ["Scheme", *(f"{name}, {by}" for by in ("table from all", "its own table") for name in ("MASE", "MSIS"))]
+    found = []
+    for (*key, domain), ranks in tables["domain_ranks"].groupby(["frequency", "criterion", "domain"], sort=False):
+        verdicts = [f"By {str(name).upper()}, {rank_verdict(own, 'scheme')}" for name, own in ranks.groupby("measure")]
+        table = PageTable(f"{criterion_label(*key)}: the domain {domain}", header, note=" ".join(verdicts))
+        for scheme in SCHEMES:
+            cells = [Cell(scheme)]
+            for reference in ("all", "domain"):
+                theirs = paper.get((f"{domain}/{reference}", *key, scheme), ["", ""])
+                pairs = zip(losses.loc[(*key, domain, reference, scheme)].to_numpy(), theirs, strict=True)
+                cells += [Cell(f"{ours:.3f}" if pd.notna(ours) else "none", paper=figure) for ours, figure in pairs]
+            table.rows.append(cells)
+        found.append(table)
+    return [*found, _all_domains_table(tables["domains"])] * (tables["domains"]["domain"].nunique() > 1)
+
+
+def _all_domains_table(domains: pd.DataFrame) -> PageTable:
     note = "MASE with the table from all series of the frequency, and under it with the domain's own."
-    table = PageTable("Does the reference set's domain matter?", ["Series", "Domain", *schemes], note=note)
+    table = PageTable("Does the reference set's domain matter?", ["Series", "Domain", *REVISED], note=note)
     for (frequency, criterion, domain), rows in domains.groupby(["frequency", "criterion", "domain"], sort=False):
         mase = rows.set_index(["reference", "scheme"])["mase"]
-        cells = [Cell(f"{mase['all', scheme]:.3f}", f"{mase['domain', scheme]:.3f}") for scheme in schemes]
+        cells = [Cell(f"{mase['all', scheme]:.3f}", f"{mase['domain', scheme]:.3f}") for scheme in REVISED]
         table.rows.append([Cell(criterion_label(frequency, criterion)), Cell(str(domain)), *cells])
     return table

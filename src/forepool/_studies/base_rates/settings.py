@@ -21,7 +21,9 @@ class BaseRateSettings(Section):
     frequencies: Annotated[list[Annotated[Literal["yearly", "quarterly", "monthly"], LOWER_CASE]], AS_LIST] = Field(
         ["yearly", "quarterly", "monthly"], min_length=1, description="Of the competitions. Each gets its own tables."
     )
-    m4: Annotated[list[Path], AS_LIST] = Field([], description="M4's `-train.csv` files, each beside its `-test.csv`.")
+    m4: Annotated[list[Path], AS_LIST] = Field(
+        [], description="M4's `-train.csv` files, each beside its `-test.csv`. `M4-info.csv` gives the domains."
+    )
     simulated: Count = Field(200, description="How many series to simulate.")
     criteria: Annotated[list[Annotated[Literal["bic", "validation"], LOWER_CASE]], AS_LIST] = Field(
         ["bic", "validation"], min_length=1, description="What selects a model: `bic`, `validation` or both."
@@ -33,7 +35,14 @@ class BaseRateSettings(Section):
     evaluate: Count = Field(30, description="Rolling: the inner forecasts that name the correct model.")
     outer: Count = Field(90, description="Rolling: the outer windows, each with a table and a scored forecast.")
     start: date | None = Field(None, description="Rolling: the first date. Empty: the latest periods.")
+    complete_until: date | None = Field(
+        None, description="Exclude the series that have a gap between the file's first date and this one."
+    )
     transform: bool = Field(False, description="Apply the codes in a FRED-MD file's row `Transform:`.")
+    lasso_passes: Count | None = Field(
+        None, description="glmnet's `maxit` for Diebold-Shin. Empty: its 100,000, but 5,000 in the rolling design."
+    )
+    domain: str = Field("Macro", description="The domain with tests and panels of its own; if absent, the largest.")
     table: list[dict[str, Any]] | None = Field(None, description="A saved `base_rates.json` to forecast with.")
 
     @field_validator("table", mode="before")

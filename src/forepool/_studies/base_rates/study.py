@@ -7,7 +7,7 @@ from pathlib import Path
 from forepool._errors import InputError
 from forepool._models.forms import check_one_family
 from forepool._studies.base_rates.cases import fold_plan, load_panels, panel_cases
-from forepool._studies.base_rates.data import m4_test_file
+from forepool._studies.base_rates.data import M4_INFO, UNKNOWN_DOMAIN, m4_info_file, m4_test_file
 from forepool._studies.base_rates.settings import WithBaseRates
 from forepool._studies.shared.intake import Intake, Keep, take_in, whole
 from forepool._studies.step import Step, tables
@@ -15,12 +15,14 @@ from forepool._studies.study import BACKTESTS, Study
 
 _TABLES = {"base_rates": "tables/base_rates.csv"}
 _TABLES |= tables("ranks", "thirds", "sizes", "domains", "coverage", prefix="base_rates_")
+_TABLES |= tables("superior", "domain_ranks", "domain_sizes", prefix="base_rates_")
 _FIGURES = {
-    "contingency": "The contingency table, for a rolling window the last: series by selected and correct model.",
+    "contingency": "Series by selected and correct model, with totals in brackets. Of rolling windows, the last.",
     "ranks_by_mase": "Mean ranks by MASE. Two differ at 5% (Nemenyi) if their bars do not overlap.",
     "ranks_by_msis": "Mean ranks by MSIS, likewise.",
     "thirds": "How often each scheme picks from each third of the models, ranked by their later MAE.",
-    "size_and_mase": "MASE when only some series fill the table: the mean and the range of five random samples.",
+    "size_and_mase": "MASE when only some series fill the table: the mean and the range of five random samples. "
+    "A domain's panel has its series alone, in the table and in the score.",
     "size_and_msis": "MSIS when only some series fill the table, likewise.",
 }
 
@@ -43,12 +45,17 @@ class BaseRateStudy(Study[WithBaseRates]):
             raise InputError("base_rates.design=rolling goes with base_rates.criteria=bic and horizon=1")
 
     def data_settings(self) -> dict[str, object]:
-        own = self.settings.base_rates.model_dump(mode="json", exclude={"table", "criteria"})
+        own = self.settings.base_rates.model_dump(mode="json", exclude={"table", "criteria", "domain", "lasso_passes"})
         return super().data_settings() | {"base_rates": own}
 
     def source_files(self) -> list[Path]:
         m4 = self.settings.base_rates.m4
-        return super().source_files() or [path for train in m4 for path in (train, m4_test_file(train))]
+        files = [path for train in m4 for path in (train, m4_test_file(train), m4_info_file(train)) if path]
+        return super().source_files() or list(dict.fromkeys(files))
+
+    def notices(self) -> list[str]:
+        unknown = f"M4's series get the domain {UNKNOWN_DOMAIN}. For their own, put {M4_INFO} beside their files."
+        return super().notices() + [unknown] * (not all(map(m4_info_file, self.settings.base_rates.m4)))
 
     def source_name(self) -> str:
         rates = self.settings.base_rates
@@ -65,6 +72,10 @@ class BaseRateStudy(Study[WithBaseRates]):
         settings, rates = self.settings, self.settings.base_rates
         design = {"models": settings.models, "criteria": rates.criteria, "seed": settings.seed}
         design["origins"] = asdict(fold_plan(settings))
+        # The true model is known one step ahead, which is the rolling design's horizon.
+        design["simulated"] = rates.source == "simulated" and rates.design == "rolling" and not settings.data.file
+        design["lasso_passes"] = rates.lasso_passes
+        tests = {"draws": settings.mcs.draws, "seed": settings.seed}
         return [
             Step(
                 "count_base_rates",
@@ -86,7 +97,7 @@ class BaseRateStudy(Study[WithBaseRates]):
                 f"{self.folder}.tables",
                 reads=["scores"],
                 writes=_TABLES,
-                params={"criteria": rates.criteria, "draws": settings.mcs.draws, "seed": settings.seed},
+                params={"criteria": rates.criteria, "domain": rates.domain} | tests,
             ),
         ]
 

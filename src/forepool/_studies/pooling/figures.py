@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from forepool._combine.pools import island_gaps, islands
@@ -11,13 +12,13 @@ from forepool._report.panels import nemenyi, panel_grid, with_legend
 from forepool._report.style import COLOURS, line_style
 
 Tables = dict[str, Any]
-_CRITERIA = {"aicc": "AICc", "cv": "Cross-validated MSE"}
+_CRITERIA = {"aic": "AIC", "adjusted_r2": "Adjusted R², negated", "aicc": "AICc", "cv": "Cross-validated MSE"}
 
 
 def sorted_criteria(tables: Tables) -> Figure:
-    figure, grid = panel_grid(1, 2, height=4)
-    for axes, (name, label) in zip(grid[0], _CRITERIA.items(), strict=True):
-        rows = tables["example"].sort_values(name)
+    figure, grid = panel_grid(2, 2, height=3.4)
+    for axes, (name, label) in zip(grid.flat, _CRITERIA.items(), strict=True):
+        rows = _example(tables).sort_values(name)
         colours = np.where(islands(rows[name].to_numpy()), COLOURS[0], "#999999")
         axes.scatter(rows["model"], rows[name], c=colours)
         axes.set_ylabel(label)
@@ -31,15 +32,16 @@ def sorted_criteria(tables: Tables) -> Figure:
 
 
 def island_thresholds(tables: Tables) -> Figure:
-    figure, grid = panel_grid(1, 2)
-    for axes, (name, label) in zip(grid[0], _CRITERIA.items(), strict=True):
-        scores = tables["example"][name].to_numpy()
+    figure, grid = panel_grid(2, 2, height=2.8)
+    for axes, (name, label) in zip(grid.flat, _CRITERIA.items(), strict=True):
+        scores = _example(tables)[name].to_numpy()
         (gaps, thresholds), size = island_gaps(scores), islands(scores).sum()
         shown = np.arange(min(len(gaps), max(2 * size, 10)))
         axes.plot(shown + 1, gaps[shown], label="Gap to the model before", **line_style(0))
         axes.plot(shown + 1, thresholds[shown], label="Threshold", **line_style(1))
         axes.axvline(size + 0.5, color="#333333", linestyle="--", label="End of the pool")
         axes.set(title=label, xlabel="Models, from the best")
+        axes.locator_params("x", integer=True)
     return with_legend(figure, grid[0, 0])
 
 
@@ -59,6 +61,7 @@ def pool_sizes(tables: Tables) -> Figure:
             rows["members"][rows["avg_rel_mae"].round(4).idxmin()], color="#333333", label="Best k in hindsight"
         )
         island = pools.loc[f"islands_{weights}", weights]
+        axes.axvline(island["members"], color=COLOURS[4], linestyle="--")
         axes.plot(
             island["members"],
             island["avg_rel_mae"],
@@ -69,3 +72,8 @@ def pool_sizes(tables: Tables) -> Figure:
         )
         axes.set(title=_CRITERIA[weights], xlabel="k, models in the pool", ylabel="AvgRelMAE")
     return with_legend(figure, grid[0, 0])
+
+
+def _example(tables: Tables) -> pd.DataFrame:
+    """With criteria of which less is better."""
+    return tables["example"].assign(adjusted_r2=-tables["example"]["adjusted_r2"])

@@ -1,6 +1,9 @@
 """The report of the pooling study, with the published figures beside ours."""
 
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from forepool._report.page import (
     COMPARISON,
@@ -17,11 +20,13 @@ from forepool._report.rank_verdict import rank_verdict
 from forepool._report.results import Results
 
 _WEIGHTS = {"equal": "equal", "aicc": "AICc", "cv": "CV"}
+_DATA_SETS = {"m3": "the 1,020 M3 series", "inventory": "its 323 inventory series, which may not be these,"}
 
 
 def page(tables: Results, run: Run) -> str:
     pools, counts = tables["pooling"], tables["coverage"].iloc[0]
-    paper = published(Path(__file__).with_name("kourentzes_2019.csv"), 2) if run.is_m3_monthly else {}
+    own, paper = run.settings["pooling"], published(Path(__file__).with_name("kourentzes_2019.csv"), 3)
+    data_set = own["paper"] or ("m3" if run.is_m3_monthly and not own["series"] else "")
     mae, best = pools.set_index(["pool", "weights"])["avg_rel_mae"], pools.loc[pools["avg_rel_mae"].idxmin()]
     ranks = tables["ranks"][tables["ranks"]["weights"] == "cv"]
     answers = []
@@ -45,11 +50,8 @@ def page(tables: Results, run: Run) -> str:
     )
     table = PageTable("Table 1. Accuracy by pool and weights", header, note=note)
     for pool, weights, *errors, members, condition in pools.to_numpy():
-        theirs = paper.get((pool, weights), ["", ""])
-        cells = [Cell(f"{error:.3f}", paper=figure) for error, figure in zip(errors, theirs, strict=True)]
-        table.rows.append(
-            [Cell(pool), Cell(_WEIGHTS[weights]), *cells, Cell(f"{members:.1f}"), Cell(f"{condition:.0%}")]
-        )
+        cells = _accuracy(pool, weights, errors, paper.get((data_set, pool, weights)))
+        table.rows.append([*cells, Cell(f"{members:.1f}"), Cell(f"{condition:.0%}")])
     return render(
         COMPARISON,
         run,
@@ -60,7 +62,22 @@ def page(tables: Results, run: Run) -> str:
         notices=run.notices + counted_notices(tables, notices),
         paper="N. Kourentzes, D. Barrow and F. Petropoulos, "
         "“Another look at forecast selection and combination” (2019)",
-        beside="Its figures for the 1,020 M3 series stand under ours." * bool(paper),
-        tables=[table],
+        beside=f"Its figures for {_DATA_SETS[data_set]} stand under ours." if data_set else "",
+        tables=[table, *[_overall_table(tables["overall"], paper)] * bool(own["earlier"])],
         appendix=left_out(tables),
     )
+
+
+def _overall_table(overall: pd.DataFrame, paper: dict[Any, list[str]]) -> PageTable:
+    title = f"Table 2. Accuracy over the {overall['series'][0]:,} series of this run and the earlier ones"
+    rows = [
+        _accuracy(pool, weights, errors, paper["overall", pool, weights])
+        for pool, weights, *errors, _ in overall.to_numpy()
+    ]
+    note = "The paper's figures cover 2,426 series, of which 1,083 are private."
+    return PageTable(title, ["Pool", "Weights", "AvgRelMAE", "AvgRelRMSE"], rows, note)
+
+
+def _accuracy(pool: str, weights: str, errors: list[float], theirs: list[str] | None) -> list[Cell]:
+    cells = [Cell(f"{error:.3f}", paper=figure) for error, figure in zip(errors, theirs or ["", ""], strict=True)]
+    return [Cell(pool), Cell(_WEIGHTS[weights]), *cells]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._backtest.table import AICC, Backtest, Likelihoods
+from forepool._backtest.table import ADJUSTED_R2, AIC, AICC, Backtest, Likelihoods
 from forepool._combine.losses import exponential_weights, inverse_weights
 from forepool._combine.pools import best_subset, islands, top, top_share, variance_ratio
 from forepool._hashing import tie_order
@@ -13,6 +13,7 @@ from forepool._types import Bools, Floats
 # A pool and its weights. Under equal weights a pool would be a random draw, so the paper has none.
 POOLS = ("select", "all", "top25", "top50", "islands_aicc", "islands_cv")
 CANDIDATES = [("all", "equal"), ("subset", "equal"), *((pool, by) for by in ("aicc", "cv") for pool in POOLS)]
+EXAMPLE_CRITERIA = ("aicc", "cv", "aic", "adjusted_r2")
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class PoolScores:
     sizes: Floats  # the mean number of members
     variance_ratios: Floats  # on the validation errors, against all members under the same weights
     top_k_mae: Floats  # AICc and CV, by the pool's size
-    criteria: Floats  # AICc at the first test origin and CV, by model; NaN for a form that the series cannot take
+    criteria: Floats  # by EXAMPLE_CRITERIA and model, at the first test origin; NaN for a form that it cannot take
 
 
 def score_pools(
@@ -41,13 +42,14 @@ def pool_scores(series: Backtest, likelihoods: Likelihoods, models: list[str], t
     fitted = np.isfinite(np.vstack([errors[observed], aicc]).sum(axis=0))
     forms = np.array([column for column in tie_order(models, seed) if fitted[column]], np.int64)
     validation = errors[:-test][observed[:-test]][:, forms]
-    shape, criteria = (test, len(CANDIDATES)), np.full((2, len(models)), np.nan)
+    shape, criteria = (test, len(CANDIDATES)), np.full((len(EXAMPLE_CRITERIA), len(models)), np.nan)
     if not len(forms) or not len(validation) or not observed[-test:].any():
         nothing = np.full(len(CANDIDATES), np.nan)
-        return PoolScores(series.id, nothing, nothing, nothing, nothing, criteria, criteria)
+        return PoolScores(series.id, nothing, nothing, nothing, nothing, criteria[:2], criteria)
 
     cv = (validation**2).mean(axis=0)
-    criteria[:, forms] = aicc[0, forms], cv
+    first = likelihoods.criteria[-test, forms]
+    criteria[:, forms] = first[:, AICC], cv, first[:, AIC], -first[:, ADJUSTED_R2]
     fixed = {"subset": best_subset(validation, seed), "islands_cv": islands(cv)}
     weights, sizes = np.zeros((*shape, len(forms))), np.zeros(shape)
     top_k = np.zeros((test, 2, len(models), len(forms)))

@@ -1,5 +1,7 @@
 """The pooling study: its checks, origins and steps."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forepool._backtest.case import Case
@@ -7,6 +9,7 @@ from forepool._backtest.origins import MIN_HISTORY
 from forepool._data.series import Panel, Series
 from forepool._errors import InputError
 from forepool._models.forms import check_one_family
+from forepool._studies.pooling.overall import read_scores
 from forepool._studies.pooling.settings import WithPooling
 from forepool._studies.shared.intake import Cases, Intake, Keep, evaluation_cases, take_in, whole
 from forepool._studies.shared.panels import load_panel
@@ -14,11 +17,13 @@ from forepool._studies.step import Step, tables
 from forepool._studies.study import Study
 
 _TABLES = {"pooling": "tables/pooling.csv"} | tables("ranks", "sizes", "example", "coverage", prefix="pooling_")
+_TABLES |= tables("overall", prefix="pooling_")
+_INVENTORY_LENGTH = 120  # section 4.1
 _FIGURES = {
     "sorted_criteria": "Figure 2. The forms of the first series, sorted by each criterion. The island is in blue.",
     "island_thresholds": "Figure 3. The pool ends before the first gap that reaches the threshold.",
     "pool_ranks": "Figure 4. Mean ranks by MAE. Two differ at 5% (Nemenyi) if their bars do not overlap.",
-    "pool_sizes": "Figure 5. The error of pools of each size, over all series, and where the islands fall.",
+    "pool_sizes": "Figure 5. The error of pools of each size, and where the islands fall.",
 }
 
 
@@ -34,12 +39,19 @@ class PoolingStudy(Study[WithPooling]):
         check_one_family(settings.models, "the pooling study's AICc")
         if min(settings.pooling.validation, settings.pooling.test) < settings.horizon:
             raise InputError("settings pooling.validation and pooling.test: each must be at least the horizon")
+        if settings.out.resolve() in settings.pooling.earlier:
+            raise InputError("setting pooling.earlier: it names this run's own folder; choose another with --out")
 
     def data_settings(self) -> dict[str, object]:
-        return super().data_settings() | self.settings.model_dump(mode="json", include={"pooling"})
+        return super().data_settings() | {"pooling": self.settings.pooling.model_dump(mode="json", exclude={"earlier"})}
 
     def load(self, keep: Keep = whole) -> Intake:
-        return take_in([load_panel(self.settings)], self._cases, self.plan, keep)
+        panel = load_panel(self.settings)
+        if wanted := set(self.settings.pooling.series):
+            if absent := wanted - {one.id for one in panel.series}:
+                raise InputError(f"setting pooling.series: the data, after their filters, have no {min(absent)!r}")
+            panel = replace(panel, series=[one for one in panel.series if one.id in wanted])
+        return take_in([panel], self._cases, self.plan, keep)
 
     def own_steps(self) -> list[Step]:
         settings = self.settings
@@ -58,7 +70,7 @@ class PoolingStudy(Study[WithPooling]):
                 f"{self.folder}.tables",
                 reads=["scores"],
                 writes=_TABLES,
-                params={"models": settings.models},
+                params={"models": settings.models, "earlier": list(map(read_scores, settings.pooling.earlier))},
             ),
         ]
 
@@ -75,6 +87,10 @@ class PoolingStudy(Study[WithPooling]):
 
         def make(one: Series) -> Case | str:
             n, needed = len(one.y), MIN_HISTORY + validation + test
+            if self.settings.pooling.paper == "inventory":
+                needed = max(needed, _INVENTORY_LENGTH)
+                if (one.y <= 0).any():
+                    return "not positive: pooling.paper=inventory keeps the series that can take every form"
             if n < needed:
                 return f"too short: it has {n} observations, and the settings under pooling need {needed}"
             sets = ((n - test, validation), (n, test))

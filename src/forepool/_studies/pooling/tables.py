@@ -9,15 +9,20 @@ from forepool._errors import InputError
 from forepool._evaluate.compare import Row
 from forepool._evaluate.rank_tests import rank_test
 from forepool._report.csv_files import Rows
-from forepool._studies.pooling.scores import CANDIDATES, PoolScores
+from forepool._studies.pooling.overall import DataSetScores, data_set_scores, overall_rows
+from forepool._studies.pooling.scores import CANDIDATES, EXAMPLE_CRITERIA, PoolScores
 from forepool._studies.step import each
 from forepool._types import Floats
 
 _BENCHMARK = CANDIDATES.index(("select", "aicc"))
 
 
-def compare_pools(scores: Sequence[list[PoolScores]], models: list[str]) -> dict[str, Rows]:
-    return {name: Rows(rows) for name, rows in pooling_tables(list(each(scores)), models).items()}
+def compare_pools(
+    scores: Sequence[list[PoolScores]], models: list[str], earlier: list[DataSetScores]
+) -> dict[str, Rows]:
+    tables = pooling_tables(list(each(scores)), models)
+    tables["overall"] = overall_rows([data_set_scores(tables["pooling"], tables["coverage"][0]["scored"]), *earlier])
+    return {name: Rows(rows) for name, rows in tables.items()}
 
 
 def pooling_tables(everything: list[PoolScores], models: list[str]) -> dict[str, list[Row]]:
@@ -50,9 +55,9 @@ def pooling_tables(everything: list[PoolScores], models: list[str]) -> dict[str,
             for k, value in enumerate(values, start=1)
         ],
         "example": [
-            {"unique_id": first.id, "model": model, "aicc": aicc, "cv": cv}
-            for model, aicc, cv in zip(models, *first.criteria, strict=True)
-            if np.isfinite(aicc)
+            {"unique_id": first.id, "model": model} | dict(zip(EXAMPLE_CRITERIA, criteria, strict=True))
+            for model, criteria in zip(models, first.criteria.T, strict=True)
+            if np.isfinite(criteria).all()
         ],
         "coverage": [{"scored": len(panel), "lacking_forms": lacking, "unscored": len(everything) - len(panel)}],
     }

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forepool._backtest.rolling import Fits
-from forepool._backtest.table import CRITERIA, Backtest, Likelihoods
+from forepool._backtest.table import ADJUSTED_R2, CRITERIA, Backtest, Likelihoods
 from forepool._intervals.normal import half_widths_95
 from forepool._report.csv_files import Rows
 from forepool._spool import batches, spooled
@@ -54,7 +54,8 @@ def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
 
 def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFrame:
     """A row a fit, with the form that it chose and its criteria, or the cause of its failure."""
-    columns = ["unique_id", "cutoff", "model", "form", *CRITERIA, "cause"]
+    information = CRITERIA[:ADJUSTED_R2]
+    columns = ["unique_id", "cutoff", "model", "form", *information, "cause"]
     if not fits:
         return pd.DataFrame(columns=columns)
     horizons = [one.values.shape[1] for one in next(iter(fits.values()))]
@@ -65,7 +66,7 @@ def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFram
         keys.assign(
             model=model,
             form=np.concatenate([one.forms for one in by_series]),
-            **dict(zip(CRITERIA, np.concatenate([one.criteria for one in by_series]).T, strict=True)),
+            **dict(zip(information, np.concatenate([one.criteria for one in by_series]).T, strict=False)),
             cause=np.concatenate([one.failures for one in by_series]),
         )
         for model, by_series in fits.items()
