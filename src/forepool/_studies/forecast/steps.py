@@ -43,7 +43,7 @@ def score_members(
             return [count_base_rates(case, series, fits, chosen)]
         if chosen.auto_picks_members:
             return AutoChoice(case, screen(case, series, own, chosen), chosen, {}).profile_sums()
-        return [sum_losses(case, series, chosen)]
+        return [sum_losses(case, series, own, chosen)]
 
     return merge(each(map(scores, cases, backtests, likelihoods, prepared)))
 
