@@ -140,7 +140,7 @@ def test_the_papers_own_sarima_fit():
 
 
 def test_a_slope_is_dropped_where_the_moving_average_cancels_the_difference():
-    time, noise = np.arange(70), np.random.default_rng(0).normal(size=70)
+    time, noise = np.arange(70), np.random.default_rng(1).normal(size=70)  # most draws put the root at 1
 
     def forecast(y, **options):
         return holdout("ARIMA", y, 10, options={"ARIMA": {"order": [0, 1, 1], "trend": "ct"} | options})

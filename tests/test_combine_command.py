@@ -93,7 +93,7 @@ def test_the_members_of_the_electricity_example(sample):
     assert {name: round(own["test"]["mae"], 2) for name, own in result["members"].items()} == table_4
     assert (result["best_member"]["name"], result["best_member"]["beaten"]) == ("dotm", True)
     assert combine(*flags, "mean").startswith(
-        "Combining did not beat the best member, dotm: its MAE on the test rows is 6.1% higher."
+        "Combining did not beat the best member, dotm: the combined MAE on the test rows is 6.1% higher."
     )
 
 

@@ -24,7 +24,11 @@ def combine(
     rolling: Annotated[bool, typer.Option("--rolling", help="Fit again at each cutoff, to the N before it.")] = False,
     options: Annotated[
         list[str] | None,
-        typer.Option("--option", metavar="KEY=VALUE", help="An option of the method, or missing=impute|drop|reweight."),
+        typer.Option(
+            "--option",
+            metavar="KEY=VALUE",
+            help="An option of the method, missing=impute|drop|reweight, or collinear=mae.",
+        ),
     ] = None,
     changes: Annotated[
         list[str] | None,

@@ -82,7 +82,7 @@ def verdict(result: dict[str, Any]) -> str:
     change = f"{abs(ours / best['mae'] - 1):.1%} " if best["mae"] else ""
     outcome = "the same" if math.isclose(ours, best["mae"]) else change + ("lower" if best["beaten"] else "higher")
     beat = "beat" if best["beaten"] else "did not beat"
-    return f"Combining {beat} the best member, {best['name']}: its MAE on the {rows} rows is {outcome}."
+    return f"Combining {beat} the best member, {best['name']}: the combined MAE on the {rows} rows is {outcome}."
 
 
 def scored_set(result: dict[str, Any]) -> str | None:
