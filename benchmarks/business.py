@@ -56,7 +56,7 @@ def competitions(sample: int | None) -> None:
         if (competition, frequency) == ("m1", "other"):
             continue
         history, future, horizon = held_out(competition, frequency, training_only=True)
-        history, season = sampled(history, sample), {"season_length": SEASONS[frequency]}
+        history, season = sampled(history, sample), dict[str, Any](season_length=SEASONS[frequency])
         prepared, _ = stage_alone(history, season | {"horizon": horizon})
         changed = [name for name, one in prepared.items() if one.note]
         shocks, totals = np.mean(["shocks" in one.note for one in prepared.values()]), [0.0, 0.0]

@@ -35,7 +35,7 @@ def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepa
         case = replace(case, seasons=prepared.seasons[prepared.states])
     same_model = case.seasons if warm_starts else np.column_stack([case.seasons, case.starts, case.ends])
     changes = np.flatnonzero(np.diff(same_model, axis=0).any(axis=1)) + 1
-    parts, extras = [], Extras(case.ds, case.regressors)
+    parts, extras = list[Fits](), Extras(case.ds, case.regressors)
     for rows in np.split(np.arange(len(case.cutoffs)), changes):
         period, *longer = filter(None, case.seasons[rows[0]].tolist())
         seasons = {"season_length": int(period), "longer_seasons": tuple(longer)}
@@ -56,7 +56,7 @@ def _roll_prepared(model: Model, case: Case, prepared: Prepared, origins: list[i
         y, kept = prepared.cleaned(case.y[:end], origin), ~prepared.skipped[prepared.states[origin]]
         if not len(known := np.flatnonzero(~np.isnan(y))):  # all of it is closed or ignored
             y, known, kept = case.y[:end], np.array([0]), np.ones_like(kept)
-        kept[: known[min(np.searchsorted(known, start), len(known) - 1)]] = False
+        kept[: known[min(int(np.searchsorted(known, start)), len(known) - 1)]] = False
         history, steps = y[kept[:end]], np.maximum(kept[end : cutoff + case.horizon].cumsum() - 1, 0)[cutoff - end :]
         kept[end] |= not kept[end : cutoff + case.horizon].any()
         unit = unit or float(np.nanmean(np.abs(history)))

@@ -30,7 +30,8 @@ def date_name(date: int) -> str:
 def date_effects(y: Floats, covered: NDArray[Any], period: int) -> tuple[Floats, dict[int, float]]:
     """The factor of each period, and of each date that stood out in every year.
 
-    A row of `covered` has a period's dates, and `y` the past periods. A week stands out for one date, the one that fits the years best.
+    A row of `covered` has a period's dates, and `y` the past periods. A week stands out for one date: the one
+    that fits the years best.
     """
     factors, found = np.ones(len(covered)), dict[int, float]()
     values, width = y[~np.isnan(y)], covered.shape[1]
