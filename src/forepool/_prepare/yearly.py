@@ -13,6 +13,7 @@ _IN_ALL, _IN_EACH = 5.0, 2.0  # standard deviations: of a date's mean effect, an
 _LEAP_YEAR = np.datetime64("2000-01-01")
 _FEASTS = (359, 358, 0)  # 25 and 24 December and 1 January, which win where weeks leave the date open
 _MOST_WEEKS = 8
+_CLEARLY_52 = 0.9  # of the differences between years that the calendar's weeks leave
 
 
 def dates_in_year(days: Ints) -> Ints:
@@ -62,7 +63,13 @@ def leap_weeks(y: Floats, days: Ints) -> Bools:
     """Each year's 53rd week, as ISO 8601 counts them; none if the history repeats every 52 weeks instead."""
     thursdays = (days - (days + 3) % 7 + 3).astype("M8[D]")
     leap = (thursdays - thursdays.astype("M8[Y]")).astype(np.int64) >= 364
-    across = np.flatnonzero(np.convolve(leap, np.ones(53))[: len(y)])
-    across = across[across >= 53]
-    by_52, by_53 = (np.abs(y[across] - y[across - lag]) for lag in (52, 53))
-    return leap & bool(np.nansum(by_53 - by_52) <= 0)
+    passed, misses = leap[: len(y)].cumsum(), np.zeros(2)
+    kept = np.flatnonzero(~leap[: len(y)])
+    # Next year's date is always nearer 52 weeks on than 53, so it takes years that are further apart to tell.
+    for lag in range(52, len(kept), 52):
+        across = passed[kept[lag:]] > passed[kept[:-lag]]
+        later, earlier = kept[lag:][across], kept[:-lag][across]
+        changes = np.array([y[later] - y[later - lag], y[later] - y[earlier]])
+        if (changes := changes[:, np.isfinite(changes).all(axis=0)]).size:
+            misses += np.abs(changes - changes.mean(axis=1, keepdims=True)).sum(axis=1)
+    return leap & bool(misses[0] >= _CLEARLY_52 * misses[1])
