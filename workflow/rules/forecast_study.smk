@@ -188,15 +188,4 @@ rule write_forecasts:
     script: STEP
 
 
-rule chart_series:
-    """What the report draws of the first series."""
-    input:
-        predicted=for_all("work/predicted/{shard}.npz"),
-    output:
-        charts="work/charts.json",
-    log: "logs/chart_series.log"
-    group: "finish"
-    conda: ENVIRONMENT
-    resources: **needs("light")
-    params: **params("chart_series")
-    script: STEP
+include: "forecast_for_people.smk"

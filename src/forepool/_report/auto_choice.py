@@ -27,9 +27,9 @@ class Weights(NamedTuple):
 def method_and_reason(grounds: dict[str, Any]) -> str:
     verdict = Verdict(*grounds["verdict"])
     if verdict.series < MIN_SERIES:
-        reason = f"It is the standing choice: a test of the others takes {MIN_SERIES} series with a backtest."
+        reason = f"It is the default: a test of the others takes {MIN_SERIES} series with a backtest."
     elif verdict.weighting == USUAL_WEIGHTING:
-        reason = f"It is the standing choice, and no other was clearly better on {verdict.series:,} series."
+        reason = f"It is the default, and no other was clearly better on {verdict.series:,} series."
     else:
         gain = -dict(zip(WEIGHTINGS, verdict.excess, strict=True))[verdict.weighting]
         reason = f"On {verdict.series:,} series its error was {gain:.1%} below that of {USUAL_WEIGHTING.upper()}."

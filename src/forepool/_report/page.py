@@ -54,13 +54,6 @@ class Run:
         return not self.file and (data["competition"], data["frequency"]) == ("m3", "monthly")
 
 
-def relative(ours: float, other: float) -> str:
-    """Such as '4.0% below'."""
-    if abs(ours - other) <= 1e-10 or other <= 1e-10:
-        return "the same as" if ours <= other + 1e-10 else "above"
-    return f"{abs(ours / other - 1):.1%} {'below' if ours < other else 'above'}"
-
-
 def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 

@@ -1,44 +1,124 @@
-"""What a series' chart shows, small enough to put thousands in one page."""
+"""What the report shows of each series, small enough to put ten thousand in one page."""
 
+from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from forepool._report.csv_files import CsvFile
+from forepool._studies.forecast import measures
 from forepool._studies.forecast.series_forecast import SeriesForecast
-from forepool._studies.forecast.tables import ForecastTables
+from forepool._studies.forecast.wording import Wording
+from forepool._studies.step import each
 from forepool._types import Floats
 
-MAX_CHARTS = 4000
-GRID = 999  # history and members are drawn from whole numbers up to this, across the chart's range
+Chart = dict[str, Any]
+_MOST_NUMBERS = 4_000_000  # in the page, which then has about 20 MB
+_ROW_NUMBERS = 50  # what a series' text and keys weigh
+_FIRST_REVIEWED = 1000  # these get their place before the largest series do
+_PAST_STEPS = 36  # of backtest forecasts in a chart, unless one origin has more
 
 
-def chart(one: SeriesForecast, tables: ForecastTables) -> dict[str, Any]:
-    values, members = one.values[0, :, : len(tables.columns)], np.flatnonzero(one.members)
-    paths = one.forecasts[:, 1 + members].T
-    everything = np.concatenate([one.history, values.ravel(), paths.ravel()])
-    low, high = np.nanmin(everything), np.nanmax(everything)
-    if high - low <= 1e-12 * abs(high):
-        low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
-    digits = 3 - int(np.floor(np.log10(high - low)))
+def chart_series(
+    predicted: Sequence[list[SeriesForecast]],
+    review: CsvFile,
+    models: list[str],
+    levels: list[float],
+    frequency: str,
+    season: int,
+) -> dict[str, Any]:
+    """The series that fit in the page, the largest first, and figures on all series."""
+    first = {row["unique_id"] for row in islice(review, _FIRST_REVIEWED)}
+    claims, changes, misses, spans, lag = [], [], [], set(), 0
+    for one in each(predicted):
+        lag = measures.whole_seasons(one.values.shape[1], season)
+        claims.append((one.id not in first, -measures.size(one), one.id, _weight(one, levels)))
+        changes.append(measures.change(one, lag))
+        misses.append(measures.ratio(*measures.typical_miss(one)))
+        spans.add((str(one.labels[len(one.history)]), str(one.labels[-1])))
+    claims.sort()
+    room = max(int(np.searchsorted(np.cumsum([claim[-1] for claim in claims]), _MOST_NUMBERS)), 1)
+    shown = {name: place for place, (_, _, name, _) in enumerate(sorted(claims[:room], key=lambda claim: claim[1:]))}
+    charts = [chart(one, models, levels, lag) for one in each(predicted) if one.id in shown]
+    charts.sort(key=lambda one: shown[one["id"]])
+    calendars: dict[str, int] = {}  # series mostly share their dates, so each list of them stands once
+    for made in charts:
+        made["dates"] = calendars.setdefault(made["dates"], len(calendars))
+    for rank, row in enumerate(review, start=1):
+        if row["unique_id"] in shown:
+            charts[shown[row["unique_id"]]]["review"] = [rank, row["reason"], row["detail"]]
+    known = [miss for miss in misses if np.isfinite(miss)]
+    return {
+        "levels": levels,
+        "frequency": frequency,
+        "season": season,
+        "period": Wording(frequency, season).period,
+        "lag": lag,
+        "span": spans.pop() if len(spans) == 1 else None,
+        "moves": [sum(change > 0.05 for change in changes), sum(change < -0.05 for change in changes)],
+        "compared": int(np.isfinite(changes).sum()),
+        "miss": float(np.median(known)) if known else None,
+        "calendars": [dates.split() for dates in calendars],
+        "series": charts,
+    }
 
-    def on_grid(path: Floats) -> list[int | None]:
-        return [None if np.isnan(value) else round(value) for value in ((path - low) / (high - low) * GRID).tolist()]
 
-    def rounded(number: float) -> float:
-        return round(number, digits) if digits > 0 else int(round(number, digits))
-
-    scored = list(tables.accuracy_rows(one.scores))
-    best = min((row for row in scored[1:-1] if np.isfinite(row["mase"])), key=lambda row: row["mase"], default=None)
-    by_weight = np.argsort(-np.nan_to_num(one.weights[members]), kind="stable")
-    weights = [None if np.isnan(weight) else round(weight, 3) for weight in one.weights[members].tolist()]
+def chart(one: SeriesForecast, models: list[str], levels: list[float], lag: int) -> Chart:
+    values, members = one.values[0, :, : 1 + 2 * len(levels)], np.flatnonzero(one.members)
+    digits = _digits(np.append(one.history, values[:, 0]))
+    members = members[np.argsort(-np.nan_to_num(one.weights[members]), kind="stable")]
+    figures = [measures.change(one, lag), measures.ratio(*measures.typical_miss(one)), measures.against_naive(one) - 1]
     return {
         "id": one.id,
         "note": one.note,
-        "range": [float(low), float(high)],
-        "dates": one.labels.tolist(),
-        "history": on_grid(one.history),
+        "dates": " ".join(one.labels.tolist()),
+        "mean": float(f"{values[:, 0].mean():.12g}"),
+        "figures": _rounded(np.array(figures), 3),
+        "history": _rounded(one.history, digits + 2),
         "unfit": [time for time in one.unfit.tolist() if time >= 0 and not np.isnan(one.history[time])],
-        "values": [list(map(rounded, row)) for row in values.tolist()],
-        "members": [[tables.models[members[i]], weights[i], on_grid(paths[i])] for i in by_weight],
-        "mase": [[row["candidate"], round(row["mase"], 3)] for row in (scored[0], scored[-1], best)] if best else [],
+        "values": _rounded(values.T, digits),
+        "members": list(
+            zip(
+                [models[member] for member in members],
+                _rounded(one.weights[members], 3),
+                _rounded(one.values[1 + members, :, 0], digits),
+                strict=True,
+            )
+        ),
+        "past": [(start, _rounded(path, digits)) for start, path in _backtests(one)],
     }
+
+
+def _backtests(one: SeriesForecast) -> list[tuple[int, Floats]]:
+    """Where each starts in the history, and its forecasts. They do not overlap, and the latest is as long as any."""
+    horizon, ages = one.past_forecasts.shape[1], one.past_ages.tolist()
+    paths, least = [], min(horizon, max(ages, default=0))
+    for age, path in zip(ages[::-1], one.past_forecasts[::-1], strict=True):
+        if least <= age <= len(one.history) and len(paths) * horizon < _PAST_STEPS:
+            paths.append((len(one.history) - age, path[:age]))
+            least = age + horizon
+    return paths[::-1]
+
+
+def _weight(one: SeriesForecast, levels: list[float]) -> int:
+    """About as many numbers as its chart has."""
+    horizon = one.values.shape[1]
+    paths = 1 + 2 * len(levels) + int(one.members.sum())
+    return _ROW_NUMBERS + len(one.history) + paths * horizon + max(_PAST_STEPS, horizon)
+
+
+def _digits(values: Floats) -> int:
+    """Decimals that tell a few hundred steps apart within the values' range. Whole numbers stay whole."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    span = high - low if high - low > 1e-9 * abs(high) else abs(high) or 1
+    return max(2 - int(np.floor(np.log10(span))), 0)
+
+
+def _rounded(values: Floats, digits: int) -> list[Any]:
+    """As JSON is shortest: whole numbers without a point, and None for what is missing."""
+    values, known = values.round(min(digits, 300)) + 0.0, np.isfinite(values)
+    if not known.all():
+        return np.where(known, values.astype(object), np.array(None)).tolist()
+    is_whole = not (values % 1).any() and np.abs(values).max(initial=0) < 1e15
+    return (values.astype(np.int64) if is_whole else values).tolist()

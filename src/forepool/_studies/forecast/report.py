@@ -1,4 +1,4 @@
-"""The report of a forecast. "charts.js" draws its charts in the browser."""
+"""The report of a forecast. In the browser, "charts.js" draws a series and "series.js" lists them all."""
 
 from pathlib import Path
 from typing import Any
@@ -6,49 +6,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forepool._combine.registry import METHODS
-from forepool._report import auto_choice
-from forepool._report.page import PageTable, Run, listed, relative, render, text_rows
+from forepool._report.page import Cell, PageTable, Run, render, text_rows
+from forepool._report.page_text import relative
 from forepool._report.results import Results
-from forepool._select.registry import AUTO, STRATEGIES
-from forepool._studies.forecast.charts import GRID
-from forepool._studies.forecast.design import USUAL_MEMBERS, USUAL_METHOD
+from forepool._studies.forecast.report_method import describe, method_parts
 from forepool._studies.forecast.tables import BENCHMARK, COMBINATION
+from forepool._studies.forecast.wording import Wording, amount
 
-_MAX_NAMED = 12
+_MAX_NAMED, _FIRST_TO_CHECK = 12, 3
 
 
 def page(tables: Results, run: Run) -> str:
-    settings, series, charts = run.settings, tables["series"], tables["charts"]
-    count, grounds = int((series["role"] != "excluded").sum()), tables.get("grounds")
-    weights = auto_choice.Weights.of(tables.chunks("weights"))
-    shares = weights.by_model["total"] / count
-    leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
-    levels = listed(f"{level:g}%" for level in charts["levels"])
-    seasons = listed(f"{length:g}" for length in np.atleast_1d(settings["season_length"]))
-    method = settings["methods"][0] if settings["methods"] else USUAL_METHOD
-    if grounds and grounds["verdict"]:
-        weighting = auto_choice.method_and_reason(grounds)
-    else:
-        weighting = f"{method.upper()}: {METHODS[method].summary}."
-    answers = [
-        ("Members", f"Of {len(settings['models'])} models, {_members(settings, method, weights.sizes)}."),
-        ("Weights", f"{weighting} {f'Most weight went to {leading}.' * bool(leading)}"),
-        ("Intervals", f"{levels}, from the size of the backtest's errors at each step ahead."),
-        ("Season", f"{seasons} observations." if seasons != "1" else "None."),
-    ]
-    shown = len(charts["series"])
-    beyond = [f"The page has charts for the first {shown:,} series. forecasts.csv has them all."] * (shown < count)
+    series, charts, review = tables["series"], tables["charts"], tables["review"]
+    count, shown = int((series["role"] != "excluded").sum()), len(charts["series"])
+    words = Wording(charts["frequency"], charts["season"])
+    beyond = f"The page has room for {shown:,} series: the first to check, and the largest. The files have all."
     return render(
         Path(__file__).with_name("forecast.html"),
         run,
-        headline=_headline(tables["accuracy"], count, settings["horizon"]),
-        answers=answers,
-        notices=run.notices + beyond,
-        accuracy=_accuracy_table(tables["accuracy"]),
-        auto_tables=grounds and auto_choice.method_table(grounds) + auto_choice.model_table(grounds, weights),
-        fallbacks=_fallback_table(series),
-        charts=_compact(charts),
+        period=words.period,
+        naive=words.naive,
+        lag=words.periods(charts["lag"]),
+        forecast=_forecast(charts, count, run.settings["horizon"], words),
+        trust=_trust(tables, count, words),
+        to_check=f"{len(review):,} of {len(series):,} series need{'s' * (len(review) == 1)} a look",
+        first_to_check=review.head(_FIRST_TO_CHECK).to_dict("records"),
+        more_to_check=len(review) > _FIRST_TO_CHECK,
+        notices=run.notices + [beyond] * (shown < count),
+        accuracy=_accuracy_table(tables["accuracy"], run.settings, words),
+        notes=_notes_table(series),
+        charts=charts | {"about": {name: describe(name, run.settings) for name in run.settings["models"]}},
+        **method_parts(tables, run.settings, count, words),
     )
 
 
@@ -58,60 +46,58 @@ def best_model(accuracy: pd.DataFrame) -> list[str]:
     return list(models.sort_values("mase", kind="stable")["candidate"][:1])
 
 
-def _members(settings: dict[str, Any], method: str, sizes: pd.Series) -> str:
-    (strategy,) = settings["strategies"]
-    if METHODS[method].load().selects:
-        return f"those that {method} picks"
-    if strategy != AUTO:
-        k = min(settings["forecast"]["members"] or USUAL_MEMBERS, len(settings["models"]))
-        return f"up to {k}, by {strategy}: {STRATEGIES[strategy].summary}"
-    if sizes.empty:
-        return "none was usable"
-    low, high = sizes.min(), sizes.max()
-    k = f"{low}" if low == high else f"from {low} to {high}, {sizes.mean():.1f} on average"
-    return f"{k}, chosen by auto for each series from the size and the correlation of their past errors"
+def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) -> list[str]:
+    span = " to ".join(dict.fromkeys(map(words.date, charts["span"]))) if charts["span"] else "from each one's own end"
+    lines = [f"{count:,} series {'is' if count == 1 else 'are'} forecast {words.periods(horizon)} ahead: {span}."]
+    earlier, (rising, falling) = f"{words.periods(charts['lag'])} before", charts["moves"]
+    if count == 1:
+        mean, change = charts["series"][0]["mean"], charts["series"][0]["figures"][0]
+        against = "" if change is None else f", which is {relative(1 + change, 1)} the values {earlier}"
+        lines.append(f"It averages {amount(mean)} a {words.period}{against}.")
+    elif charts["compared"]:
+        level = charts["compared"] - rising - falling
+        lines.append(f"Against {earlier}: {rising:,} up, {falling:,} down, and {level:,} within 5%.")
+    return lines
 
 
-def _headline(accuracy: pd.DataFrame, count: int, horizon: int) -> str:
-    start = f"{count:,} series {'is' if count == 1 else 'are'} forecast {horizon} step{'s' * (horizon > 1)} ahead."
+def _trust(tables: Results, count: int, words: Wording) -> list[str]:
+    accuracy, miss = tables["accuracy"], tables["charts"]["miss"]
     if accuracy.empty:
-        return f"{start} The data are too short or too flat for a backtest, so the accuracy is unknown."
-    mase, (best,) = accuracy.set_index("candidate")["mase"], best_model(accuracy)
-    ours = mase[COMBINATION]
-    return (
-        f"{start} In the backtest, the combination's error was {relative(ours, mase[BENCHMARK])} that of seasonal "
-        f"naive, and {relative(ours, mase[best])} that of {best}, the best single model in hindsight."
-    )
+        return ["The data are too short or too flat to try the method on their past, so the accuracy is unknown."]
+    mase = accuracy.set_index("candidate")["mase"]
+    lines = [f"In the same test, {words.against_naive(mase[COMBINATION], mase[BENCHMARK])}."]
+    whose = "its values" if count == 1 else "a typical series"
+    missed = f"missed {whose} by {miss:.{int(miss < 0.1)}%} on average" if miss is not None else "met only zeros"
+    return [f"Tried on your own past, the forecasts {missed}.", *lines]
 
 
-def _accuracy_table(accuracy: pd.DataFrame) -> PageTable | None:
+def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], words: Wording) -> PageTable | None:
     if accuracy.empty:
         return None
-    ranked = accuracy.dropna().sort_values("mase", kind="stable")[["candidate", "mase", "smape"]].to_numpy()
+    naive = accuracy.set_index("candidate")["mase"][BENCHMARK]
+    about = {COMBINATION: "this forecast", BENCHMARK: words.naive}
     note = (
-        f"On {accuracy['forecasts'].iloc[0]:,} forecasts from the latest origins. The members and weights for each "
-        "were chosen before its outcome was known. Those for which a model failed or exploded are left out for all. "
-        "MASE is the mean absolute error in units of the series' mean "
-        "change from one period to the next, and sMAPE a percentage error. Lower is better."
+        f"On {accuracy['forecasts'].iloc[0]:,} forecasts. Those for which a model failed are left out for all. MASE is "
+        f"the mean miss, in units of the series' usual change from one {words.period} to the next. sMAPE is the mean "
+        "miss in percent of forecast and value, and is large for a series with many zeros. Lower is better. Which "
+        "single model does best is known only afterwards."
     )
-    rows = text_rows((name, f"{mase:.3f}", f"{smape:.2f}") for name, mase, smape in ranked)
-    return PageTable("Accuracy in the backtest", ["Forecaster", "MASE", "sMAPE"], rows, note)
-
-
-def _fallback_table(series: pd.DataFrame) -> PageTable:
-    notes = series.assign(note=series["note"].str.split("; ")).explode("note").query("note != ''")
-    kinds = notes["note"].str.replace(r"\d+", "some", regex=True)
-    table = PageTable("Fallbacks and other notes", ["Note", "Series", "Which"], note="series.csv has every note.")
-    for kind, rows in notes.groupby(kinds):
-        names = ", ".join(rows["unique_id"][:_MAX_NAMED]) + ", …" * (len(rows) > _MAX_NAMED)
-        table.rows.extend(
-            text_rows([(rows["note"].iloc[0] if rows["note"].nunique() == 1 else kind, len(rows), names)])
-        )
+    table = PageTable("Errors in the backtest", ["Forecaster", "Against naive", "MASE", "sMAPE"], note=note)
+    ranked = accuracy.dropna(subset="mase").sort_values("mase", kind="stable")
+    for name, mase, smape in ranked[["candidate", "mase", "smape"]].to_numpy():
+        figures = f"{mase / naive - 1:+.0%}" if naive > 0 else "", f"{mase:.3f}", f"{smape:.2f}"
+        table.rows.append([Cell(name, about.get(name) or describe(name, settings)), *map(Cell, figures)])
     return table
 
 
-def _compact(charts: dict[str, Any]) -> dict[str, Any]:
-    """Series mostly share their dates, so each list of them stands once."""
-    calendars: dict[tuple[str, ...], int] = {}
-    series = [one | {"dates": calendars.setdefault(tuple(one["dates"]), len(calendars))} for one in charts["series"]]
-    return charts | {"series": series, "calendars": list(calendars), "grid": GRID}
+def _notes_table(series: pd.DataFrame) -> PageTable:
+    """A row for each kind of note, which is what stands before its colon."""
+    notes = series.assign(note=series["note"].str.split("; ")).explode("note").query("note != ''")
+    table = PageTable("Notes on the series", ["Note", "Series", "Which"], note="series.csv has every note.")
+    for _, rows in notes.groupby(np.array([note.partition(":")[0] for note in notes["note"]], str)):
+        ids = rows["unique_id"].unique()
+        example = rows["note"].iloc[0] + " (and others like it)" * (rows["note"].nunique() > 1)
+        table.rows.extend(
+            text_rows([(example, len(ids), ", ".join(ids[:_MAX_NAMED]) + ", …" * (len(ids) > _MAX_NAMED))])
+        )
+    return table

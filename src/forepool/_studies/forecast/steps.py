@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from heapq import nsmallest
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from forepool._report.csv_files import CsvFile, Rows
 from forepool._spool import spooled
 from forepool._studies.forecast.auto import AutoChoice, grounds, informed_origins
 from forepool._studies.forecast.base_rates import count_base_rates
-from forepool._studies.forecast.charts import MAX_CHARTS, chart
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.references import sum_losses
 from forepool._studies.forecast.running_sums import RunningSums, by_group, merge
@@ -131,9 +129,3 @@ def write_forecasts(
         "steps": Rows(tables.step_rows(scores), ["step", *ACCURACY_COLUMNS]),
         "series_accuracy": Rows(by_series, ["unique_id", *ACCURACY_COLUMNS]),
     }
-
-
-def chart_series(predicted: Sequence[list[SeriesForecast]], models: list[str], levels: list[float]) -> dict[str, Any]:
-    """What the report draws of the first series."""
-    first, tables = nsmallest(MAX_CHARTS, each(predicted), key=lambda one: one.id), ForecastTables(models, levels)
-    return {"levels": levels, "series": [chart(one, tables) for one in first]}

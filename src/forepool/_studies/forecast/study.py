@@ -20,6 +20,7 @@ from forepool._select.registry import AUTO, STRATEGIES, STUDY_ONLY
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
+from forepool._studies.forecast.wording import Wording
 from forepool._studies.shared.intake import Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
 from forepool._studies.step import Step
@@ -35,8 +36,8 @@ _RESULTS = {
     "series_accuracy": "tables/accuracy_by_series.csv",
 }
 _FIGURES = {
-    "accuracy": "The error at each step ahead, on origins whose outcomes had no part in the weights.",
-    "forecasts": "The first few series, with their forecasts, intervals and members.",
+    "accuracy": "The error by distance ahead, on outcomes that had no part in the weights. Lower is better.",
+    "forecasts": "The largest few series, with their forecasts, intervals and members.",
 }
 _SHOWN = {"Forecasts": "forecasts.csv", "Report": "report.html"}
 _LISTED = {"listed": "work/series.csv"}  # the forecast adds its notes
@@ -190,11 +191,34 @@ class ForecastStudy(Study[WithForecast]):
                 params=intervals,
             ),
             Step("write_forecasts", steps, reads=["listed", "predicted"], writes=_RESULTS, params=intervals),
-            Step("chart_series", steps, reads=["predicted"], writes={"charts": "work/charts.json"}, params=intervals),
+            *self._steps_for_people(),
+        ]
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.facts.frequency, round(np.min(self.settings.season_length or 1)))
+
+    def _steps_for_people(self) -> list[Step]:
+        words, shown = asdict(self.wording), {"models": self.settings.models, "levels": self.settings.forecast.levels}
+        return [
+            Step(
+                "review_series",
+                f"{self.folder}.review",
+                reads=["listed", "predicted"],
+                writes={"review": "review.csv"},
+                params=words,
+            ),
+            Step(
+                "chart_series",
+                f"{self.folder}.charts",
+                reads=["predicted", "review"],
+                writes={"charts": "work/charts.json"},
+                params=words | shown,
+            ),
         ]
 
     def figure_inputs(self) -> list[str]:
         return ["accuracy", "steps", "charts"]
 
     def page_inputs(self) -> list[str]:
-        return [*self.figure_inputs(), "series", "weights", "grounds"]
+        return [*self.figure_inputs(), "series", "weights", "grounds", "review"]

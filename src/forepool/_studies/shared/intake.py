@@ -30,6 +30,7 @@ class Facts:
     named_seasons: list[float] = field(default_factory=list)  # by the user, and not inferred
     events: dict[str, list[int]] = field(default_factory=dict)  # the user's own: by name, the days since 1970
     has_new_items: bool = False  # at any origin
+    frequency: str = ""
 
     def with_notice(self, notice: str) -> "Facts":
         return replace(self, notices=[*self.notices, notice])
@@ -56,7 +57,8 @@ def take_in(panels: Iterable[Panel], cases_of: Callable[[Panel], Cases], plan: O
         listed += [Series(one.id, nothing, nothing, one.domain, one.role, one.note) for one in series]
         records += map(keep, cases)
     listed.sort(key=lambda one: one.id)
-    return Intake(listed, records, Facts(plan.windows, panel.seasons, count_roles(listed), panel.notes))
+    facts = Facts(plan.windows, panel.seasons, count_roles(listed), panel.notes, frequency=panel.frequency)
+    return Intake(listed, records, facts)
 
 
 def count_roles(series: list[Series]) -> dict[str, int]:

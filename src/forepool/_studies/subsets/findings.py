@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from forepool._combine.registry import METHODS
-from forepool._report.page import listed, p_text, relative
+from forepool._report.page import listed, p_text
+from forepool._report.page_text import relative
 from forepool._report.results import Results
 from forepool._select.registry import AVERAGING, CLUSTERED_BY, STRATEGIES
 

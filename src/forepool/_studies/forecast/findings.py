@@ -1,0 +1,145 @@
+"""Why a series needs a person. A check gives one finding or none."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._prepare.ends import is_new, launch
+from forepool._studies.forecast.measures import against_naive, average, size, typical_miss
+from forepool._studies.forecast.series_forecast import SeriesForecast
+from forepool._studies.forecast.wording import Wording, amount
+
+_LEAST_ERRORS, _LEAST_RUN, _RECENT = 5, 6, 3  # errors for an interval; misses to one side; periods
+_IMMATERIAL = 0.02  # of the series' level
+_FALLBACKS = {  # by how the note starts. Intermittent demand is routine, and has models of its own.
+    "fallback, constant": "It has never changed, so the same value is continued",
+    "fallback, an exact line": "It is an exact straight line, which is continued",
+    "fallback, no usable model": "No model gave a usable forecast, so the last value is continued",
+    "fallback, too short": "It is too short to test the models on, so simple ones are averaged",
+    "too short": "It is too short to test the models on, so the other series chose them",
+    "failed:": "A model could not be fitted and was left out",
+    "exploded:": "A model's forecast ran far out of range and was left out",
+}
+
+
+class Cause(NamedTuple):
+    at_stake: float  # in the series' units, for one period
+    reason: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Checks:
+    one: SeriesForecast
+    words: Wording
+
+    def causes(self) -> list[Cause]:
+        """The weightiest first. An item's end or start explains all else, and a shock explains a missed interval."""
+        if at_an_end := next(self._stopped(), None) or next(self._new(), None):
+            return [at_an_end]
+        found = [*self._shock(), *self._bias(), *self._fallback(), *self._no_better()]
+        if self._last not in self._recent_shocks:
+            found += self._outside()
+        return sorted(found, reverse=True)
+
+    def _stopped(self) -> Iterator[Cause]:
+        history, words = self.one.history, self.words
+        if self._noted("stopped:"):
+            end = int(np.flatnonzero(np.nan_to_num(history)).max(initial=-1)) + 1
+            usual = np.nan_to_num(average(history[:end][-max(words.season, _RECENT) :]))
+            detail = f"It has been zero since {self._date(end)}, after about {amount(usual)} a {words.period}"
+            yield Cause(
+                abs(usual), "stopped", f"{detail if end else 'It has long been zero'}, and is forecast as zero."
+            )
+        elif self._noted("ends early:"):
+            detail = f"Its values end in {self._date(self._last)}, before the others', yet it is forecast at about"
+            yield Cause(size(self.one), "stopped", f"{detail} {amount(size(self.one))} a {words.period}.")
+
+    def _new(self) -> Iterator[Cause]:
+        values = self.one.history[launch(self.one.history) :]
+        if is_new(values):
+            known = self.words.periods(int(np.isfinite(values).sum()))
+            detail = f"Its forecast of about {amount(size(self.one))} a {self.words.period} rests on only {known}."
+            yield Cause(size(self.one), "new", detail)
+
+    def _shock(self) -> Iterator[Cause]:
+        """The longer ago, the less likely that it was the start of a change."""
+        history, usual = self.one.history, np.delete(self.one.history, self.one.unfit[self.one.unfit >= 0])
+        level = average(usual[-max(self.words.season, _RECENT) :])
+        stakes = {time: abs(history[time] - level) / (self._last - time + 1) for time in self._recent_shocks}
+        if stakes and np.isfinite(level):
+            time = max(stakes, key=stakes.__getitem__)
+            detail = f"The value of {amount(history[time])} in {self._date(time)} was taken for a one-off"
+            yield Cause(stakes[time], "shock", f"{detail}, so the forecast does not follow it.")
+
+    def _outside(self) -> Iterator[Cause]:
+        """Against the 95% interval that the backtest's errors before it gave. They grow with the root of the level."""
+        one = self.one
+        step = int(one.past_ages[-1]) - (len(one.history) - self._last) if len(one.past_ages) else -1
+        if not 0 <= step < one.past_forecasts.shape[1]:
+            return
+        forecasts, actuals = one.past_forecasts[:, step], one.past_actuals[:, step]
+        scales = np.sqrt(forecasts / forecasts[-1]) if (forecasts > 0).all() else 1
+        errors = ((actuals - forecasts) / scales)[:-1]
+        if (count := int(np.isfinite(errors).sum())) >= _LEAST_ERRORS:
+            students_t = 1.96 + 2.4 / count + 3 / count**2  # to two digits, and without SciPy's import
+            half = max(students_t * np.sqrt(average(errors**2)), _IMMATERIAL * abs(forecasts[-1]))
+            low = max(forecasts[-1] - half, 0 if np.nanmin(one.history) >= 0 else -np.inf)
+            yield from self._beyond(forecasts[-1], low, forecasts[-1] + half, "expected range")
+
+    def _beyond(self, forecast: float, low: float, high: float, interval: str) -> Iterator[Cause]:
+        if not low <= (value := self.one.history[self._last]) <= high:
+            side = "above" if value > high else "below"
+            detail = f"The last value, {amount(value)} in {self._date(self._last)}, was {side} its {interval}"
+            yield Cause(abs(value - forecast), "outside interval", f"{detail} of {amount(low)} to {amount(high)}.")
+
+    def _bias(self) -> Iterator[Cause]:
+        """A run of errors to one side, whose mean is two standard errors from zero. Closed periods have none."""
+        errors = self.one.past_forecasts[:, 0] - self.one.past_actuals[:, 0]
+        errors = errors[np.isfinite(errors) & (errors != 0)]
+        run = errors[int(np.flatnonzero(np.sign(errors) != np.sign(errors[-1:])).max(initial=-1)) + 1 :]
+        if len(run) >= _LEAST_RUN:
+            mean, chance = float(run.mean()), 2 * np.sqrt(np.mean(errors**2) / len(run))
+            if abs(mean) > max(chance, self._immaterial):
+                detail = f"Its last {len(run)} backtest forecasts were all too {'high' if mean > 0 else 'low'}"
+                yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} a {self.words.period} on average.")
+
+    def _fallback(self) -> Iterator[Cause]:
+        """At stake is half the width of its narrowest interval."""
+        if detail := next((text for start, text in _FALLBACKS.items() if self._noted(start)), ""):
+            half = average(self.one.values[0, :, 2] - self.one.values[0, :, 1]) / 2
+            yield Cause(float(np.nan_to_num(half)), "fallback", f"{detail}.")
+
+    def _no_better(self) -> Iterator[Cause]:
+        if (ratio := against_naive(self.one)) > 1 and (excess := self._miss[0] * (1 - 1 / ratio)) > self._immaterial:
+            detail = f"In the backtest its error was {ratio - 1:.0%} above that of {self.words.naive}."
+            yield Cause(excess, "no better than naive", detail)
+
+    @cached_property
+    def _miss(self) -> tuple[float, float]:
+        return typical_miss(self.one)
+
+    @property
+    def _immaterial(self) -> float:
+        return _IMMATERIAL * self._miss[1]
+
+    @cached_property
+    def _last(self) -> int:
+        """The place of the last value. Under `forecast.align`, gaps may follow it."""
+        return int(np.flatnonzero(np.isfinite(self.one.history))[-1])
+
+    @cached_property
+    def _recent_shocks(self) -> list[int]:
+        first = max(self._last + 1 - max(self.one.values.shape[1], _RECENT), 0)
+        unfit = self.one.unfit.tolist() if self._noted("shocks,") else []
+        return [time for time in unfit if time >= first and np.isfinite(self.one.history[time])]
+
+    def _noted(self, start: str) -> bool:
+        return bool(re.search(f"(^|; ){start}", self.one.note))
+
+    def _date(self, place: int) -> str:
+        return self.words.date(str(self.one.labels[place]))

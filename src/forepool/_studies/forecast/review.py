@@ -1,0 +1,32 @@
+"""The review list: the series that need a person, by how much is at stake."""
+
+from collections.abc import Sequence
+
+from forepool._data.series import EXCLUDED
+from forepool._report.csv_files import CsvFile, Rows
+from forepool._spool import Spool
+from forepool._studies.forecast.findings import Cause, Checks
+from forepool._studies.forecast.series_forecast import SeriesForecast
+from forepool._studies.forecast.wording import Wording
+from forepool._studies.step import each
+
+_COLUMNS = ["unique_id", "reason", "detail", "at_stake", "other_reasons"]
+
+
+def review_series(listed: CsvFile, predicted: Sequence[list[SeriesForecast]], frequency: str, season: int) -> Rows:
+    """A row for each series that has any cause, with the weightiest."""
+    words, rows = Wording(frequency, season), Spool[list[object]]()
+
+    def add(name: str, causes: list[Cause]) -> None:
+        if causes:
+            (at_stake, reason, detail), *others = causes
+            rows.add(
+                (-at_stake, name), [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
+            )
+
+    for one in each(predicted):
+        add(one.id, Checks(one, words).causes())
+    for row in listed:
+        if row["role"] == EXCLUDED:
+            add(row["unique_id"], [Cause(0, "no values", "It has no value at all, so it has no forecast.")])
+    return Rows((dict(zip(_COLUMNS, row, strict=True)) for row in rows), _COLUMNS)

@@ -1,0 +1,49 @@
+"""Numbers, dates and spans of time as a reader would say them."""
+
+from dataclasses import dataclass
+from math import floor, log10
+
+from forepool._report.page_text import relative
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_PERIODS = {"yearly": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week", "daily": "day"}
+_PERIODS |= {"business days": "working day", "hourly": "hour", "minutely": "minute"}
+
+
+def amount(value: float) -> str:
+    """Three significant digits, or all the whole ones."""
+    if not value or not 1e-4 <= abs(value) < 1e15:
+        return f"{value + 0:.3g}"
+    text = f"{value:,.{max(2 - floor(log10(abs(value))), 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+@dataclass(frozen=True)
+class Wording:
+    frequency: str
+    season: int  # the shortest
+
+    @property
+    def period(self) -> str:
+        return _PERIODS.get(self.frequency, "period")
+
+    def periods(self, count: int) -> str:
+        return f"{count:,} {self.period}{'s' * (count != 1)}"
+
+    def date(self, label: str) -> str:
+        """From its ISO text, or a position."""
+        if label.isdigit():
+            return label if self.frequency else f"period {label}"
+        if self.frequency == "monthly":
+            return f"{_MONTHS[int(label[5:7]) - 1]} {label[:4]}"
+        return label[:16].replace("T", " ") if label[16:19] == ":00" else label.replace("T", " ")
+
+    @property
+    def naive(self) -> str:
+        """What the seasonal naive forecast does."""
+        if self.season == 1:
+            return "repeating the last value"
+        return f"repeating the value of {self.periods(self.season)} before"
+
+    def against_naive(self, ours: float, naive: float) -> str:
+        return f"the error was {relative(ours, naive)} that of {self.naive}"
