@@ -141,6 +141,103 @@ EXPORTS = {
         "Year,Month,Attendances,Admissions\n" + lines(f"{'' if t % 12 else f'{2019 + t // 12}-{20 + t // 12}'},{MONTHS[(t + 3) % 12]},{A[t]},{B[t]}" for t in range(24)),
         {"Attendances": ("2019-04-01", A), "Admissions": ("2019-04-01", B)},
     ),
+    "a text file with metadata, wrapped notes and aligned columns": (
+        "Title:               Retail Sales: Tea\nSeries ID:           TEA01\nFrequency:           Monthly\nDate Range:          2020-01-01 to 2021-12-01\n"
+        "Notes:               The figures are estimates, which the office\n                     revises each spring.\n\nDATE         VALUE\n"
+        + lines(f"{2020 + t // 12}-{t % 12 + 1:02}-01   {A[t]}" for t in range(24)),
+        {"VALUE": ("2020-01-01", A)},
+    ),
+    "a year, a month and a decimal date, below comments with commas": (
+        "# Monthly means, from daily ones.\n# Use them freely, but cite the source.\n#\nyear,month,decimal date,average,deseasonalized\n"
+        + lines(f"{2020 + t // 12},{t % 12 + 1},{2020 + (t + 0.5) / 12:.4f},{A[t]},{B[t]}" for t in range(24)),
+        {"average": ("2020-01-01", A), "deseasonalized": ("2020-01-01", B)},
+    ),
+    "monthly returns, then yearly ones under the same header": (
+        "This file was created using the 202112 database.\nThe bill's return is from another source, Inc.\n\n,Mkt-RF,SMB\n"
+        + lines(f"{2020 + t // 12}{t % 12 + 1:02},   {A[t]},   {B[t]}" for t in range(24))
+        + "\n Annual Factors: January-December \n,Mkt-RF,SMB\n  2020,   41,   9\n  2021,   44,   10\n\nCopyright 2022 The Library\n",
+        {"Mkt-RF": ("2020-01-01", A), "SMB": ("2020-01-01", B)},
+    ),
+    "six rows of header, and ND on a holiday": (
+        '"Series Description","Yield at 1 year","Yield at 5 years"\n"Unit:","Percent:_Per_Year","Percent:_Per_Year"\n"Multiplier:","1","1"\n"Currency:","NA","NA"\n'
+        '"Unique Identifier: ","H15/Y01","H15/Y05"\n"Time Period","Y01","Y05"\n'
+        + lines(f"2021-03-{day:02},{'ND' if day == 8 else A[t]},{'ND' if day == 8 else B[t]}" for t, day in enumerate([1, 2, 3, 4, 5, 8, 9, 10, 11, 12, 15, 16])),
+        {"Y01": ("2021-03-01", [*A[:5], None, *A[6:12]]), "Y05": ("2021-03-01", [*B[:5], None, *B[6:12]])},
+    ),
+    "a central bank's series beside its flags, with a comment below": (
+        '"",BB.M.TEA,BB.M.TEA_FLAGS\n"",Turnover of tea,\nunit,EURO,\nunit multiplier,Millions,\nlast update,2022-02-01 10:15:09,\n'
+        + lines(f"2020-{t + 1:02},{A[t]},{'Provisional value' * (t > 9)}" for t in range(12)) + '"","Break in the method, from 2019.",\n',
+        {"BB.M.TEA": ("2020-01-01", A[:12])},
+    ),
+    "French, with a bank's number, codes and the newest first": (
+        '"Libellé";"Indice du thé";"Codes"\n"idBank";"001759970";""\n"Dernière mise à jour";"15/03/2022 08:45";""\n"Période";"";""\n'
+        + lines(f'"2020-{t + 1:02}";"{A[t]}.5";"{"P" if t > 9 else "A"}"' for t in range(11, -1, -1)),
+        {"Indice du thé": ("2020-01-01", [y + 0.5 for y in A[:12]])},
+    ),
+    "Portuguese months under a merged word": (
+        '"Tabela 1737 - Vendas"\n"Variável - Número-índice"\n"Região";"Mês"\n'
+        f'"Região";{joined((f"{m} 2020" for m in ["janeiro", "fevereiro", "março", "abril", "maio", "junho"]), ";")}\n"Norte";{joined(A[:6], ";")}\n"Sul";{joined(B[:6], ";")}\n"Fonte: Instituto - Pesquisa Mensal"\n',
+        {"Norte": ("2020-01-01", A[:6]), "Sul": ("2020-01-01", B[:6])},
+    ),
+    "a measure and a Nordic quarter in each heading": (
+        f'"region",{joined(f"{what} {2020 + t // 4}K{t % 4 + 1}" for what in ("Births", "Deaths") for t in range(6))}\n"01 Aland",{joined(A[:12])}\n"03 Borvia",{joined(B[:12])}\n',
+        {"01 Aland/Births": ("2020-01-01", A[:6]), "01 Aland/Deaths": ("2020-01-01", A[6:12]), "03 Borvia/Births": ("2020-01-01", B[:6]), "03 Borvia/Deaths": ("2020-01-01", B[6:12])},
+    ),
+    "regions with a number and a rank, and month ends across": (
+        f"RegionID,SizeRank,RegionName,RegionType,StateName,2020-01-31,2020-02-29,2020-03-31,2020-04-30\n102001,0,Aland,country,,{joined(A[:4])}\n"
+        f'394913,1,"Port Elm, NY",msa,NY,{joined(B[:4])}\n753899,2,"Oak Bay, CA",msa,CA,,{joined(B[5:8])}\n',
+        {"102001": ("2020-01-31", A[:4]), "394913": ("2020-01-31", B[:4]), "753899": ("2020-02-29", B[5:8])},
+    ),
+    "entities whose code is sometimes empty": (
+        "Entity,Code,Year,Tea per head (kg)\n" + lines(f"{name},{2015 + t},{y[t]}" for name, y in [("Aland,ALA", A), ("Low-income countries,", B)] for t in range(6)),
+        {"Aland": ("2015", A[:6]), "Low-income countries": ("2015", B[:6])},
+    ),
+    "each hour as a range": (
+        '"Time (UTC)","Day-ahead Load [MW]","Actual Load [MW]"\n'
+        + lines(f'"13.03.2021 {t:02}:00 - {13 + (t + 1) // 24}.03.2021 {(t + 1) % 24:02}:00","{A[t]}","{B[t]}"' for t in range(24)),
+        {"Day-ahead Load [MW]": ("2021-03-13T00:00:00", A), "Actual Load [MW]": ("2021-03-13T00:00:00", B)},
+    ),
+    "German days from and to, with thousands": (
+        "Datum von;Datum bis;Netzlast [MWh];Pumpspeicher [MWh]\n" + lines(f"{t + 1:02}.03.2021;{t + 2:02}.03.2021;1.{A[t]},25;{B[t]},50" for t in range(14)),
+        {"Netzlast [MWh]": ("2021-03-01", [y + 1000.25 for y in A[:14]]), "Pumpspeicher [MWh]": ("2021-03-01", [y + 0.5 for y in B[:14]])},
+    ),
+    "months as decimals, so that October is .1": (
+        [["Stock market data"], ["Date", "Price", "Dividend"], *([round(2020 + t // 12 + (t % 12 + 1) / 100, 2), A[t], B[t]] for t in range(24))],
+        {"Price": ("2020-01-01", A), "Dividend": ("2020-01-01", B)},
+    ),
+    "a year and the day of the year, below a marked header": (
+        "-BEGIN HEADER-\nDaily data at native resolution\nDates (month/day/year): 12/20/2020 through 01/12/2021\nT2M     Temperature at 2 Meters (C)\n-END HEADER-\nYEAR,DOY,T2M,RH2M\n"
+        + lines(f"{2020 + (t > 11)},{t - 11 if t > 11 else 355 + t},{A[t]},{B[t]}" for t in range(24)),
+        {"T2M": ("2020-12-20", A), "RH2M": ("2020-12-20", B)},
+    ),
+    "months marked as preliminary or revised, the newest first": (
+        [["Value of work put in place"], ["(Millions of dollars. Details may not add to totals due to rounding.)"], [], ["Date", "Lodging", "Office"],
+         *([f"{MONTHS[t]}-20{'p' if t == 11 else 'r' * (t > 8)}", A[t], B[t]] for t in range(11, -1, -1)), [], ["p Preliminary"], ["r Revised"]],
+        {"Lodging": ("2020-01-01", A[:12]), "Office": ("2020-01-01", B[:12])},
+    ),
+    "a year and a week through week 53, with X for no value": (
+        "VISITS REPORTED BY SENTINEL PROVIDERS\nREGION TYPE,REGION,YEAR,WEEK,AGE 25-49,ILITOTAL\n"
+        + lines(f"States,{name},{2020 + (t > 5)},{t - 5 if t > 5 else 48 + t},X,{y[t]}" for t in range(12) for name, y in [("Aland", A), ("Borvia", B)]),
+        {"Aland": ("2020-11-23", A[:12]), "Borvia": ("2020-11-23", B[:12])},
+    ),
+    "years across, and then the year in which estimates start": (
+        "Country\tSubject Descriptor\tUnits\tScale\t2019\t2020\t2021\t2022\tEstimates Start After\nAland\tOutput\tDollars\tBillions\t1,312.5\t1,298.1\t1,341.0\t1,355.2\t2021\n"
+        "Borvia\tOutput\tDollars\tBillions\tn/a\t64.5\t88.25\t--\t2020\n\nMonetary Fund, Outlook Database, April 2022\n",
+        {"Aland": ("2019", [1312.5, 1298.1, 1341, 1355.2]), "Borvia": ("2020", [64.5, 88.25])},
+    ),
+    "hours named by their end, up to 24:00": (
+        "Hour Ending,COAST,EAST\n" + lines(f"03/{13 + t // 24}/2021 {t % 24 + 1:02}:00,{(A + B)[t]},{(B + A)[t]}" for t in range(48)),
+        {"COAST": ("2021-03-13T01:00:00", A + B), "EAST": ("2021-03-13T01:00:00", B + A)},
+    ),
+    "years across, then growth rates and a share under years again": (
+        [["Tea: Consumption*"], [None, None, None, None, None, None, "Growth rate per annum", None, "Share"], ["Tonnes", 2017, 2018, 2019, 2020, 2021, 2021, "2011-21", 2021], [],
+         ["Aland", *A[:5], -0.079, 0.012, 0.813], ["Borvia", *B[:5], -0.194, 0.014, 0.187], ["Total World", *(a + b for a, b in zip(A[:5], B, strict=False)), -0.103, 0.012, 1], [], [" * Excludes herbs."]],
+        {"Aland": ("2017", A[:5]), "Borvia": ("2017", B[:5])},
+    ),
+    "a station's hours as ten digits, with a mark at each line's end": (
+        "STATIONS_ID;MESS_DATUM;TT_TU;RF_TU;eor\n" + lines(f"       433;20210301{t:02};  {A[t]}.5;  {B[t]}.0;eor" for t in range(24)),
+        {"TT_TU": ("2021-03-01T00:00:00", [y + 0.5 for y in A]), "RF_TU": ("2021-03-01T00:00:00", B)},
+    ),
 }  # fmt: skip
 
 

@@ -34,8 +34,6 @@ from forepool._data.table import Codes, Table, as_cells, as_text, encode
 from forepool._errors import InputError
 from forepool._types import Floats
 
-_DERIVED = re.compile(r"(?i)%|\b(change|chg|growth|var|variance|diff|share|rank|yoy|mom|vs|flags?|notes?|status)\b")
-
 
 def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> Observations:
     """A row a series."""
@@ -168,7 +166,7 @@ def _check_between(table: Table, headings: Headings) -> None:
             continue
         if column in headings.labels or table.kind(column) != "number" or is_period(name):
             continue
-        if not (names.sums_up_periods(name) or _DERIVED.search(name)):
+        if not (names.sums_up_periods(name) or names.DERIVED.search(name)):
             raise table.error(f"in the header, '{name}' is not a date. Correct it, or remove its column.")
 
 

@@ -95,6 +95,9 @@ def _from_tokens(tokens: list[str], order: str) -> date | None:
         return date.fromisocalendar(int(year), int(part), int(numbers[2]) if shape == "9a99" else 1)
     if shape == "9a99":
         return None
+    if word == "doy" and len(year) == 4:  # the day of the year
+        day = date.fromordinal(date(int(year), 1, 1).toordinal() + int(part) - 1)
+        return day if day.year == int(year) else None
     if word in _MONTHS_IN and (len(year) == 4 or word == "q"):
         return date(full_year(year), (int(part) - 1) * _MONTHS_IN[word] + 1, 1)
     return date(full_year(year), _MONTHS[word], int(part))

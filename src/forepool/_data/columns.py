@@ -30,11 +30,17 @@ def value_columns(table: Table, free: list[int], is_long: bool = False) -> list[
     """The columns of numbers, but for row numbers, parts of the date and further dates."""
     numeric = [column for column in free if table.kind(column) in ("number", "empty")]
     values = [column for column in numeric if not is_date_part(table, column) and not _is_row_number(table, column)]
+    values = [column for column in values if not _is_one_code(table, column)]
     # Text like `4K` or `500 g` can be a label, so it counts only where nothing speaks against it.
     is_needed = all(table.kind(column) == "empty" for column in values)
     wanted = ["amount", "measure"] if is_needed else [] if is_long else ["amount"]
     marked = [j for j in free if marking_of(table, j) in wanted and (is_needed or not _is_one_label(table, j))]
     return sorted(values + marked) or numeric[-1:]
+
+
+def _is_one_code(table: Table, column: int) -> bool:
+    """Such as the number of the only station."""
+    return names.words(table.names[column])[-1:] in (["id"], ["code"]) and len(table.encoded(column)[1]) == 1
 
 
 def _is_one_label(table: Table, column: int) -> bool:
@@ -91,7 +97,7 @@ def note_ignored(table: Table, used: list[int]) -> None:
 
 def is_date_part(table: Table, column: int) -> bool:
     name = table.names[column]
-    return names.plain(name) in names.DATE_PART + names.DATE or "date" in names.words(name)
+    return names.plain(name) in names.DATE_PART + names.DATE or names.says_date(name)
 
 
 def _is_row_number(table: Table, column: int) -> bool:

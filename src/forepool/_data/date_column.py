@@ -44,7 +44,7 @@ def _likely_dates(table: Table, filled: list[int]) -> Iterator[int | None]:
     texts = [column for column in filled[:_MOST_SEARCHED] if table.kind(column) == "text" or column == filled[0]]
     texts = [column for column in texts if names.plain(table.names[column]) not in names.ID + names.LABEL]
     yield table.find(names.DATE + names.POSITION, filled)
-    yield from (column for column in filled if "date" in names.words(table.names[column]))
+    yield from (column for column in filled if names.says_date(table.names[column]))
     yield from (column for column in texts if holds(table, column, _is_finer_than_years, distinct=2))
     yield table.find(names.YEAR, filled)
     yield table.find([*names.DAY, *names.WEEK, *names.MONTH, *names.QUARTER, "hour"], filled)
@@ -176,6 +176,8 @@ def _year_and_part(table: Table, filled: list[int]) -> dict[str, int]:
             if day is None or table.kind(day) != "number":
                 return {"year": year, part: column}
             return _with_clock(table, {"year": year, part: column, "day": day}, filled)
+    if (day := table.find(names.DAY_OF_YEAR, filled)) is not None:
+        return {"year": year, "doy": day}
     if (after := year + 1) in filled and _counts_months(table, after):
         day = table.find(["dd", "dy", *names.DAY], filled)
         return {"year": year, "month": after} | ({} if day is None else {"day": day})
@@ -261,5 +263,5 @@ def _counts_periods(table: Table, column: int) -> bool:
     if numbers is None or len(numbers) < 3:
         return False
     steps = np.abs(np.diff(numbers))
-    spans = ((1600, 2200), (190001, 220012), (19000101, 22001231))
+    spans = ((1600, 2200), (190001, 220012), (19000101, 22001231), (1900010100, 2200123124))
     return any(low <= numbers.min() and numbers.max() <= high for low, high in spans) and np.mean(steps == 1) > 0.7

@@ -24,6 +24,7 @@ Fail = Callable[[str, int], InputError]  # from a cause and a cell's index
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _NO_DATE = "is not a date. Correct it."
 NUMBER = r"^-?\d+([.,]\d+)?([eE][+]?\d+)?$"
+_SPAN = "^(.{6,40}\\d:\\d\\d) [-\u2013] .{0,30}\\d:\\d\\d$"  # from one time to another
 TWO_DIGIT_YEARS = f"Two-digit years lie from {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}."
 
 
@@ -188,7 +189,11 @@ def _are_short_years(numbers: Floats, text: Cells) -> bool:
 
 
 def _from_text(codes: Codes, text: Cells, options: ReadOptions, notes: list[str], fail: Fail) -> Dates:
-    parts = pc.extract_regex(pc.replace_substring_regex(text, "[\\s\u00a0\u202f]+", " "), TIME_OF_DAY)
+    text = pc.replace_substring_regex(text, "[\\s\u00a0\u202f]+", " ")
+    if re.fullmatch(_SPAN, text[0].as_py()):
+        notes.append(f"Spans like '{text[0]}' are dated by their start.")
+        text = pc.replace_substring_regex(text, _SPAN, r"\1")
+    parts = pc.extract_regex(text, TIME_OF_DAY)
     day_codes, days = encode(parts.field("day"))
     local = _days(days.to_pylist(), options, notes, lambda cause, day: fail(cause, int(np.argmax(day_codes == day))))
     clock_codes, clocks = encode(parts.field("clock"))

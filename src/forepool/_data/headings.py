@@ -25,6 +25,8 @@ def find_headings(table: Table) -> Headings | None:
     own, spellings = dict(enumerate(table.names)), set(table.names)
     dated = {column: name for column, name in own.items() if is_dated(name)}
     dated = {column: name for column, name in dated.items() if not _holds_flags(table, column, spellings)}
+    if table.levels and not all(any(table.levels[column]) for column in dated):  # as under `Growth`, beside the values
+        dated = {j: name for j, name in dated.items() if not any(map(names.DERIVED.search, table.levels[j]))}
     parts = {column: name for column, name in own.items() if part_of_year(name)}
     if _make_up_a_year(list(parts.values()), table.names) or (dated and len(parts) > 1 and _are_months(parts)):
         labels = dict(sorted((dated | parts).items()))

@@ -59,6 +59,11 @@ def find_id_columns(table: Table, free: list[int], dates: Codes | None, options:
         if is_key:
             chosen.append(column)
             key, distinct = finer, count
+    if chosen and _is_sometimes_empty(table, chosen[0]) and dates is not None:  # as a country's code may be
+        full = [j for j in texts[:_MOST_TRIED] if j < chosen[0] and not _is_sometimes_empty(table, j)]
+        for column in full:
+            if _count(table, [column], dates) == len(table) > len(table.labels(column)[1]):
+                return [column]
     return sorted(chosen)
 
 

@@ -41,11 +41,12 @@ def take_transforms(table: Table) -> dict[str, int]:
 
 def drop_repeated_headers(table: Table) -> None:
     """Printed pages, and tables that were pasted below each other, have their header again."""
-    first = table.names[0]
-    if len(table.names) < 2 or not first or not is_text(table.columns[0]):
+    telling = 0 if table.names[0] else 1  # the dates often have no heading
+    if len(table.names) < 2 or not table.names[telling] or not is_text(table.columns[telling]):
         return
+    starts_alike = np.asarray(pc.equal(table.columns[telling], table.names[telling]))
     repeats = np.zeros(len(table), dtype=bool)
-    for row in np.flatnonzero(np.asarray(pc.equal(table.columns[0], first)))[: len(table) // 2].tolist():
+    for row in np.flatnonzero(starts_alike)[: len(table) // 2].tolist():
         cells = [cell for cell in _cells(table, row)[1:] if cell]
         if _cells(table, row)[:3] == table.names[:3] and set(cells) <= set(table.names):
             repeats[row] = True

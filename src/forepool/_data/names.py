@@ -14,8 +14,9 @@ QUARTER = ["quarter", "qtr", "quartal", "trimestre", "fiscalquarter"]
 MONTH = ["month", "mon", "monat", "mois", "mes", "mese", "maand", "fiscalmonth"]
 WEEK = ["week", "wk", "isoweek", "woche", "kw", "weekno", "weeknum", "weeknumber", "weekofyear", "semaine", "semana"]
 DAY = ["day", "dayofmonth", "tag", "jour"]
+DAY_OF_YEAR = ["doy", "dayofyear", "yday"]
 CLOCK = ["time", "hour", "hr", "uhrzeit"]
-DATE_PART = [*DAY, *WEEK, *MONTH, *QUARTER, *YEAR, "hour", "minute", "dayofweek", "weekday", "dow", "dayofyear"]
+DATE_PART = [*DAY, *WEEK, *MONTH, *QUARTER, *YEAR, "hour", "minute", "dayofweek", "weekday", "dow", *DAY_OF_YEAR]
 ROW_NUMBER = ["", "index", "row", "rownames", "no", "nr", "obs", "unnamed0"]
 VALUE = ["y", "value", "values", "target", "obsvalue", "wert", "valor", "valeur"]
 ACTUAL = ["y", "actual", "actuals", "observed", "observation", "ytrue", "truth", "realized", "realised", "outcome"]
@@ -36,6 +37,7 @@ _OVER_TIME = re.compile(
     r"(?i)(?<![^\W_])(?:average|avg|mean|annual|ann|yearly|full year|[yqm]td|ttm|ltm|durchschnitt|moyenne|promedio"
     r"|^(?:year|fy|jahr|année|all)$)(?![^\W_])"
 )
+DERIVED = re.compile(r"(?i)%|\b(change|chg|growth|var|variance|diff|share|rank|yoy|mom|vs|flags?|notes?|status)\b")
 
 
 def total_of(label: str) -> str | None:
@@ -47,6 +49,10 @@ def total_of(label: str) -> str | None:
 def sums_up_periods(label: str) -> bool:
     """Whether a label that stands among periods names their total or their average."""
     return bool(_TOTAL.search(label) or _OVER_TIME.search(label))
+
+
+def says_date(name: str) -> bool:
+    return not {"date", "datum", "fecha"}.isdisjoint(words(name))
 
 
 def plain(name: str) -> str:

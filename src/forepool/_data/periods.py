@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from forepool._data.advice import Remedy, ask
 from forepool._data.cells import parse_day
@@ -46,6 +47,8 @@ def read_periods(
     codes: Codes, distinct: Cells, source: Source, options: ReadOptions, notes: list[str]
 ) -> tuple[Dates, Codes | None]:
     """The dates of the cells with the finest periods, and which cells these are, unless they are all."""
+    if is_text(distinct) and _mixes_months_and_years(distinct):
+        distinct = pc.replace_substring_regex(distinct, r"^(\d{4})(\d\d)$", r"\1-\2")
     if not is_text(distinct) or matches(distinct, _DAY_OR_TIME).all() or matches(distinct, NUMBER).all():
         return read_dates(codes, distinct, source.name, options, notes, source.fail), None
     run = _parsed(codes, distinct, source)
@@ -66,6 +69,13 @@ def read_periods(
         return source.fail(cause, int(run.cells[at]))
 
     return read_dates(merged[run.codes], pa.array(list(spellings)), source.name, options, notes, fail), kept
+
+
+def _mixes_months_and_years(labels: Cells) -> bool:
+    """As in 202011, 202012, 2020. A lone year is more likely a month that was cut short."""
+    if not matches(labels, r"^(19|20)\d\d(0[1-9]|1[0-2])?$").all():
+        return False
+    return 1 < matches(labels, r"^\d{4}$").sum() < len(labels) / 2
 
 
 def _parsed(codes: Codes, distinct: Cells, source: Source) -> _Run:

@@ -55,6 +55,8 @@ def _read_head(path: Path, options: ReadOptions) -> tuple[Table, str, int]:
     if declared:
         head[0] = "\n"
     delimiter = options.delimiter or (declared[1] if declared else _find_delimiter(head))
+    prose = _lines_above_columns(head) if delimiter == " " else 0  # its words are no cells
+    head[:prose] = ["\n"] * prose
     table = Table(path.name, [], [], np.arange(0), delimiter)
     first_rows = list(_rows(iter(head), table, strict=False))
     if (width := max((len(row) for _, row in first_rows), default=0)) > MAX_COLUMNS:
@@ -68,7 +70,7 @@ def _read_head(path: Path, options: ReadOptions) -> tuple[Table, str, int]:
     table.notes.append(f"The file is {encoding.removesuffix('-sig').upper()} text{separated}.")
     if encoding == "cp1252" and not options.encoding:
         table.notes.append("If accented letters look wrong, name the code page in data.encoding.")
-    if any(any(row) for _, row in first_rows[: header.top]):
+    if prose or any(any(row) for _, row in first_rows[: header.top]):
         table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
     table.notes += header.notes
     return table, encoding, first_line
@@ -84,9 +86,20 @@ def _find_delimiter(head: list[str]) -> str:
         return ";"
     if shares[best] > 0.3:
         return best
+    if prose := _lines_above_columns(head):
+        return _find_delimiter(head[prose:])
     widths = Counter(len(line.split()) for line in lines)
     splits = len(widths) == 1 and 1 not in widths and kind_of(lines[-1]) != "date"
     return " " if splits and kind_of(lines[0].split()[-1]) == "text" else ","
+
+
+def _lines_above_columns(head: list[str]) -> int:
+    """How many lines of text, and then an empty one, stand above the last lines if these have as many words each."""
+    widths = [len(line.split()) for line in head]
+    last = max((at for at, width in enumerate(widths) if width), default=0)
+    above = next((at for at in range(last - 1, -1, -1) if widths[at] != widths[last]), -1)
+    is_prose = any(widths[: above + 1]) and not any(line.lstrip()[:1].isdigit() for line in head[: above + 1])
+    return above + 1 if is_prose and not widths[above] and last - above > 3 and widths[last] > 1 else 0
 
 
 def _is_one_column_with_commas(lines: list[str]) -> bool:
