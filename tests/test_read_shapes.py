@@ -177,6 +177,15 @@ def test_what_the_file_cannot_settle_is_refused(tmp_path, content, message):
         read(tmp_path, content)
 
 
+def test_a_code_fence_is_no_series_and_an_empty_row_hides_no_title(tmp_path):
+    for name, change in [
+        ("months-and-total.csv", lambda text: f"```csv\n{text}```\n"),
+        ("metadata-and-three-frequencies.csv", lambda text: text.replace("\n", "\n\n", 2)),
+    ]:
+        text = (FILES / name).read_text()
+        assert contents(read(tmp_path, change(text))) == contents(read(tmp_path, text))
+
+
 def test_an_event_with_no_value_leaves_a_gap(tmp_path):
     events = "id,date,y\na,2021-01-03,1\na,2021-01-04,2\na,2021-03-09,\nb,2021-02-20,4\nb,2021-04-11,5\nb,2021-05-02,\n"
     assert contents(read(tmp_path, events, **ORDERS)) == {

@@ -58,7 +58,7 @@ def read_header(rows: list[Row]) -> Header:
     top, end = _top(rows, at, any), _end_of_metadata(rows, start) if runs_down else start
     is_amid_metadata = end > start and at > top + 1 and all(row[valued[0]] for row in rows[top:at])
     if end > start + (2 if not is_telling else 1) or (is_amid_metadata and names.plain(own[0]) not in names.KNOWN):
-        titles = [row for title in _TITLES for row in rows[top:end] if names.plain(row[0]) == title]
+        titles = [row for title in _TITLES for row in rows[0 if title else top : end] if names.plain(row[0]) == title]
         if chosen := next((row for row in [*titles, rows[at], *rows[top:end]] if _tells_apart(row, valued)), None):
             return Header(
                 ["column 1", *chosen[1:]],

@@ -20,7 +20,7 @@ from forepool._types import Bools
 _FOOTER_ROWS = 100
 _MOST_CELLS = 40  # of a row, to judge it by
 _REMARK = re.compile(
-    r"(?i)[*†©#※]|[_=-]{3}|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b"
+    r"(?i)[*†©#※]|[_=`-]{3}|\(?\d\d?\)|(sources?|(foot)?notes?|quelle|fuente|special value)\b"
     r"|.*(:( |$)|\uff1a)|(\S+ +){6}"
 )
 
