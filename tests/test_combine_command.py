@@ -113,9 +113,12 @@ def test_a_row_a_member(saved, tmp_path):
     across.to_csv(tmp_path / "dated.csv")
     across.to_csv(tmp_path / "bare.csv", header=False)
     across.set_axis([f"V{i}" for i in range(40)], axis=1).to_csv(tmp_path / "named.csv")
-    assert combine(tmp_path / "dated.csv", *flags, "--set", "data.layout=rows") == expected
-    for name in ("bare.csv", "named.csv"):
-        assert combine(tmp_path / name, *flags, "--set", "data.layout=rows")["forecasts"] == expected["forecasts"]
+    across.set_axis(range(1, 41), axis=1).rename_axis("who").to_csv(tmp_path / "numbered.csv")
+    for layout in ([], ["--set", "data.layout=rows"]):
+        assert combine(tmp_path / "dated.csv", *flags, *layout) == expected
+        for name in ("bare.csv", "named.csv", "numbered.csv"):
+            found = combine(tmp_path / name, *flags, *layout)
+            assert (found["weights"], found["forecasts"]) == (expected["weights"], expected["forecasts"])
     pd.concat([across, across[:1]]).to_csv(tmp_path / "twice.csv")
     with pytest.raises(InputError, match="'arima' names a second row"):
         combine(tmp_path / "twice.csv", *flags, "--set", "data.layout=rows")

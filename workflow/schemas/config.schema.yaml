@@ -232,8 +232,8 @@ $defs:
           type: string
         - type: 'null'
         default: null
-        description: A row an observation (`long`), a column a series (`columns`)
-          or a row a series (`rows`).
+        description: A row an observation (`long`), a column a series (`columns`),
+          a row a series or member (`rows`).
         title: Layout
       sheet:
         anyOf:

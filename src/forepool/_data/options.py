@@ -24,7 +24,7 @@ _SYMBOLS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|
 class ReadOptions(Section):
     layout: Annotated[Literal["long", "columns", "rows"] | None, LOWER_CASE] = Field(
         default=None,
-        description="A row an observation (`long`), a column a series (`columns`) or a row a series (`rows`).",
+        description="A row an observation (`long`), a column a series (`columns`), a row a series or member (`rows`).",
     )
     sheet: Name | None = Field(default=None, description="The sheet of a workbook that has several tables.")
     encoding: Name | None = Field(default=None, description="The encoding of a text file, such as `cp1251`.")

@@ -21,7 +21,7 @@ from forepool._data.frequency import infer_calendar, with_precision
 from forepool._data.layouts import tidy_rows
 from forepool._data.limits import MAX_CELLS
 from forepool._data.margins import drop_repeated_headers
-from forepool._data.member_rows import members_as_columns
+from forepool._data.member_rows import has_a_row_a_member, members_as_columns
 from forepool._data.numbers import read_numbers
 from forepool._data.options import ReadOptions
 from forepool._data.periods import Source, read_periods
@@ -37,7 +37,7 @@ _NOT_FORECASTS = ("h", "horizon", "fold", "window")
 
 
 def read_forecasts(path: Path, options: ReadOptions) -> ForecastTable:
-    """A column a member, with or without ids, dates and cutoffs; or a row a forecaster and date."""
+    """A column a member, with or without ids, dates and cutoffs; a row a forecaster and date, or a member."""
     check_file(path)
     return with_advice(
         lambda options: _from_table(table_from_file(path, options), options), options, _is_sound, is_large(path)
@@ -67,7 +67,7 @@ def _is_sound(result: ForecastTable) -> bool:
 
 def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     drop_repeated_headers(table)
-    table = members_as_columns(table) if options.layout == "rows" else table
+    table = members_as_columns(table) if has_a_row_a_member(table, options) else table
     value = columns.named_columns(table, options.value, "value")
     free = columns.free_columns(table, *value, *columns.named_columns(table, options.id, "id"))
     actual = find_actuals(table, free, options)
