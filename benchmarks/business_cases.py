@@ -87,7 +87,6 @@ def off_season(random: Random) -> Shop:
     shop.truth *= (year < 1) * (0.3 + np.sin(np.pi * year.clip(0, 1)))
     shop.band = 0.25
     if shop.freq == "D":  # the dates that open and close move by a day
-        shop.rows[shop.length :] = True
         shop.band = 1.01
     return shop
 

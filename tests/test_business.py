@@ -91,6 +91,20 @@ def test_closed_periods_are_zero_without_an_interval(kind, seed):
     assert "closed" not in stage(shop.table(), forecast__skip="closed")[0].note
 
 
+def test_half_hours_have_closed_sundays_and_busy_saturdays():
+    shop = Shop(0, "h", 1300, 336, swing=0)
+    shop.ds = pd.date_range("2022-01-03", periods=len(shop.ds), freq="30min")
+    shop.truth *= np.array([1, 1, 1, 1, 1, 1.6, 0])[shop.ds.day_of_week] * (shop.ds.hour > 8)
+    assert "shocks" not in note(shop.check(models="SNAIVE", rtol=0.2))
+
+
+def test_the_slopes_beside_an_off_season_are_no_dates():
+    shop = Shop(0, "W-MON", 220, swing=0)
+    year = np.arange(220) / 52 % 1 / 0.7
+    shop.truth *= (year < 1) * (0.3 + np.sin(np.pi * year.clip(0, 1)))
+    assert [part.split(":")[0] for part in stage(shop.table())[0].note.split("; ")] == ["closed"]
+
+
 @pytest.mark.parametrize("freq", PERIODS)
 def test_plain_and_intermittent_series_are_left_alone(freq):
     length = {"MS": 50, "QS": 30, "W-MON": 120, "D": 400, "h": 200}[freq]
@@ -107,7 +121,7 @@ def test_plain_and_intermittent_series_are_left_alone(freq):
 def test_opening_hours_and_market_days_carry_on(seed):
     hours, days = Shop(seed, "h", 24 * (15 + 6 * seed), 100), Shop(seed, "D", 60 + 31 * seed, 21)
     opening = (hours.ds.hour >= 7 + seed) & (hours.ds.hour < np.where(hours.ds.day_of_week == 5, 18 - seed, 18))
-    market = days.ds.day_of_week.isin([[1, 3, 5], [2, 5], [0, 1, 4], [4, 5, 6]][seed])
+    market = days.ds.day_of_week.isin([[1, 3, 5], [2, 5], [0, 1, 2, 4], [4, 5, 6]][seed])
     for shop, is_open in ((hours, opening & (hours.ds.day_of_week < 7 - seed % 2)), (days, market)):
         ahead = is_open[shop.length :]
         made = forecast(shop.table()[is_open[: shop.length]], int(ahead.sum())).forecasts

@@ -17,7 +17,9 @@ def opening_calendar(calendar: Calendar, dates: Dates, is_closed: bool) -> Calen
     If the user says that absent periods are closed, less evidence will do.
     """
     seconds = np.unique(dates.local.astype("M8[s]").astype(np.int64)) - FIRST_MONDAY
-    if calendar.unit != "second" or calendar.step >= WEEK or len(seconds) < 6:
+    if calendar.unit not in ("second", "workday") or calendar.step >= WEEK or len(seconds) < 6:
+        return None
+    if calendar.unit == "workday" and len(np.unique(seconds % WEEK // DAY)) >= calendar.weekmask.count("1"):
         return None
     step = int(np.gcd.reduce(np.append(np.diff(seconds), DAY)))
     if step < 60 or (step < DAY and step != calendar.step):

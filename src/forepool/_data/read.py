@@ -69,15 +69,16 @@ def laid_out(found: Observations, options: ReadOptions, notes: list[str]) -> Pan
     series, calendar, regressors, rows = lay_out(found, options, notes)
     if regressors:
         notes.append(f"The regressors are {', '.join(regressors)}.")
-    lasts = [(int(calendar.ticks(one.ds[-1:])[0]), one.partial[1]) for one in series if len(one.y)]
-    ends = max(tick for tick, _ in lasts), max(tick - calendar.step * is_partial for tick, is_partial in lasts)
+    filled = [one for one in series if len(one.y)]
+    lasts = calendar.ticks(np.concatenate([one.ds[-1:] for one in filled]))
+    ends = int(lasts.max()), int((lasts - calendar.step * np.array([one.partial[1] for one in filled])).max())
     panel = Panel(series, 1, notes, calendar.frequency, calendar, regressors=regressors, rows=rows, ends=ends)
     return replace(panel, categories=found.categories)
 
 
 def missing_values(series: list[Series]) -> list[int]:
     """How many values are missing inside a series, in how many series, and how many series have none at all."""
-    gaps = [count for one in series if (count := int(np.isnan(one.y).sum()))]
+    gaps = [count for one in series if (count := int(np.count_nonzero(np.isnan(one.y))))]
     return [sum(gaps), len(gaps), sum(not len(one.y) for one in series)]
 
 

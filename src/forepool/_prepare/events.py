@@ -42,6 +42,8 @@ def public_holidays(code: str, first_year: int, last_year: int) -> Events:
     for day in sorted(days):
         for name in days.get_list(day):
             events.setdefault(name, []).append(int(np.datetime64(day, "D").astype(np.int64)))
+    if "Easter Monday" in events and not any(name in events for name in ("Easter Sunday", "Easter")):
+        events["Easter Sunday"] = [day - 1 for day in events["Easter Monday"]]  # no day off, but the run-up is to it
     return events
 
 

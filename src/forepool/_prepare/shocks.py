@@ -1,6 +1,7 @@
 """Finds shocks: values far from the level and the season, after which the series came back."""
 
 from math import log
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from forepool._prepare.medians import robust_remainder
 from forepool._types import Bools, Floats
 
 _LEAST_VALUES = 12
-_SHOCK, _EDGE = 5.5, 2.0  # standard deviations: of a shock's peak, and of the periods that lead up to it and away
+_SHOCK, _EDGE = 6.0, 2.0  # standard deviations: of a shock's peak, and of the periods that lead up to it and away
 _LEAST_RATIO = log(1.4)  # a smaller change is no shock, however quiet the series
 _LAST_RATIO, _SLIP_RATIO = log(3), log(6)  # what it takes in the last value, and in a season that was seen just once
 _MOSTLY_ZERO, _BULK = 0.3, 8  # with this share of zeros, a shock is so many times a large demand
@@ -60,13 +61,14 @@ def find_shocks(y: Floats, seasons: list[float], year: float) -> Bools:
         if len(runs) > 3 + len(values) / 50:  # so many are the series' nature
             continue
         for start, stop in runs:
-            peak = np.nanmax(np.abs(remainder[start:stop]))
+            sizes = np.fmax(np.abs(remainder[start:stop]), 0)
+            peak, at = sizes.max(), start + int(sizes.argmax())
             is_slip = scale.is_log and peak > _SLIP_RATIO
             if stop == len(y):
                 passed = stop - start == 1 and (peak > _LAST_RATIO if scale.is_log else peak > 4 * limit)
             else:
-                passed = _came_back(scale.z, remainder, start, stop, period)
-            if passed and not _may_be_seasonal(remainder, start, stop, seasons, year, is_slip):
+                passed = _came_back(scale.z, peak, start, stop, period)
+            if passed and not _may_be_seasonal(remainder, at, seasons, year, is_slip):
                 shocks[start:stop] = True
     return shocks & ~np.isnan(y)
 
@@ -101,21 +103,17 @@ def _runs(remainder: Floats, limit: float, edge: float) -> list[tuple[int, int]]
     return list(zip(time[starts[reached]].tolist(), stops[reached].tolist(), strict=True))
 
 
-def _came_back(z: Floats, remainder: Floats, start: int, stop: int, period: int) -> bool:
+def _came_back(z: Floats, peak: float, start: int, stop: int, period: int) -> bool:
     """Whether the level after a stretch is like that before it. If not, the stretch is part of a shift or a rise."""
     width = max(period if period < 12 else 0, 3)
     before, after = z[:start][~np.isnan(z[:start])][-width:], z[stop:][~np.isnan(z[stop:])][:width]
     if not len(before):
         return stop == 1
-    peak = np.nanmax(np.abs(remainder[start:stop]))
-    return bool(abs(np.median(after) - np.median(before)) < 0.6 * peak)
+    return bool(abs(median(after.tolist()) - median(before.tolist())) < 0.6 * peak)
 
 
-def _may_be_seasonal(
-    remainder: Floats, start: int, stop: int, seasons: list[float], year: float, is_slip: bool
-) -> bool:
+def _may_be_seasonal(remainder: Floats, at: int, seasons: list[float], year: float, is_slip: bool) -> bool:
     """Whether the like happened about a cycle away, or no other cycle can say. Feasts move by some days."""
-    at = start + int(np.nanargmax(np.abs(remainder[start:stop])))
     cycle = year if 60 < year < len(remainder) else max(seasons) if max(seasons) < len(remainder) else seasons[0]
     if not 1 < cycle < len(remainder):
         return False
@@ -123,5 +121,5 @@ def _may_be_seasonal(
     echoes = []
     for other in (at - round(cycle), at + round(cycle)):
         near = remainder[max(other - slack, 0) : max(other + slack + 1, 0)] / remainder[at]
-        echoes += [np.nanmax(near)] if np.isfinite(near).any() else []
+        echoes += near[~np.isnan(near)].tolist()
     return max(echoes) > 0.5 if echoes else not is_slip and cycle <= 200

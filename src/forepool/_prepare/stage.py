@@ -22,6 +22,7 @@ _REVIEW = 6  # origins that share the effects of the first of them. The last ori
 _REGRESSOR_DOUBT, _EVENT_DOUBT = 1.0, 6.0  # most of the many days around events do nothing
 _MOST_EFFECT = 5.0  # on the log scale
 _CLEARLY_BETTER = 0.8  # effects multiply, unless adding them leaves this share of the squared errors
+_UNLIKE_DAYS = 0.15  # the range of the weekdays' factors from which they count where the week is no season
 _ADDING = 100  # an offset of so many times the largest value makes factors add
 
 
@@ -150,7 +151,8 @@ class Stage:
         if not idle[usable].any():
             return
         ticks = periods.ticks - found.skipped.cumsum()
-        regular = closed_by_season(ticks, idle, usable, found.seasons)
+        week = [float(round(7 / periods.length))] * (0 < periods.length < 1 and self._lacks_week(found))
+        regular = closed_by_season(ticks, idle, usable, found.seasons + week)
         if regular.any():
             found.seasons = open_seasons(regular[~found.skipped], found.seasons)
             found.factors[regular], found.skipped = 0, found.skipped | regular
@@ -167,6 +169,10 @@ class Stage:
                 dated |= closed_by_date(periods.days, periods.dates[:, 0], kind, usable)
             found.factors[dated] = 0
             found.notes += wording.closed_dates(np.unique(periods.dates[dated]).tolist())
+
+    def _lacks_week(self, found: Finding) -> bool:
+        """Data by the half hour or finer have the day as their only season."""
+        return len(found.seasons) == 1 and round(found.seasons[0] * self.periods.length, 3) == 1
 
     def _closing_values(self, y: Floats, idle: Bools, usable: Bools) -> dict[str, int]:
         """The flags that close the series, each with the value at which it does."""
@@ -239,11 +245,13 @@ class Stage:
 
     def _level_days(self, found: Finding) -> None:
         kept, (day, week) = np.flatnonzero(~found.skipped), [*found.seasons, 0][:2]
-        starts = np.flatnonzero(np.diff(self.periods.days[kept])) + 1
+        starts, is_season = np.flatnonzero(np.diff(self.periods.days[kept])) + 1, bool(week)
+        week = week or day * len(np.unique(self.periods.days[kept] % 7))
         if not 1 < day < week <= 7 * day or week % day or len(starts) < 2 or (np.diff(starts) != day).any():
             return
         y, first = found.cleaned(self.y)[kept[kept < found.end]], int(starts[0] % day)
-        if len(y) > first and (levels := day_levels(y, int(day), int(week), first)) is not None:
+        levels = day_levels(y, int(day), int(week), first) if len(y) > first else None
+        if levels is not None and (is_season or np.ptp(levels) > _UNLIKE_DAYS):
             found.factors[kept] *= levels[(np.arange(len(kept)) - first) // int(day) % len(levels)]
             found.seasons = [day]
             found.notes.append(wording.DAY_LEVELS)

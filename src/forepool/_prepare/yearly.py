@@ -40,10 +40,12 @@ def date_effects(y: Floats, covered: NDArray[Any], period: int) -> tuple[Floats,
         return factors, found
     if not (scale := Scale.of(y)).is_log:
         return factors, found
-    remainder = robust_remainder(scale.z, period, max(2 * period, 6))
+    remainder = robust_remainder(scale.z, period, reach := max(2 * period, 6))
     scores = remainder / scale.noise(remainder, period)
     usual = np.exp(scale.z - remainder) - np.nanmin(np.exp(scale.z) - np.maximum(y, 0))
-    past = np.flatnonzero(~np.isnan(y) & (usual > 0))
+    # Beside an off-season the median sees one side only, and would take the season's slope for a dip.
+    is_flanked = np.convolve(np.isnan(y), np.ones(2 * reach + 1), "same") < 0.25 * (2 * reach + 1)
+    past = np.flatnonzero(~np.isnan(y) & (usual > 0) & is_flanked)
     dates, score = covered[past].ravel(), np.repeat(scores[past], width)
     years = np.bincount(dates, minlength=366)
     total = np.bincount(dates, score, 366) / np.sqrt(np.maximum(years, 1))
