@@ -14,10 +14,10 @@ from forepool._report.page import (
     left_out,
     listed,
     published,
-    relative,
     render,
     text_rows,
 )
+from forepool._report.page_text import relative
 from forepool._report.results import Results
 from forepool._studies.backtest.tables import METRICS
 

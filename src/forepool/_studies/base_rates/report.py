@@ -16,9 +16,9 @@ from forepool._report.page import (
     left_out,
     listed,
     published,
-    relative,
     render,
 )
+from forepool._report.page_text import relative
 from forepool._report.rank_verdict import rank_verdict
 from forepool._report.results import Results
 from forepool._studies.base_rates.trials import REVISED, TRUE_MODEL

@@ -13,9 +13,9 @@ from forepool._report.page import (
     counted_notices,
     left_out,
     published,
-    relative,
     render,
 )
+from forepool._report.page_text import relative
 from forepool._report.rank_verdict import rank_verdict
 from forepool._report.results import Results
 
