@@ -22,6 +22,29 @@ def seasonal_series(length=72, period=12, seed=0):
     return level * (1 + 0.15 * np.sin(2 * np.pi * time / period)) + generator.normal(size=length)
 
 
+HOSTILE_ID = "</script><img src=x onerror=alert(1)>"
+
+
+def awkward_sales():
+    """Five years by month: plain series with awkward names, and awkward series named for their fault."""
+    generator, time = np.random.default_rng(0), np.arange(60)
+
+    def plain(level):
+        return (level * (1 + 0.2 * np.sin(np.pi * time / 6)) * generator.normal(1, 0.02, len(time))).round(1)
+
+    columns = {name: plain(200) for name in ("007", "=1+1", "<r>&</r>")} | {
+        HOSTILE_ID: np.where(time < 50, plain(300), 0),
+        "spike": plain(1000) * np.where(time == 57, 3, 1),
+        "jump": plain(5000) * np.where(time == 59, 1.5, 1),
+        "stopped": np.where(time < 50, plain(500), 0),
+        "new": np.where(time > 56, plain(80), np.nan),
+        "rising": plain(100) + 2 * (time - 45).clip(0) ** 2,
+        "constant": np.full(len(time), 5.0),
+        "empty": np.full(len(time), np.nan),
+    }
+    return pd.DataFrame(columns, pd.date_range("2021-01-01", periods=len(time), freq="MS", name="month"))
+
+
 @cache
 def r_cases():
     """R's results, with the history that it saw and its MASE scale."""

@@ -18,8 +18,17 @@ CHEAP = ["--set", "models=[TSLM,NAIVE,DRIFT]"]
 
 def test_the_readmes_example_gives_what_the_library_gives(forepool, tmp_path):
     result = forepool("forecast", EXAMPLE, "--horizon", 12, "--set", "shards=1", cwd=tmp_path)
-    assert result.stdout.splitlines()[-2:] == ["Forecasts: results/forecasts.csv", "Report: results/report.html"]
     expected = library.forecast(pd.read_csv(EXAMPLE), horizon=12)
+    _, read, accuracy, review, *files = result.stdout.splitlines()
+    mase = expected.accuracy.set_index("candidate")["mase"]
+    assert read == "Read: 4 series from sales.csv, monthly. Forecast 12 months ahead."
+    assert f"{1 - mase['combination'] / mase['seasonal naive']:.1%} below" in accuracy
+    assert review.startswith(f"Review: {len(expected.review) or 'no'} ")
+    assert files == [
+        "Workbook: results/forecast.xlsx",
+        "Forecasts: results/forecasts.csv",
+        "Report: results/report.html",
+    ]
     forecasts = pd.read_csv(tmp_path / "results" / "forecasts.csv", parse_dates=["ds"])
     assert list(forecasts) == ["unique_id", "ds", "forecast", "lo-80", "hi-80", "lo-95", "hi-95"]
     pd.testing.assert_frame_equal(forecasts, expected.forecasts, check_dtype=False)

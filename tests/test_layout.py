@@ -52,7 +52,7 @@ def test_only_the_registry_imports_a_study(folder):
         if file.parent != PACKAGE / "_studies" / folder
         and any(name.startswith(f"forepool._studies.{folder}.") for name in imported(file))
     }
-    assert users == {"_studies/registry.py", *["_api/forecast.py"] * (folder == "forecast")}
+    assert users == {"_studies/registry.py", *["_api/forecast.py", "_api/forecast_result.py"] * (folder == "forecast")}
 
 
 def test_nothing_outside_the_studies_asks_which_one_runs():

@@ -21,9 +21,10 @@ from forepool._studies.registry import STUDIES, study_of
 
 EXAMPLE = ROOT / "resources" / "sales.csv"
 CHEAP = ["forecast", EXAMPLE, "--horizon", 2, "--set", "models=[NAIVE,DRIFT]"]
+SIDE_INPUTS = [f"forecast.own={ROOT / 'resources/plans.csv'}", f"forecast.previous={ROOT / 'tests/data/forecast_v1'}"]
 EVERY_STEP = {  # for each study, a preset and the changes with which all its steps are wanted
     "subsets": ("subsets-m3-plus", ["data.sample=9", "store_combinations=true"]),
-    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US"]),
+    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US", *SIDE_INPUTS]),
     "pooling": ("pooling-m3", ["data.sample=3"]),
     "base-rates": ("base-rates-simulated", ["base_rates.simulated=3"]),
     "backtest": ("backtest-airline", []),
@@ -40,7 +41,13 @@ json.dump({{one.name: [named(one.input), named(one.output), one.params.get("step
 
 
 def results(out):
-    files = [*out.rglob("*.csv"), *out.glob("*.parquet"), *out.glob("figures/*"), out / "report.html"]
+    files = [
+        *out.rglob("*.csv"),
+        *out.glob("*.parquet"),
+        *out.glob("*.xlsx"),
+        *out.glob("figures/*"),
+        out / "report.html",
+    ]
     names = [file.relative_to(out) for file in files]
     return {name.as_posix(): (out / name).read_bytes() for name in names if name.parts[0] not in ("work", ".forepool")}
 
@@ -75,7 +82,7 @@ def by_runner(forepool, tmp_path_factory):
 
 def test_both_runners_write_the_same_bytes(by_runner):
     ours, theirs = results(by_runner / "local"), results(by_runner / "snakemake")
-    assert len(ours) == 16
+    assert len(ours) == 17
     assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
     assert not (by_runner / "local" / "work").exists()
 

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from forepool._api.combine import Combiner as Combiner
     from forepool._api.combine import dispersion as dispersion
     from forepool._api.combine import fit_combiner as fit_combiner
-    from forepool._api.forecast import ForecastResult as ForecastResult
     from forepool._api.forecast import forecast as forecast
+    from forepool._api.forecast_result import ForecastResult as ForecastResult
     from forepool._api.significance import diebold_mariano as diebold_mariano
     from forepool._api.significance import model_confidence_set as model_confidence_set
     from forepool._api.sweep import sweep_subsets as sweep_subsets
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # Each name is imported on first use, so that the command line and every job start quickly.
 _MODULES = {
     "Combiner": "_api.combine",
-    "ForecastResult": "_api.forecast",
+    "ForecastResult": "_api.forecast_result",
     "InputError": "_errors",
     "diebold_mariano": "_api.significance",
     "dispersion": "_api.combine",

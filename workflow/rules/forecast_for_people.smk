@@ -1,8 +1,26 @@
+rule write_track_record:
+    """Score earlier runs' forecasts against the values that have since arrived."""
+    input:
+        predicted=for_all("work/predicted/{shard}.npz"),
+        earlier=if_wanted("earlier"),
+    output:
+        track_record="tables/track_record.csv",
+        track_summary="tables/track_summary.csv",
+        revisions="tables/revisions.csv",
+    log: "logs/write_track_record.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("copy")
+    params: **params("write_track_record")
+    script: STEP
+
+
 rule review_series:
     """Rank the series that need a person."""
     input:
         listed="work/series.csv",
         predicted=for_all("work/predicted/{shard}.npz"),
+        earlier=if_wanted("earlier"),
     output:
         review="review.csv",
     log: "logs/review_series.log"
@@ -18,6 +36,7 @@ rule chart_series:
     input:
         predicted=for_all("work/predicted/{shard}.npz"),
         review="review.csv",
+        earlier=if_wanted("earlier"),
     output:
         charts="work/charts.json",
     log: "logs/chart_series.log"
@@ -25,4 +44,22 @@ rule chart_series:
     conda: ENVIRONMENT
     resources: **needs("copy")
     params: **params("chart_series")
+    script: STEP
+
+
+rule write_workbook:
+    input:
+        forecasts="forecasts.csv",
+        review="review.csv",
+        accuracy="tables/accuracy.csv",
+        series="series.csv",
+        track_summary=if_wanted("track_summary"),
+        value_added=if_wanted("value_added"),
+    output:
+        workbook="forecast.xlsx",
+    log: "logs/write_workbook.log"
+    group: "finish"
+    conda: ENVIRONMENT
+    resources: **needs("copy")
+    params: **params("write_workbook")
     script: STEP

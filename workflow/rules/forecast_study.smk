@@ -157,6 +157,8 @@ rule predict:
     input:
         combined="work/combined/{shard}.npz",
         calibration="work/calibration.npz",
+        own=if_wanted("own", over=["shard"]),
+        own_scores=if_wanted("own_scores"),
     output:
         predicted="work/predicted/{shard}.npz",
     log: "logs/predict/{shard}.log"
@@ -188,4 +190,5 @@ rule write_forecasts:
     script: STEP
 
 
+include: "forecast_own.smk"
 include: "forecast_for_people.smk"

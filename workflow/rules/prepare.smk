@@ -2,6 +2,7 @@ rule prepare:
     """Read, filter and split the series, and write them by shard."""
     output:
         **study.series_list,
+        **{name: for_all(pattern) for name, pattern in study.side_inputs().items()},
         cases=for_all("work/series/{shard}.npz"),
     log: "logs/prepare.log"
     benchmark: "benchmarks/prepare.tsv"

@@ -563,6 +563,24 @@ $defs:
           type: string
         title: Skip
         type: array
+      own:
+        anyOf:
+        - format: path
+          type: string
+        - type: 'null'
+        default: null
+        description: A file of your own forecasts to join the models, as `--forecasts`
+          sets it.
+        title: Own
+      previous:
+        default: []
+        description: The folders of earlier runs, whose forecasts are scored. `--previous`
+          sets them.
+        items:
+          format: path
+          type: string
+        title: Previous
+        type: array
     title: ForecastSettings
     type: object
   McsSettings:
@@ -858,6 +876,8 @@ properties:
       align: false
       shocks: auto
       skip: []
+      own: null
+      previous: []
   calendar:
     $ref: '#/$defs/CalendarSettings'
     default:

@@ -2,41 +2,31 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forepool._api.inputs import check_counts, plain
+from forepool._api.forecast_result import ForecastResult, Frames
+from forepool._api.inputs import as_source, check_counts, plain
 from forepool._api.own_types import OwnTypes
-from forepool._data.calendar import Calendar
 from forepool._data.columns import IGNORED
 from forepool._data.read import series_from_frame
 from forepool._errors import InputError
-from forepool._report.csv_files import Rows
 from forepool._run.configure import configure
 from forepool._run.local import LocalRun
+from forepool._run.paused import PausedRun
 from forepool._studies.forecast.notes import notices_from
 from forepool._studies.forecast.study import ForecastStudy
 from forepool._studies.registry import study_of
-from forepool._studies.shared.panels import narrowed
+from forepool._studies.shared.panels import load_panel, narrowed
 
-
-@dataclass(frozen=True)
-class ForecastResult:
-    """The tables that `forepool forecast` writes under these names, and the `notices` that came as warnings."""
-
-    forecasts: pd.DataFrame
-    model_forecasts: pd.DataFrame
-    weights: pd.DataFrame
-    series: pd.DataFrame
-    accuracy: pd.DataFrame
-    notices: list[str] = field(default_factory=list)
+_TABLES = ("forecasts", "model_forecasts", "weights", "series", "accuracy")
 
 
 def forecast(
-    frame: pd.DataFrame,
+    frame: Any,
     *,
     horizon: int,
     levels: Sequence[float] | float = (80, 95),
@@ -44,55 +34,47 @@ def forecast(
     settings: Mapping[str, Any] | None = None,
     cores: int = 1,
     keep_types: bool = False,
+    forecasts: Any = None,
 ) -> ForecastResult:
     """Backtest the models, choose members and weights, and forecast with intervals, as `forepool forecast` does.
 
     Args:
-        frame: Series in any layout that a file may have. An index of dates counts as a column.
+        frame: A pandas frame or Series, a polars frame or a file's path, in any layout that a file may have. An index
+            of dates counts as a column.
         horizon: How many steps to forecast.
         levels: The intervals' levels, in percent.
         quantiles: Quantiles to add: `[0.1, 0.5, 0.975]` gives the columns `q-10`, `q-50` and `q-97.5`.
         settings: What `--set` would change, such as `{"models": ["ETS", "THETA"], "windows.test": 6}`.
         cores: The most processes to work in. It changes no result.
         keep_types: Return ids and dates in the frame's own types and time zone, and not as text and plain dates.
+        forecasts: Your own forecasts, past and future, to join the models: a frame or a path, as for `--forecasts`.
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"frame should be a pandas DataFrame, but is a {type(frame).__name__}")
+    series, own = as_source(frame, "frame"), None if forecasts is None else as_source(forecasts, "forecasts")
     check_counts(1, cores=cores)
     if not isinstance(settings, Mapping | None) or not all(isinstance(key, str) for key in settings or {}):
         raise InputError(f"settings should be a dict from names to values, but is {settings!r}")
     if not isinstance(keep_types, bool | np.bool_):
         raise InputError(f"keep_types should be True or False, but is {keep_types!r}")
-    asked = {"horizon": horizon, "forecast.levels": levels, "forecast.quantiles": quantiles}
+    asked: dict[str, Any] = {"horizon": horizon, "forecast.levels": levels, "forecast.quantiles": quantiles}
+    asked |= {"data.file": series} if isinstance(series, Path) else {"data.competition": "none"}
+    asked |= {"forecast.own": own} if isinstance(own, Path) else {}
     changes = plain(asked | dict(settings or {}))
     study = study_of(configure("forecast", None, [], None, changes))
     if not isinstance(study, ForecastStudy):
         raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")
-    panel = narrowed(series_from_frame(frame, study.settings.data), study.settings)
-    run = LocalRun.of(study, study.take_in([panel]), int(cores))
-    with run.outputs_beside("forecasts") as tables:
-        forecasts, by_model = (
-            _dated(_frame(tables[name]), panel.calendar) for name in ("forecasts", "model_forecasts")
-        )
-        weights, series, accuracy = (_frame(tables[name]) for name in ("weights", "series", "accuracy"))
+    if isinstance(series, Path):
+        panel = load_panel(study.settings)
+    else:
+        panel = narrowed(series_from_frame(series, study.settings.data), study.settings)
+    intake = study.take_in([panel], own=None if isinstance(own, Path) else own)
+    run = LocalRun.of(study, intake, int(cores))
+    paused = PausedRun.of(run, *run.graph.steps["write_forecasts"].reads, "base_forecasts")
+    own_types = OwnTypes(series, panel) if keep_types and isinstance(series, pd.DataFrame) else None
+    frames = Frames(paused, panel.calendar, own_types)
+    with paused.outputs_beside("forecasts") as tables:
+        found = {name: frames.of(tables[name]) for name in _TABLES}
     notices = [note for note in panel.notes if note.startswith(IGNORED)]
-    notices += run.graph.study.notices() + notices_from(series["unique_id"], series["note"])
+    notices += run.graph.study.notices() + notices_from(map(str, found["series"]["unique_id"]), found["series"]["note"])
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
-    if keep_types:
-        results = (forecasts, by_model, weights, series, accuracy)
-        forecasts, by_model, weights, series, accuracy = map(OwnTypes(frame, panel).restore, results)
-    return ForecastResult(forecasts, by_model, weights, series, accuracy, notices)
-
-
-def _frame(table: Rows) -> pd.DataFrame:
-    return pd.DataFrame(list(table.rows), columns=list(table.columns) or None)
-
-
-def _dated(table: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
-    """With dates in place of their text."""
-    if calendar.unit in ("position", "year"):
-        return table.astype({"ds": np.int64})
-    zone = calendar.zone or ("UTC" if calendar.offsets else "")
-    dates = pd.to_datetime(table["ds"], format="ISO8601", utc=bool(zone) and calendar.has_times)
-    return table.assign(ds=dates.dt.tz_convert(zone) if dates.dt.tz else dates)
+    return ForecastResult(**found, notices=notices, _frames=frames)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Set
 from numbers import Integral
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,6 +41,20 @@ def as_column(column: Column, what: str, beside: Table | Column) -> Floats:
     if isinstance(column, labelled) and isinstance(beside, labelled) and not column.index.equals(beside.index):
         raise InputError(f"{what} has another index than the table beside it; align them, or pass arrays")
     return values
+
+
+def as_source(given: Any, what: str) -> pd.DataFrame | Path:
+    """A frame of pandas, or the path of a file."""
+    if isinstance(given, str | PathLike):
+        return Path(given)
+    if type(given).__module__.partition(".")[0] == "polars":  # without importing it
+        given = (given.collect() if type(given).__name__ == "LazyFrame" else given).to_pandas()
+    if isinstance(given, pd.Series):
+        return given.to_frame("series" if given.name in (None, "") else given.name)
+    if not isinstance(given, pd.DataFrame):
+        kinds = "a pandas DataFrame or Series, a polars DataFrame or a path"
+        raise InputError(f"{what} should be {kinds}, but is a {type(given).__name__}")
+    return given
 
 
 def plain(value: Any) -> Any:

@@ -31,8 +31,9 @@ class OwnTypes:
 
     def restore(self, table: pd.DataFrame) -> pd.DataFrame:
         """An id that was joined from several columns stays text, and those columns are added."""
-        if "ds" in table and self._dates is not None:
-            table = table.assign(ds=self._own_dates(table["ds"], self._dates.dropna()))
+        for name in ("ds", "cutoff"):
+            if name in table and self._dates is not None:
+                table = table.assign(**{name: self._own_dates(table[name], self._dates.dropna())})
         keys = self._keys[~self._keys.index.duplicated()]
         if "unique_id" not in table or not table["unique_id"].isin(keys.index).all():
             return table

@@ -17,6 +17,12 @@ def forecast(
     quantile: Annotated[
         list[float] | None, typer.Option(metavar="SHARE", help="A quantile to add, such as 0.1, 0.5 or 0.975.")
     ] = None,
+    forecasts: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own forecasts, past and future, to join the models.")
+    ] = None,
+    previous: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="An earlier run's folder, to score. It may be --out.")
+    ] = None,
     changes: Changes = None,
     out: Out = None,
     cores: Cores = "all",
@@ -31,6 +37,7 @@ def forecast(
     from forepool._run.runners import run_study
     from forepool._studies.registry import study_of
 
-    flags = {"horizon": horizon, "forecast.levels": level, "forecast.quantiles": quantile}
+    flags: dict[str, object] = {"horizon": horizon, "forecast.levels": level, "forecast.quantiles": quantile}
+    flags |= {"forecast.own": forecasts, "forecast.previous": previous}
     settings = configure("forecast", series, changes or [], out, flags)
     raise typer.Exit(run_study(study_of(settings), runner, cores, snakemake_args or []))

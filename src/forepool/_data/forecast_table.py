@@ -21,3 +21,5 @@ class ForecastTable:
     domains: dict[str, str] = field(default_factory=dict)  # by id, where the file gives them
     roles: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # how the file was read, for the user
+    has_cutoffs: bool = False  # of its own
+    in_utc: bool = False

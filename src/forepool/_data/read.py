@@ -28,7 +28,7 @@ def read_series(path: Path, options: ReadOptions) -> Panel:
 
     def read(options: ReadOptions) -> Panel:
         if path.suffix.lower() != ".tsf":
-            return _from_table(table_from_file(path, options), options)
+            return series_from_table(table_from_file(path, options), options)
         found, season_length = read_tsf(path, options)
         return _panel(found, options, ["The file is in the .tsf format, with a line a series."], season_length)
 
@@ -39,7 +39,7 @@ def read_series(path: Path, options: ReadOptions) -> Panel:
 def series_from_frame(frame: pd.DataFrame, options: ReadOptions) -> Panel:
     """As `read_series`. An index of dates or periods counts as the date column."""
     return with_advice(
-        lambda options: _from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
+        lambda options: series_from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
     )
 
 
@@ -49,7 +49,7 @@ def _is_sound(panel: Panel) -> bool:
     return bool(np.median(counts) > 1) and 2 * sum(counts) > sum(len(one.y) for one in panel.series)
 
 
-def _from_table(table: Table, options: ReadOptions) -> Panel:
+def series_from_table(table: Table, options: ReadOptions) -> Panel:
     transforms = take_transforms(table)
     found = without_totals(collect(table, options), options, table.notes).merged_by_id()
     pa.default_memory_pool().release_unused()

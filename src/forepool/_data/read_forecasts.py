@@ -40,14 +40,17 @@ def read_forecasts(path: Path, options: ReadOptions) -> ForecastTable:
     """A column a member, with or without ids, dates and cutoffs; a row a forecaster and date, or a member."""
     check_file(path)
     return with_advice(
-        lambda options: _from_table(table_from_file(path, options), options), options, _is_sound, is_large(path)
+        lambda options: forecasts_from_table(table_from_file(path, options), options),
+        options,
+        _is_sound,
+        is_large(path),
     )
 
 
 def forecasts_from_frame(frame: pd.DataFrame, options: ReadOptions) -> ForecastTable:
     """As `read_forecasts`. An index of dates or periods counts as the date column."""
     return with_advice(
-        lambda options: _from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
+        lambda options: forecasts_from_table(table_from_frame(frame), options), options, _is_sound, is_large(frame)
     )
 
 
@@ -65,7 +68,7 @@ def _is_sound(result: ForecastTable) -> bool:
     return len(result.ids) > len(set(result.ids)) and bool(np.isfinite(result.forecasts).mean() > 0.2)
 
 
-def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
+def forecasts_from_table(table: Table, options: ReadOptions) -> ForecastTable:
     drop_repeated_headers(table)
     table = members_as_columns(table) if has_a_row_a_member(table, options) else table
     value = columns.named_columns(table, options.value, "value")
@@ -106,7 +109,7 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
     dates = with_precision(dates, track) if dates else count_within(track)
     if not cutoffs:
         dates = in_zone(dates, options.timezone, track, table.error)
-    ds, known = _place_in_time(table, dates, cutoffs, series)
+    ds, known, in_utc = _place_in_time(table, dates, cutoffs, series)
     rank = np.argsort(np.argsort(np.array(own_ids, dtype=object)))[series]
     places = pd.DataFrame({"series": rank, "cutoff": known, "ds": ds})
     if options.repeated == "error" and places.assign(member=member).duplicated().any():
@@ -123,6 +126,8 @@ def _from_table(table: Table, options: ReadOptions) -> ForecastTable:
         members,
         columns.read_attribute(table, "domain", series, own_ids),
         columns.read_attribute(table, "role", series, own_ids),
+        has_cutoffs=cutoffs is not None,
+        in_utc=in_utc,
     )
     return _keep_what_is_filled(result, table, options)
 
@@ -200,8 +205,8 @@ def _find_values(
 
 def _place_in_time(
     table: Table, dates: Dates, cutoffs: Dates | None, series: Codes
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Each row's date and cutoff."""
+) -> tuple[NDArray[Any], NDArray[Any], bool]:
+    """Each row's date and cutoff, and whether they are in UTC."""
     calendar, _ = infer_calendar(dates, series)
     times = dates.instants if calendar.in_utc else dates.local
     if calendar.in_utc:
@@ -209,14 +214,15 @@ def _place_in_time(
     ds = times[dates.codes]
     if cutoffs:
         if (late := times[cutoffs.codes] >= ds).any():
-            cause = "the cutoff is not before the date. It is the last date that the forecasters knew."
+            cause = "the cutoff is not before the date, so the forecast was made after its outcome was known."
+            cause += " The cutoff is the last date that the forecasters knew."
             raise table.error(cause, int(late.argmax()))
-        return ds, times[cutoffs.codes]
+        return ds, times[cutoffs.codes], calendar.in_utc
     pairs, where = np.unique(np.c_[series, ds.astype(np.int64)], axis=0, return_inverse=True)
     own = pairs[:, 1].astype(ds.dtype)
     starts = np.r_[True, np.diff(pairs[:, 0]) != 0]
     previous = np.where(starts, calendar.dates(calendar.ticks(own) - calendar.step), np.roll(own, 1))
-    return ds, previous[where.ravel()]
+    return ds, previous[where.ravel()], calendar.in_utc
 
 
 def _repeat_error(

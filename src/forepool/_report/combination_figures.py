@@ -13,13 +13,14 @@ from matplotlib.figure import Figure
 from forepool._combine.dispersion import row_dispersion
 from forepool._combine.schedule import CombinedSeries
 from forepool._report.combination import COMBINATION, ranked_accuracy, scored_set, series_summary, verdict
-from forepool._report.style import COLOURS, as_images, line_style
+from forepool._report.style import COLOURS, as_images, line_style, styled
 from forepool._types import Bools, Floats
 
 MAX_PANELS = 6
 _MAX_BARS = 25
 
 
+@styled()
 def draw_combination(panel: list[CombinedSeries], folder: Path, measure: str) -> None:
     """A method without weights, such as the median, gets no figure of them, and a table without actuals no accuracy."""
     panel = panel[:MAX_PANELS]

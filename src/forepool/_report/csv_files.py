@@ -42,6 +42,11 @@ class CsvFile:
 
     path: Path
 
+    @property
+    def columns(self) -> list[str]:
+        with self.path.open(newline="", encoding="utf-8") as file:
+            return next(csv.reader(file))
+
     def __iter__(self) -> Iterator[dict[str, str]]:
         """Its rows as text, without importing pandas."""
         with self.path.open(newline="", encoding="utf-8") as file:

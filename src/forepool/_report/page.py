@@ -99,17 +99,24 @@ def listed(words: Any) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def _without_folders(value: Any) -> Any:
+    """A report gets passed around, so it names files and not the folders above them."""
+    if isinstance(value, dict):
+        return {key: _without_folders(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_without_folders, value))
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+
+
 def render(template: Path, run: Run, **values: Any) -> str:
     loader = FileSystemLoader([template.parent, Path(__file__).parent])
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["svg_address"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    data = run.settings["data"]
-    # A report gets passed around, so it names the file and not the folders above it.
-    shown = {key: run.file if key in ("file", "forecasts") else value for key, value in data.items() if value}
+    shown = run.settings | {"data": {key: value for key, value in run.settings["data"].items() if value}}
     return environment.get_template(template.name).render(
         source=run.source,
-        settings=yaml.safe_dump(run.settings | {"data": shown}, sort_keys=False, allow_unicode=True),
+        settings=yaml.safe_dump(_without_folders(shown), sort_keys=False, allow_unicode=True),
         reading=run.reading,
         figures=run.figures,
         **values,

@@ -28,5 +28,9 @@ class Results(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._sources)
 
+    def rows(self, name: str) -> list[dict[str, str]]:
+        """Of a short table, as text. One that the run lacks has none."""
+        return list(self._sources.get(name, ()))
+
     def chunks(self, name: str) -> Iterator[pd.DataFrame]:
         return self._sources[name].chunks()

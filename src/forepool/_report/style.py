@@ -1,5 +1,7 @@
 """The look that all figures share, and how they are saved."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from typing import Any
 
@@ -10,26 +12,31 @@ from matplotlib.figure import Figure
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#333333", "#56B4E9", "#999933")
 MARKERS = "osD^vXP*h"
 
-matplotlib.rcParams.update(
-    {
-        "font.size": 9,
-        "axes.titlesize": 10,
-        "axes.titley": 1.0,  # or matplotlib measures all the ticks, at every draw, to place the title
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.formatter.useoffset": False,
-        "grid.color": "#e8e8e8",
-        "legend.frameon": False,
-        "lines.linewidth": 1.2,
-        "lines.markersize": 3.5,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "forepool",  # the same figure gives the same bytes
-        "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-        "text.parse_math": False,  # users' names may hold dollar signs
-    }
-)
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titley": 1.0,  # or matplotlib measures all the ticks, at every draw, to place the title
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "forepool",  # the same figure gives the same bytes
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # users' names may hold dollar signs
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and save within it. A caller's own figures keep their look."""
+    with matplotlib.rc_context(_STYLE):
+        yield
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -87,6 +87,7 @@ def _audited(dag: Any, study: Study[Any]) -> Iterator[None]:
         repair = workflow.executor_plugin is not None and not workflow.dryrun
         if repair:  # only Snakemake knows every way to ask for a dry run
             cancel_leftovers(Path.cwd())
+            study.before_replacing_results(Path.cwd())
         states = audit(Path.cwd(), outputs, study.source_files(), logs, repair)
     causes = {}
     for name, state in states.items():

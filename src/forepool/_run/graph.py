@@ -25,7 +25,7 @@ class Graph:
     @cached_property
     def steps(self) -> dict[str, Step]:
         """The study's own, between the reading of its data and the manifest."""
-        cases = self.study.series_list | {"cases": "work/series/{shard}.npz"}
+        cases = self.study.series_list | {"cases": "work/series/{shard}.npz"} | self.study.side_inputs()
         prepare = Step("prepare", "forepool._run.prepare", writes=cases, params=self.reading)
         manifest = Step(
             "write_manifest",

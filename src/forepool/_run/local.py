@@ -46,33 +46,39 @@ class LocalRun:
 
     def into_folder(self) -> int:
         """Write all results, and give the number of jobs. The folder changes only once they are all made."""
+        with self.replacing_results() as scratch:
+            return self.run_steps(self.graph.steps_up_to(), scratch, in_logs=True)
+
+    @contextmanager
+    def replacing_results(self) -> Iterator[Path]:
+        """A folder to make the results in, from which they move to the output folder."""
         with claimed(out := self.graph.study.settings.out.absolute()):
             slurm.cancel_leftovers(out)
-            return self._write_results(out)
+            yield from self._staged(out)
 
-    def _write_results(self, out: Path) -> int:
+    def _staged(self, out: Path) -> Iterator[Path]:
         results = self.graph.paths()
+        self.graph.study.before_replacing_results(out)
         audit(out, results, self.graph.study.source_files())
         shutil.rmtree(scratch := out / SCRATCH, ignore_errors=True)
         try:
-            jobs = self._run(self.graph.steps_up_to(), scratch, in_logs=True)
+            yield scratch
             for name in results:
                 write_receipt(out, name, scratch / name, by_snakemake=False)
                 (out / name).parent.mkdir(parents=True, exist_ok=True)
                 (scratch / name).replace(out / name)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
-        return jobs
 
     @contextmanager
     def outputs_beside(self, name: str) -> Iterator[dict[str, Any]]:
         """Those of the reduce that writes `name`, as its function gives them. No file outlasts the context."""
         *steps, last = self.graph.steps_up_to(name)
         with tempfile.TemporaryDirectory(prefix="forepool-") as scratch:
-            self._run(steps, Path(scratch), in_logs=False)
+            self.run_steps(steps, Path(scratch))
             yield next(self.graph.jobs(last)).call(Path(scratch))
 
-    def _run(self, steps: list[Step], root: Path, in_logs: bool) -> int:
+    def run_steps(self, steps: list[Step], root: Path, in_logs: bool = False) -> int:
         jobs = [list(self.graph.jobs(step)) for step in steps]
         with one_thread(), Workers(self.workers) as workers, showing_progress(in_logs) as progress:
             progress.plan(total := sum(map(len, jobs)))

@@ -17,10 +17,11 @@ def prepare(
     shards: int | str, settings: dict[str, Any], content: dict[str, str], intake: Intake | None = None
 ) -> dict[str, Any]:
     """Read, filter and split the series, unless the runner has their `intake` already."""
-    study, spool = STUDIES[settings["study"]](validate(settings)), Spool[Any]()
+    study, spool, names = STUDIES[settings["study"]](validate(settings)), Spool[Any](), set[str]()
 
     def keep(record: Any) -> None:
-        spool.add((shard_of(record.id, shards), record.id), record)
+        names.add(name := shard_of(record.id, shards))
+        spool.add((name, record.id), record)
 
     if intake:
         for record in intake.records:
@@ -31,8 +32,21 @@ def prepare(
             raise InputError("the input file changed after the run began. Start it again.")
     rows = (vars(series) | {"unique_id": series.id} for series in intake.series)
     by_shard = ([record for _, record in shard] for _, shard in groupby(spool.items(), lambda item: item[0][0]))
-    return dict.fromkeys(study.series_list, Rows(rows, ["unique_id", "domain", "role", "note"])) | {"cases": by_shard}
+    listed = dict.fromkeys(study.series_list, Rows(rows, ["unique_id", "domain", "role", "note"]))
+    sides = {side: _by_shard(records, sorted(names), shards) for side, records in intake.sides.items()}
+    return listed | {"cases": by_shard} | sides
+
+
+def _by_shard(records: list[Any], names: list[str], shards: int | str) -> list[list[Any]]:
+    """A shard may have none."""
+    found: dict[str, list[Any]] = {name: [] for name in names}
+    for record in records:
+        found[shard_of(record.id, shards)].append(record)
+    return list(found.values())
 
 
 def source_hashes(study: Study[Any]) -> dict[str, str]:
-    return {path.name: file_hash(path) for path in study.source_files()}
+    hashes: dict[str, str] = {}
+    for path in study.source_files():
+        hashes[path.name + f" ({len(hashes) + 1})" * (path.name in hashes)] = file_hash(path)
+    return hashes | study.folder_hashes()

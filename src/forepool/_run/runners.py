@@ -6,7 +6,9 @@ import sys
 from typing import Any
 
 from forepool._errors import InputError
+from forepool._run.closing import closing_lines
 from forepool._run.local import LocalRun
+from forepool._run.plan import stored_plan
 from forepool._studies.study import Study
 
 _SMALL_SECONDS = 300  # of estimated fits. Beyond that, a run should be able to resume.
@@ -33,9 +35,8 @@ def run_study(study: Study[Any], runner: str, cores: str, snakemake_args: list[s
 
         if (status := launch(study, cores, snakemake_args)) is not None:
             return status
-    for label, name in study.shown.items():
-        if (study.settings.out / name).exists():
-            print(f"{label}: {study.settings.out / name}")
+    for line in closing_lines(run.graph if run else stored_plan(study.settings.out).graph(study)):
+        print(line)
     return 0
 
 

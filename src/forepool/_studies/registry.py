@@ -60,6 +60,7 @@ _create: Any = create_model  # mypy's plugin cannot follow bases that are made a
 _AllSettings: type[Settings] = _create(
     "Settings", __base__=(_ForItsStudy, *_own_types[::-1]), study=(Annotated[_names, LOWER_CASE], _study)
 )
+_AllSettings.__qualname__ = "_AllSettings"  # where pickle looks for it
 
 
 def validate(values: dict[str, Any]) -> Settings:

@@ -85,11 +85,28 @@ class Study(Generic[Own]):
         file = self.settings.data.forecasts or self.settings.data.file
         return [file] if file else []
 
+    def side_inputs(self) -> dict[str, str]:
+        """What `load` reads beside the series. It has files of its own by shard, so that a change redoes no fit."""
+        return {}
+
+    def folder_hashes(self) -> dict[str, str]:
+        """Of what it reads from other runs' folders."""
+        return {}
+
+    def before_replacing_results(self, out: Path) -> None:
+        """Called under the folder's lock, before any job."""
+
+    def closing_lines(self) -> list[str]:
+        """What a finished run says in the terminal, from its results."""
+        return []
+
     def source_name(self) -> str:
         """Of the data, for the report's title."""
         data = self.settings.data
         if file := data.forecasts or data.file:
             return file.name
+        if data.competition == "none":
+            return "a data frame"
         return (
             "airline passengers" if data.competition == "airline" else f"{data.competition.upper()}, {data.frequency}"
         )

@@ -60,6 +60,7 @@ function lines() {
   return [
     ["history", "Actual", 0, series.history],
     ["forecast", "Forecast", end, series.values[0]],
+    ...(series.previous ? [["previous", "Last run", ...series.previous]] : []),
     ...past.map(([start, path]) => ["past", start ? `Forecast from ${dateText(dates[start - 1])}` : "Past forecast", start, path]),
     ...members.filter(([, name]) => ticked.has(name)),
   ];

@@ -1,16 +1,15 @@
 """What the report shows of each series, small enough to put ten thousand in one page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from forepool._report.csv_files import CsvFile
 from forepool._studies.forecast import measures
 from forepool._studies.forecast.series_forecast import SeriesForecast
+from forepool._studies.forecast.track_record import LARGE_REVISION, EarlierForecasts, with_earlier
 from forepool._studies.forecast.wording import Wording
-from forepool._studies.step import each
 from forepool._types import Floats
 
 Chart = dict[str, Any]
@@ -22,7 +21,8 @@ _PAST_STEPS = 36  # of backtest forecasts in a chart, unless one origin has more
 
 def chart_series(
     predicted: Sequence[list[SeriesForecast]],
-    review: CsvFile,
+    review: Iterable[dict[str, str]],
+    earlier: Sequence[list[EarlierForecasts]] | None,
     models: list[str],
     levels: list[float],
     frequency: str,
@@ -30,8 +30,10 @@ def chart_series(
 ) -> dict[str, Any]:
     """The series that fit in the page, the largest first, and figures on all series."""
     first = {row["unique_id"] for row in islice(review, _FIRST_REVIEWED)}
-    claims, changes, misses, spans, lag = [], [], [], set(), 0
-    for one in each(predicted):
+    claims, changes, misses, revisions, spans, lag = [], [], [], [], set(), 0
+    for one, before in with_earlier(predicted, earlier):
+        if before and np.isfinite(revision := before.revision(one)):
+            revisions.append(abs(revision))
         lag = measures.whole_seasons(one.values.shape[1], season)
         claims.append((one.id not in first, -measures.size(one), one.id, _weight(one, levels)))
         changes.append(measures.change(one, lag))
@@ -40,7 +42,9 @@ def chart_series(
     claims.sort()
     room = max(int(np.searchsorted(np.cumsum([claim[-1] for claim in claims]), _MOST_NUMBERS)), 1)
     shown = {name: place for place, (_, _, name, _) in enumerate(sorted(claims[:room], key=lambda claim: claim[1:]))}
-    charts = [chart(one, models, levels, lag) for one in each(predicted) if one.id in shown]
+    charts = [
+        chart(one, models, levels, lag, before) for one, before in with_earlier(predicted, earlier) if one.id in shown
+    ]
     charts.sort(key=lambda one: shown[one["id"]])
     calendars: dict[str, int] = {}  # series mostly share their dates, so each list of them stands once
     for made in charts:
@@ -51,6 +55,7 @@ def chart_series(
     known = [miss for miss in misses if np.isfinite(miss)]
     return {
         "levels": levels,
+        "members": models,
         "frequency": frequency,
         "season": season,
         "period": Wording(frequency, season).period,
@@ -59,12 +64,15 @@ def chart_series(
         "moves": [sum(change > 0.05 for change in changes), sum(change < -0.05 for change in changes)],
         "compared": int(np.isfinite(changes).sum()),
         "miss": float(np.median(known)) if known else None,
+        "revisions": _summed_up(revisions) if revisions else None,
         "calendars": [dates.split() for dates in calendars],
         "series": charts,
     }
 
 
-def chart(one: SeriesForecast, models: list[str], levels: list[float], lag: int) -> Chart:
+def chart(
+    one: SeriesForecast, models: list[str], levels: list[float], lag: int, before: EarlierForecasts | None
+) -> Chart:
     values, members = one.values[0, :, : 1 + 2 * len(levels)], np.flatnonzero(one.members)
     digits = _digits(np.append(one.history, values[:, 0]))
     members = members[np.argsort(-np.nan_to_num(one.weights[members]), kind="stable")]
@@ -87,13 +95,27 @@ def chart(one: SeriesForecast, models: list[str], levels: list[float], lag: int)
             )
         ),
         "past": [(start, _rounded(path, digits)) for start, path in _backtests(one)],
+    } | (_last_run(one, before, digits) if before else {})
+
+
+def _last_run(one: SeriesForecast, before: EarlierForecasts, digits: int) -> Chart:
+    rows = before.cutoffs == before.cutoffs[-1]
+    return {
+        "previous": (len(one.history) + int(before.ahead[rows][0]), _rounded(before.values[rows, 0], digits)),
+        "revision": _rounded(np.array([before.revision(one)]), 3)[0],
     }
+
+
+def _summed_up(revisions: list[float]) -> dict[str, float]:
+    large = sum(revision > LARGE_REVISION for revision in revisions)
+    return {"count": len(revisions), "median": float(np.median(revisions)), "large": large}
 
 
 def _backtests(one: SeriesForecast) -> list[tuple[int, Floats]]:
     """Where each starts in the history, and its forecasts. They do not overlap, and the latest is as long as any."""
     horizon, ages = one.past_forecasts.shape[1], one.past_ages.tolist()
-    paths, least = [], min(horizon, max(ages, default=0))
+    paths: list[tuple[int, Floats]] = []
+    least = min(horizon, max(ages, default=0))
     for age, path in zip(ages[::-1], one.past_forecasts[::-1], strict=True):
         if least <= age <= len(one.history) and len(paths) * horizon < _PAST_STEPS:
             paths.append((len(one.history) - age, path[:age]))

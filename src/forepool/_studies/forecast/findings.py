@@ -11,9 +11,11 @@ import numpy as np
 from forepool._prepare.ends import is_new, launch
 from forepool._studies.forecast.measures import against_naive, average, size, typical_miss
 from forepool._studies.forecast.series_forecast import SeriesForecast
+from forepool._studies.forecast.track_record import LARGE_REVISION, EarlierForecasts
 from forepool._studies.forecast.wording import Wording, amount
 
 _LEAST_ERRORS, _LEAST_RUN, _RECENT = 5, 6, 3  # errors for an interval; misses to one side; periods
+_LEAST_LEVEL = 90
 _IMMATERIAL = 0.02  # of the series' level
 _FALLBACKS = {  # by how the note starts. Intermittent demand is routine, and has models of its own.
     "fallback, constant": "It has never changed, so the same value is continued",
@@ -23,6 +25,7 @@ _FALLBACKS = {  # by how the note starts. Intermittent demand is routine, and ha
     "too short": "It is too short to test the models on, so the other series chose them",
     "failed:": "A model could not be fitted and was left out",
     "exploded:": "A model's forecast ran far out of range and was left out",
+    "out of range:": "One of your own forecasts is far beyond any value so far, and was left out there",
 }
 
 
@@ -36,12 +39,14 @@ class Cause(NamedTuple):
 class Checks:
     one: SeriesForecast
     words: Wording
+    earlier: EarlierForecasts | None
+    earlier_levels: list[float]
 
     def causes(self) -> list[Cause]:
         """The weightiest first. An item's end or start explains all else, and a shock explains a missed interval."""
         if at_an_end := next(self._stopped(), None) or next(self._new(), None):
             return [at_an_end]
-        found = [*self._shock(), *self._bias(), *self._fallback(), *self._no_better()]
+        found = [*self._shock(), *self._bias(), *self._revision(), *self._fallback(), *self._no_better()]
         if self._last not in self._recent_shocks:
             found += self._outside()
         return sorted(found, reverse=True)
@@ -77,6 +82,15 @@ class Checks:
             yield Cause(stakes[time], "shock", f"{detail}, so the forecast does not follow it.")
 
     def _outside(self) -> Iterator[Cause]:
+        """Against the widest interval of the last run that forecast it. A narrow one is missed too often to tell."""
+        if self.earlier and (rows := np.flatnonzero(self.earlier.dates == self.one.labels[self._last])).size:
+            forecast, *bounds = self.earlier.values[rows[-1]]
+            for level, low, high in list(zip(self.earlier_levels, bounds[::2], bounds[1::2], strict=True))[::-1]:
+                if level >= _LEAST_LEVEL and np.isfinite(low):
+                    return self._beyond(forecast, low, high, f"{level:g}% interval")
+        return self._outside_the_backtests()
+
+    def _outside_the_backtests(self) -> Iterator[Cause]:
         """Against the 95% interval that the backtest's errors before it gave. They grow with the root of the level."""
         one = self.one
         step = int(one.past_ages[-1]) - (len(one.history) - self._last) if len(one.past_ages) else -1
@@ -107,6 +121,15 @@ class Checks:
             if abs(mean) > max(chance, self._immaterial):
                 detail = f"Its last {len(run)} backtest forecasts were all too {'high' if mean > 0 else 'low'}"
                 yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} a {self.words.period} on average.")
+
+    def _revision(self) -> Iterator[Cause]:
+        """Large against the forecast itself, and against its usual error."""
+        if not self.earlier or not (overlap := self.earlier.overlap(self.one))[0].any():
+            return
+        old, new = average(self.earlier.values[overlap[0], 0]), average(overlap[1])
+        if abs(new - old) > max(LARGE_REVISION * abs(old), np.nan_to_num(self._miss[0]) / 2):
+            detail = f"Since the last run its forecast has {'risen' if new > old else 'fallen'} from {amount(old)}"
+            yield Cause(abs(new - old), "revision", f"{detail} to {amount(new)} a {self.words.period}.")
 
     def _fallback(self) -> Iterator[Cause]:
         """At stake is half the width of its narrowest interval."""

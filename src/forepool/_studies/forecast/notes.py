@@ -12,6 +12,7 @@ from forepool._studies.forecast.screen import FALLBACKS, MIN_ORIGINS, Screened
 
 # Something that the user asked for is given up, or a choice is theirs to make.
 _NOTICED = ("failed:", "exploded:", "no season:", "fallback, no usable model", "no zeros:", "partial:")
+_NOTICED_OF_OWN = ("no record:", "out of range:")
 
 
 def series_note(case: Case, series: Backtest, screened: Screened, combination: Combined, design: ForecastDesign) -> str:
@@ -43,7 +44,7 @@ def notices_from(ids: Iterable[str], notes: Iterable[str]) -> list[str]:
     series: dict[str, list[str]] = {}
     for name, note in zip(ids, notes, strict=True):
         for part in note.split("; "):
-            if part.startswith(_NOTICED):
+            if part.startswith(_NOTICED + _NOTICED_OF_OWN):
                 series.setdefault(part, []).append(name)
     return [
         f"For the series {first!r}{f' and {len(others):,} more' * bool(others)}, {part}"

@@ -9,7 +9,9 @@ import pandas as pd
 from forepool._report.page import Cell, PageTable, Run, render, text_rows
 from forepool._report.page_text import relative
 from forepool._report.results import Results
+from forepool._studies.forecast import verdicts
 from forepool._studies.forecast.report_method import describe, method_parts
+from forepool._studies.forecast.report_record import record_parts
 from forepool._studies.forecast.tables import BENCHMARK, COMBINATION
 from forepool._studies.forecast.wording import Wording, amount
 
@@ -29,13 +31,14 @@ def page(tables: Results, run: Run) -> str:
         lag=words.periods(charts["lag"]),
         forecast=_forecast(charts, count, run.settings["horizon"], words),
         trust=_trust(tables, count, words),
-        to_check=f"{len(review):,} of {len(series):,} series need{'s' * (len(review) == 1)} a look",
+        to_check=verdicts.to_check(len(review), len(series)),
         first_to_check=review.head(_FIRST_TO_CHECK).to_dict("records"),
         more_to_check=len(review) > _FIRST_TO_CHECK,
         notices=run.notices + [beyond] * (shown < count),
         accuracy=_accuracy_table(tables["accuracy"], run.settings, words),
         notes=_notes_table(series),
-        charts=charts | {"about": {name: describe(name, run.settings) for name in run.settings["models"]}},
+        charts=charts | {"about": {name: describe(name, run.settings) for name in charts["members"]}},
+        **record_parts(tables, words),
         **method_parts(tables, run.settings, count, words),
     )
 
@@ -43,7 +46,7 @@ def page(tables: Results, run: Run) -> str:
 def best_model(accuracy: pd.DataFrame) -> list[str]:
     """Its name, or nothing if there was no backtest."""
     models = accuracy[~accuracy["candidate"].isin([COMBINATION, BENCHMARK])]
-    return list(models.sort_values("mase", kind="stable")["candidate"][:1])
+    return list(models.dropna(subset="mase").sort_values("mase", kind="stable")["candidate"][:1])
 
 
 def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) -> list[str]:
@@ -63,7 +66,7 @@ def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) 
 def _trust(tables: Results, count: int, words: Wording) -> list[str]:
     accuracy, miss = tables["accuracy"], tables["charts"]["miss"]
     if accuracy.empty:
-        return ["The data are too short or too flat to try the method on their past, so the accuracy is unknown."]
+        return [f"{verdicts.NO_BACKTEST.capitalize()}."]
     mase = accuracy.set_index("candidate")["mase"]
     lines = [f"In the same test, {words.against_naive(mase[COMBINATION], mase[BENCHMARK])}."]
     whose = "its values" if count == 1 else "a typical series"
@@ -85,7 +88,7 @@ def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], words: Wor
     table = PageTable("Errors in the backtest", ["Forecaster", "Against naive", "MASE", "sMAPE"], note=note)
     ranked = accuracy.dropna(subset="mase").sort_values("mase", kind="stable")
     for name, mase, smape in ranked[["candidate", "mase", "smape"]].to_numpy():
-        figures = f"{mase / naive - 1:+.0%}" if naive > 0 else "", f"{mase:.3f}", f"{smape:.2f}"
+        figures = f"{mase / naive - 1:+z.0%}" if naive > 0 else "", f"{mase:.3f}", f"{smape:.2f}"
         table.rows.append([Cell(name, about.get(name) or describe(name, settings)), *map(Cell, figures)])
     return table
 

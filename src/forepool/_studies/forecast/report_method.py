@@ -30,6 +30,8 @@ _PLAINLY = {
 
 
 def describe(model: str, settings: dict[str, Any]) -> str:
+    if model not in settings["models"]:
+        return "your own forecast"
     if model not in MODELS or "model" in settings["options"].get(model, {}):
         return "a model that the settings name"
     return _PLAINLY.get(model) or MODELS[model].summary

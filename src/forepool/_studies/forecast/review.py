@@ -7,13 +7,20 @@ from forepool._report.csv_files import CsvFile, Rows
 from forepool._spool import Spool
 from forepool._studies.forecast.findings import Cause, Checks
 from forepool._studies.forecast.series_forecast import SeriesForecast
+from forepool._studies.forecast.track_record import EarlierForecasts, with_earlier
 from forepool._studies.forecast.wording import Wording
-from forepool._studies.step import each
 
 _COLUMNS = ["unique_id", "reason", "detail", "at_stake", "other_reasons"]
 
 
-def review_series(listed: CsvFile, predicted: Sequence[list[SeriesForecast]], frequency: str, season: int) -> Rows:
+def review_series(
+    listed: CsvFile,
+    predicted: Sequence[list[SeriesForecast]],
+    earlier: Sequence[list[EarlierForecasts]] | None,
+    earlier_levels: list[float],
+    frequency: str,
+    season: int,
+) -> Rows:
     """A row for each series that has any cause, with the weightiest."""
     words, rows = Wording(frequency, season), Spool[list[object]]()
 
@@ -24,8 +31,8 @@ def review_series(listed: CsvFile, predicted: Sequence[list[SeriesForecast]], fr
                 (-at_stake, name), [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
             )
 
-    for one in each(predicted):
-        add(one.id, Checks(one, words).causes())
+    for one, before in with_earlier(predicted, earlier):
+        add(one.id, Checks(one, words, before, earlier_levels).causes())
     for row in listed:
         if row["role"] == EXCLUDED:
             add(row["unique_id"], [Cause(0, "no values", "It has no value at all, so it has no forecast.")])

@@ -8,6 +8,7 @@ const COLUMNS = [
   [(series) => series.id, 1],
   [(series) => series.mean, -1],
   ...[0, 1, 2].map((figure) => [(series) => series.figures[figure], -1]),
+  ...(data.revisions ? [[(series) => series.revision ?? null, -1]] : []),
   [(series) => series.review?.[0] ?? null, 1],
 ];
 let [column, direction] = [1, -1], matches = [];
@@ -28,6 +29,7 @@ function show(series) {
   byId("caution").textContent = series.review?.[2] ?? "";
   byId("note").textContent = series.note && `Notes: ${series.note}.`;
   byId("key-unfit").hidden = !series.unfit.length;
+  byId("key-previous").hidden = !series.previous;
   chart(series);
   showMembers(series);
   const numbers = byId("numbers"), ahead = view.dates.slice(series.history.length);
@@ -71,7 +73,8 @@ function showMore() {
   for (const series of matches.slice(body.rows.length, body.rows.length + BATCH)) {
     const [change, miss, against] = series.figures, [rank, why, detail] = series.review ?? [];
     const mean = Math.abs(series.mean) >= 100 ? number(Math.round(series.mean)) : number(series.mean, 3);
-    const row = addRow(body, ["", mean, percent(change), percent(miss, "auto"), percent(against), rank ? `${rank}. ${why}` : ""]);
+    const revised = data.revisions ? [percent(series.revision ?? null)] : [];
+    const row = addRow(body, ["", mean, percent(change), percent(miss, "auto"), percent(against), ...revised, rank ? `${rank}. ${why}` : ""]);
     add(row.firstChild, "button", series.id, { class: "link" }).addEventListener("click", () => goTo(series));
     if (rank) add(row.lastChild, "small", detail);
   }

@@ -17,6 +17,19 @@ def _as_shares(quantiles: list[float]) -> list[float]:
     return sorted({round(float(share), 10) for share in quantiles})
 
 
+def _absolute(path: Path) -> Path:
+    return path.expanduser().absolute()
+
+
+def _existing(file: Path | None) -> Path | None:
+    if file and not file.expanduser().is_file():
+        raise ValueError(f"there is no file {file}")
+    return file and _absolute(file)
+
+
+File = Annotated[Path | None, AfterValidator(_existing)]
+
+
 class ForecastSettings(Section):
     members: Annotated[int, Field(ge=2, strict=True)] | None = Field(
         None, description="k: the most models in a series' combination. Empty: any under `auto`, otherwise 8."
@@ -37,6 +50,10 @@ class ForecastSettings(Section):
     skip: Annotated[list[Literal["closed", "partial", "stopped", "new", "dates", "effects"]], AS_LIST] = Field(
         [], description="Automatic steps to turn off: `closed`, `partial`, `stopped`, `new`, `dates` or `effects`."
     )
+    own: File = Field(None, description="A file of your own forecasts to join the models, as `--forecasts` sets it.")
+    previous: Annotated[list[Annotated[Path, AfterValidator(_absolute)]], AS_LIST] = Field(
+        [], description="The folders of earlier runs, whose forecasts are scored. `--previous` sets them."
+    )
 
     @model_validator(mode="after")
     def _bounds_in_order(self) -> Self:
@@ -47,19 +64,12 @@ class ForecastSettings(Section):
 
 class CalendarSettings(Section):
     country: str | None = Field(None, description="Whose public holidays a forecast allows for, as in `US` or `DE-BY`.")
-    events: Path | None = Field(None, description="A file of your own events, with `name`, `date` and perhaps `end`.")
+    events: File = Field(None, description="A file of your own events, with `name`, `date` and perhaps `end`.")
 
     @field_validator("country", mode="before")
     @classmethod
     def _norway(cls, country: object) -> object:
         return "NO" if country is False else country  # as YAML reads it
-
-    @field_validator("events")
-    @classmethod
-    def _exists(cls, file: Path | None) -> Path | None:
-        if file and not file.expanduser().is_file():
-            raise ValueError(f"there is no file {file}")
-        return file and file.expanduser().absolute()
 
 
 class WithForecast(Settings):

@@ -16,6 +16,8 @@ from forepool._spool import spooled
 from forepool._studies.forecast.auto import AutoChoice, grounds, informed_origins
 from forepool._studies.forecast.base_rates import count_base_rates
 from forepool._studies.forecast.design import ForecastDesign
+from forepool._studies.forecast.own_members import with_own_members
+from forepool._studies.forecast.own_weights import OwnForecasts
 from forepool._studies.forecast.references import sum_losses
 from forepool._studies.forecast.running_sums import RunningSums, by_group, merge
 from forepool._studies.forecast.screen import screen
@@ -96,9 +98,15 @@ def calibrate(errors: Sequence[Sums]) -> Sums:
 
 
 def predict(
-    combined: list[SeriesForecast], calibration: Sums, levels: list[float], quantiles: list[float]
+    combined: list[SeriesForecast],
+    calibration: Sums,
+    own: list[OwnForecasts] | None,
+    own_scores: Sums | None,
+    levels: list[float],
+    quantiles: list[float],
+    own_members: list[str],
 ) -> list[SeriesForecast]:
-    """Add the distribution, and its bounds and quantiles."""
+    """Add the distribution, its bounds and quantiles, and then the user's own forecasts."""
     shares = np.append(column_shares(levels, quantiles), GRID)
 
     def predicted(one: SeriesForecast) -> SeriesForecast:
@@ -107,7 +115,8 @@ def predict(
         values = np.dstack([one.forecasts.T, found[:, :, : -len(GRID)]])
         return replace(one, values=values, distribution=found[0, :, -len(GRID) :])
 
-    return list(map(predicted, combined))
+    by_models = list(map(predicted, combined))
+    return with_own_members(by_models, own or [], own_scores or [], own_members, column_shares(levels, quantiles))
 
 
 def write_forecasts(

@@ -17,13 +17,16 @@ from forepool._models.forms import check_one_family
 from forepool._prepare.ends import is_ever_new
 from forepool._prepare.events import check_country
 from forepool._select.registry import AUTO, STRATEGIES, STUDY_ONLY
+from forepool._studies.forecast import earlier_folders
 from forepool._studies.forecast.cases import panel_cases
+from forepool._studies.forecast.closing import closing_lines
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
+from forepool._studies.forecast.side_inputs import SideInputs
 from forepool._studies.forecast.wording import Wording
 from forepool._studies.shared.intake import Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
-from forepool._studies.step import Step
+from forepool._studies.step import Step, tables
 from forepool._studies.study import BACKTESTS, Study
 
 _RESULTS = {
@@ -39,7 +42,7 @@ _FIGURES = {
     "accuracy": "The error by distance ahead, on outcomes that had no part in the weights. Lower is better.",
     "forecasts": "The largest few series, with their forecasts, intervals and members.",
 }
-_SHOWN = {"Forecasts": "forecasts.csv", "Report": "report.html"}
+_SHOWN = {"Workbook": "forecast.xlsx", "Forecasts": "forecasts.csv", "Report": "report.html"}
 _LISTED = {"listed": "work/series.csv"}  # the forecast adds its notes
 
 
@@ -67,26 +70,48 @@ class ForecastStudy(Study[WithForecast]):
             check_country(settings.calendar.country)
         if settings.data.absent == "closed" and "closed" in settings.forecast.skip:
             raise InputError("settings data.absent=closed and forecast.skip=closed contradict each other")
+        for folder in settings.forecast.previous:
+            earlier_folders.check_folder(folder, settings.out)
 
     def check_unused(self) -> None:
         if self.settings.calendar != CalendarSettings() or self.settings.data.ignore:
             raise InputError("settings calendar and data.ignore: only a forecast takes them")
+        if self.settings.forecast.own or self.settings.forecast.previous:
+            raise InputError("settings forecast.own and forecast.previous: only a forecast takes them")
 
     def data_settings(self) -> dict[str, Any]:
-        own = {"forecast": {"align", "skip"}, "calendar": {"country", "events"}}
+        own = {"forecast": {"align", "skip", "own", "previous"}, "calendar": {"country", "events"}}
         return super().data_settings() | self.settings.model_dump(mode="json", include=own)
 
     def source_files(self) -> list[Path]:
-        return [*super().source_files(), *filter(None, [self.settings.calendar.events])]
+        return [*super().source_files(), *filter(None, [self.settings.calendar.events, self.settings.forecast.own])]
+
+    def side_inputs(self) -> dict[str, str]:
+        wanted = {"own": self.facts.own_members, "earlier": self.settings.forecast.previous}
+        return {name: f"work/{name}/{{shard}}.npz" for name, given in wanted.items() if given}
+
+    def folder_hashes(self) -> dict[str, str]:
+        folders = enumerate(self.settings.forecast.previous, start=1)
+        return {f"previous {number}": earlier_folders.content_hash(folder) for number, folder in folders}
+
+    def before_replacing_results(self, out: Path) -> None:
+        if out.resolve() in map(Path.resolve, self.settings.forecast.previous):
+            earlier_folders.keep_latest(out)
+
+    def closing_lines(self) -> list[str]:
+        return closing_lines(self.settings, self.facts, self.source_name(), self.wording)
 
     def load(self, keep: Keep = whole) -> Intake:
         return self.take_in(load_panels(self.settings), keep)
 
-    def take_in(self, panels: Iterable[Panel], keep: Keep = whole) -> Intake:
-        are_new, events = set[bool](), {}
+    def take_in(self, panels: Iterable[Panel], keep: Keep = whole, own: Any = None) -> Intake:
+        """`own` is a frame of the user's forecasts, in place of their file."""
+        are_new, events, sides = set[bool](), {}, SideInputs(self.settings, own)
+        panels = sides.watching(panels)
 
         def noting(case: Case) -> Any:
             are_new.add("new" not in self.settings.forecast.skip and is_ever_new(case.y, case.ends.tolist()))
+            sides.add(case)
             return keep(case)
 
         if file := self.settings.calendar.events:
@@ -98,7 +123,7 @@ class ForecastStudy(Study[WithForecast]):
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
         facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new))
-        return replace(intake, facts=facts)
+        return sides.added_to(replace(intake, facts=facts))
 
     def methods(self) -> list[str]:
         return self.settings.methods
@@ -149,7 +174,7 @@ class ForecastStudy(Study[WithForecast]):
         chosen = [METHODS[design.method or USUAL_METHOD], *(STRATEGIES[one] for one in {design.strategy} - {AUTO})]
         by_design = partial(Step, module=steps, params={"design": asdict(design)}, loads=[one.module for one in chosen])
         learnt, tries = ["member_scores", "weighting_scores"], design.auto_picks_method
-        intervals = {"models": design.models, **self.settings.forecast.model_dump(include={"levels", "quantiles"})}
+        intervals = {"models": self.forecasters, **self.settings.forecast.model_dump(include={"levels", "quantiles"})}
         return [
             by_design(
                 "score_members",
@@ -182,13 +207,14 @@ class ForecastStudy(Study[WithForecast]):
                 writes={"combined": "work/combined/{shard}.npz", "errors": "work/errors/{shard}.npz"},
             ),
             Step("calibrate", steps, reads=["errors"], writes={"calibration": "work/calibration.npz"}),
+            *self._steps_for_own_forecasts(),
             Step(
                 "predict",
                 steps,
                 over=shard,
-                reads=["combined", "calibration"],
+                reads=["combined", "calibration", "own", "own_scores"],
                 writes={"predicted": "work/predicted/{shard}.npz"},
-                params=intervals,
+                params=intervals | {"own_members": self.facts.own_members},
             ),
             Step("write_forecasts", steps, reads=["listed", "predicted"], writes=_RESULTS, params=intervals),
             *self._steps_for_people(),
@@ -198,22 +224,61 @@ class ForecastStudy(Study[WithForecast]):
     def wording(self) -> Wording:
         return Wording(self.facts.frequency, round(np.min(self.settings.season_length or 1)))
 
-    def _steps_for_people(self) -> list[Step]:
-        words, shown = asdict(self.wording), {"models": self.settings.models, "levels": self.settings.forecast.levels}
+    @property
+    def forecasters(self) -> list[str]:
+        return [*self.settings.models, *self.facts.own_members]
+
+    def _steps_for_own_forecasts(self) -> list[Step]:
+        step = partial(Step, module=f"{self.folder}.own_members", wanted=bool(self.facts.own_members))
         return [
+            step(
+                "score_own_forecasts",
+                over=["shard"],
+                reads=["combined", "own"],
+                writes={"by_own": "work/own_scores/{shard}.npz"},
+            ),
+            step("pool_own_scores", reads=["by_own"], writes={"own_scores": "work/own_scores.npz"}),
+            step(
+                "judge_own_forecasts",
+                module=f"{self.folder}.value_added",
+                reads=["combined", "own", "own_scores"],
+                writes=tables("value_added", "own_weights"),
+                params={"own_members": self.facts.own_members},
+            ),
+        ]
+
+    def _steps_for_people(self) -> list[Step]:
+        words, shown = asdict(self.wording), {"models": self.forecasters, "levels": self.settings.forecast.levels}
+        earlier = {"earlier_levels": self.facts.earlier_levels}
+        return [
+            Step(
+                "write_track_record",
+                f"{self.folder}.track_record",
+                reads=["predicted", "earlier"],
+                writes=tables("track_record", "track_summary", "revisions"),
+                params=earlier,
+                wanted=bool(self.settings.forecast.previous),
+            ),
             Step(
                 "review_series",
                 f"{self.folder}.review",
-                reads=["listed", "predicted"],
+                reads=["listed", "predicted", "earlier"],
                 writes={"review": "review.csv"},
-                params=words,
+                params=words | earlier,
             ),
             Step(
                 "chart_series",
                 f"{self.folder}.charts",
-                reads=["predicted", "review"],
+                reads=["predicted", "review", "earlier"],
                 writes={"charts": "work/charts.json"},
                 params=words | shown,
+            ),
+            Step(
+                "write_workbook",
+                f"{self.folder}.workbook",
+                reads=["forecasts", "review", "accuracy", "series", "track_summary", "value_added"],
+                writes={"workbook": "forecast.xlsx"},
+                params={"frequency": self.facts.frequency, "notices": self.notices()},
             ),
         ]
 
@@ -221,4 +286,4 @@ class ForecastStudy(Study[WithForecast]):
         return ["accuracy", "steps", "charts"]
 
     def page_inputs(self) -> list[str]:
-        return [*self.figure_inputs(), "series", "weights", "grounds", "review"]
+        return [*self.figure_inputs(), "series", "weights", "grounds", "review", "track_summary", "value_added"]

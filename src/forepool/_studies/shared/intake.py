@@ -31,6 +31,8 @@ class Facts:
     events: dict[str, list[int]] = field(default_factory=dict)  # the user's own: by name, the days since 1970
     has_new_items: bool = False  # at any origin
     frequency: str = ""
+    own_members: list[str] = field(default_factory=list)  # the user's forecasters, beside the models
+    earlier_levels: list[float] = field(default_factory=list)  # of the intervals of earlier runs
 
     def with_notice(self, notice: str) -> "Facts":
         return replace(self, notices=[*self.notices, notice])
@@ -41,6 +43,7 @@ class Intake:
     series: list[Series]  # all of them, with their roles and notes
     records: list[Any]  # a `Case` or `Backtest` for each that takes part, or what was kept of it
     facts: Facts
+    sides: dict[str, list[Any]] = field(default_factory=dict)  # for each of `Study.side_inputs`, records with ids
 
 
 def whole(record: Any) -> Any:

@@ -1,0 +1,143 @@
+"""What `forecast` returns."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from heapq import nlargest
+from html import escape
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+
+from forepool._api.own_types import OwnTypes
+from forepool._data.calendar import Calendar
+from forepool._errors import InputError
+from forepool._report.csv_files import Rows
+from forepool._run.paused import PausedRun
+from forepool._studies.forecast import measures, verdicts
+from forepool._studies.forecast.study import ForecastStudy
+from forepool._studies.forecast.tables import COMBINATION
+from forepool._studies.step import each
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PLOTTED, _LISTED = 6, 5
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Turns a run's tables into frames with dates and, if asked, with the caller's types."""
+
+    run: PausedRun
+    calendar: Calendar
+    own_types: OwnTypes | None
+
+    def of(self, table: Rows) -> pd.DataFrame:
+        return self.typed(pd.DataFrame(list(table.rows), columns=list(table.columns) or None))
+
+    def typed(self, table: pd.DataFrame) -> pd.DataFrame:
+        table = table.assign(**{name: self._dates(table[name]) for name in ("ds", "cutoff") if name in table})
+        return self.own_types.restore(table) if self.own_types else table
+
+    def _dates(self, texts: "pd.Series[Any]") -> "pd.Series[Any]":
+        if self.calendar.unit in ("position", "year"):
+            return texts.astype(np.int64)
+        zone = self.calendar.zone or ("UTC" if self.calendar.offsets else "")
+        dates = pd.to_datetime(texts, format="ISO8601", utc=bool(zone) and self.calendar.has_times)
+        return dates.dt.tz_convert(zone) if dates.dt.tz else dates
+
+
+@dataclass(frozen=True)
+class ForecastResult:
+    """The tables that `forepool forecast` writes under these names, and the `notices` that came as warnings."""
+
+    forecasts: pd.DataFrame
+    model_forecasts: pd.DataFrame
+    weights: pd.DataFrame
+    series: pd.DataFrame
+    accuracy: pd.DataFrame
+    notices: list[str] = field(default_factory=list)
+    _frames: Frames | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def review(self) -> pd.DataFrame:
+        """The series that need a person, by how much is at stake, as in review.csv."""
+        with self._source.run.outputs_beside("review") as tables:
+            return self._source.of(tables["review"])
+
+    @cached_property
+    def backtests(self) -> pd.DataFrame:
+        """Past forecasts with their outcomes, in the layout of statsforecast's `cross_validation`.
+
+        The columns are `unique_id`, `ds`, `cutoff`, `y`, each model, and `combination`.
+        """
+        run, calendar = self._source.run, self._source.calendar
+        table = pd.read_parquet(BytesIO(run.files["base_forecasts.parquet"]))
+        with run.stored("predicted") as predicted:
+            paths = {one.id: np.append(one.past_forecasts, one.values[0, :, 0]) for one in each(predicted)}
+        table[COMBINATION] = np.concatenate([paths[name] for name in table["unique_id"].unique()])
+        table = table[table["y"].notna()].reset_index(drop=True)
+        for name in ("ds", "cutoff"):
+            dates, codes = np.unique(table[name].to_numpy(), return_inverse=True)
+            table[name] = np.array(calendar.text(dates), object)[codes]
+        return self._source.typed(table)
+
+    def plot(self, ids: Iterable[Hashable] | Hashable | None = None) -> "Figure":
+        """Draw these series, or else the six largest: their history, forecast, intervals and members."""
+        from matplotlib import pyplot  # it takes a while to import
+
+        from forepool._report.style import styled
+        from forepool._studies.forecast.charts import chart_series
+        from forepool._studies.forecast.figures import draw_charts
+
+        run = self._source.run
+        names = list(map(str, ids if isinstance(ids, Iterable) and not isinstance(ids, str) else [ids]))
+        with run.stored("predicted") as predicted:
+            if ids is None:
+                chosen = nlargest(_PLOTTED, each(predicted), key=measures.size)
+            else:
+                chosen = [one for one in each(predicted) if one.id in names]
+        if ids is not None and (unknown := set(names) - {one.id for one in chosen}):
+            raise InputError(f"there is no forecast of {min(unknown)!r}")
+        if not chosen:
+            raise InputError("ids should name a series")
+        shared = chart_series([chosen], [], None, **run.graph.steps["chart_series"].params)
+        figure = pyplot.figure(layout="constrained")  # through pyplot, so that a notebook knows how to show it
+        pyplot.close(figure)  # or a notebook would show it twice
+        with styled():
+            return draw_charts(shared["series"], shared, figure)
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write all that `forepool forecast` does, with the report and the workbook, and return the folder."""
+        if not isinstance(folder, str | PathLike):
+            raise InputError(f"folder should be a path, but is {folder!r}")
+        self._source.run.into_folder(out := Path(folder).expanduser())
+        return out
+
+    def _repr_html_(self) -> str:
+        study = cast(ForecastStudy, self._source.run.graph.study)
+        words, count = study.wording, self.forecasts["unique_id"].nunique()
+        accuracy = verdicts.backtest(self.accuracy.to_dict("records"), words)
+        lines = [
+            f"{count:,} series, {words.periods(study.settings.horizon)} ahead",
+            accuracy[0].upper() + accuracy[1:],
+            verdicts.to_check(len(self.review), len(self.series)).capitalize(),
+        ]
+        first = self.review.head(_LISTED)
+        items = "".join(
+            f"<li>{escape(f'{name}: {detail}')}</li>"
+            for name, detail in zip(first["unique_id"], first["detail"], strict=True)
+        )
+        table = self.forecasts.head(_LISTED).to_html(index=False, border=0, float_format="{:,.6g}".format)
+        return f"<div><p><b>Forecast:</b> {escape('. '.join(lines))}.</p><ol>{items}</ol>{table}</div>"
+
+    @property
+    def _source(self) -> Frames:
+        if self._frames is None:
+            raise InputError("this result was not made by forepool.forecast, so it has only its tables")
+        return self._frames

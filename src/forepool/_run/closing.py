@@ -1,0 +1,23 @@
+"""What the terminal says once a run is done."""
+
+import json
+
+from forepool._run.graph import Graph
+
+
+def closing_lines(graph: Graph) -> list[str]:
+    """The study's findings, and where its files are."""
+    study, out = graph.study, graph.study.settings.out
+    files = [f"{label}: {out / name}" for label, name in study.shown.items() if (out / name).exists()]
+    return [*(study.closing_lines() if _is_complete(graph) else []), *files]
+
+
+def _is_complete(graph: Graph) -> bool:
+    """A run up to some target leaves the other results as they were. The manifest is written last."""
+    out = graph.study.settings.out
+    try:
+        manifest = json.loads((out / "manifest.json").read_bytes())
+    except (OSError, ValueError):
+        return False
+    is_current = all(manifest.get(key) == value for key, value in graph.steps["write_manifest"].params.items())
+    return is_current and all((out / name).exists() for name in graph.paths())
