@@ -21,6 +21,7 @@ FLOW = [
     "_composite",
     "_select",
     "_intervals",
+    "_reconcile",
     "_evaluate",
 ]
 FLOW += ["_report", "_studies", "_run", "_api", "_cli"]

@@ -22,9 +22,10 @@ from forepool._studies.registry import STUDIES, study_of
 EXAMPLE = ROOT / "resources" / "sales.csv"
 CHEAP = ["forecast", EXAMPLE, "--horizon", 2, "--set", "models=[NAIVE,DRIFT]"]
 SIDE_INPUTS = [f"forecast.own={ROOT / 'resources/plans.csv'}", f"forecast.previous={ROOT / 'tests/data/forecast_v1'}"]
+SUMS = ["hierarchy.levels=[[]]", "forecast.totals=1"]
 EVERY_STEP = {  # for each study, a preset and the changes with which all its steps are wanted
     "subsets": ("subsets-m3-plus", ["data.sample=9", "store_combinations=true"]),
-    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US", *SIDE_INPUTS]),
+    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US", *SIDE_INPUTS, *SUMS]),
     "pooling": ("pooling-m3", ["data.sample=3"]),
     "base-rates": ("base-rates-simulated", ["base_rates.simulated=3"]),
     "backtest": ("backtest-airline", []),

@@ -55,6 +55,7 @@ rule write_workbook:
         series="series.csv",
         track_summary=if_wanted("track_summary"),
         value_added=if_wanted("value_added"),
+        totals=if_wanted("totals"),
     output:
         workbook="forecast.xlsx",
     log: "logs/write_workbook.log"

@@ -160,7 +160,7 @@ rule predict:
         own=if_wanted("own", over=["shard"]),
         own_scores=if_wanted("own_scores"),
     output:
-        predicted="work/predicted/{shard}.npz",
+        **steps["predict"].writes,
     log: "logs/predict/{shard}.log"
     group: "finish"
     conda: ENVIRONMENT
@@ -191,4 +191,5 @@ rule write_forecasts:
 
 
 include: "forecast_own.smk"
+include: "forecast_sums.smk"
 include: "forecast_for_people.smk"

@@ -514,6 +514,15 @@ $defs:
           type: number
         title: Quantiles
         type: array
+      totals:
+        default: []
+        description: Also forecast the sum of the next so many periods, as in `[3,
+          12]`, in `totals.csv`.
+        items:
+          minimum: 1
+          type: integer
+        title: Totals
+        type: array
       allow_negative:
         default: false
         description: Let a series that was never negative go below zero.
@@ -582,6 +591,34 @@ $defs:
         title: Previous
         type: array
     title: ForecastSettings
+    type: object
+  HierarchySettings:
+    additionalProperties: false
+    properties:
+      levels:
+        default: []
+        description: The aggregates to forecast beside the total, by columns, as in
+          `[[state], [state, region]]`.
+        items:
+          items:
+            type: string
+          type: array
+        title: Levels
+        type: array
+      method:
+        default: auto
+        description: 'How they are made to add up: `auto`, `bottom_up`, `top_down`,
+          `ols`, `wls` or `mint`.'
+        enum:
+        - auto
+        - bottom_up
+        - top_down
+        - ols
+        - wls
+        - mint
+        title: Method
+        type: string
+    title: HierarchySettings
     type: object
   McsSettings:
     additionalProperties: false
@@ -870,6 +907,7 @@ properties:
       - 80.0
       - 95.0
       quantiles: []
+      totals: []
       allow_negative: false
       minimum: null
       maximum: null
@@ -883,6 +921,11 @@ properties:
     default:
       country: null
       events: null
+  hierarchy:
+    $ref: '#/$defs/HierarchySettings'
+    default:
+      levels: []
+      method: auto
   pooling:
     $ref: '#/$defs/PoolingSettings'
     default:

@@ -62,10 +62,11 @@ def forecast(
     study = study_of(configure("forecast", None, [], None, changes))
     if not isinstance(study, ForecastStudy):
         raise InputError("setting study: this function makes a forecast; `forepool run` has the other studies")
+    reading = study.settings.for_reading()
     if isinstance(series, Path):
-        panel = load_panel(study.settings)
+        panel = load_panel(reading)
     else:
-        panel = narrowed(series_from_frame(series, study.settings.data), study.settings)
+        panel = narrowed(series_from_frame(series, reading.data), reading)
     intake = study.take_in([panel], own=None if isinstance(own, Path) else own)
     run = LocalRun.of(study, intake, int(cores))
     paused = PausedRun.of(run, *run.graph.steps["write_forecasts"].reads, "base_forecasts")

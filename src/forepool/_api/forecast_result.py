@@ -87,6 +87,21 @@ class ForecastResult:
             table[name] = np.array(calendar.text(dates), object)[codes]
         return self._source.typed(table)
 
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """The sums over time that `forecast.totals` asks for, as in totals.csv."""
+        return self._table_of("forecast.totals", "totals")
+
+    @cached_property
+    def unreconciled(self) -> pd.DataFrame:
+        """A hierarchy's forecasts before they were made to add up."""
+        return self._table_of("hierarchy.levels", "before")
+
+    @cached_property
+    def accuracy_by_level(self) -> pd.DataFrame:
+        """The backtest of each way to reconcile a hierarchy."""
+        return self._table_of("hierarchy.levels", "by_level")
+
     def plot(self, ids: Iterable[Hashable] | Hashable | None = None) -> "Figure":
         """Draw these series, or else the six largest: their history, forecast, intervals and members."""
         from matplotlib import pyplot  # it takes a while to import
@@ -135,6 +150,12 @@ class ForecastResult:
         )
         table = self.forecasts.head(_LISTED).to_html(index=False, border=0, float_format="{:,.6g}".format)
         return f"<div><p><b>Forecast:</b> {escape('. '.join(lines))}.</p><ol>{items}</ol>{table}</div>"
+
+    def _table_of(self, setting: str, name: str) -> pd.DataFrame:
+        if not self._source.run.graph.files(name):
+            raise InputError(f"only a forecast with the setting {setting} has this table")
+        with self._source.run.outputs_beside(name) as tables:
+            return self._source.of(tables[name])
 
     @property
     def _source(self) -> Frames:

@@ -34,6 +34,8 @@ class Case:
     rowless: Ints = field(default_factory=lambda: np.array([], np.int64))  # future periods with no row of regressors
     clock: NDArray[Any] = field(default_factory=lambda: np.array([], "M8[s]"))  # `ds` in local time, if it is in UTC
     note: str = ""
+    level: str = ""  # in a hierarchy
+    keys: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # its labels there; "" if summed over
 
     @classmethod
     def of(cls, series: Series, panel: Panel, bounds: Ints, horizon: int) -> "Case":
@@ -41,6 +43,10 @@ class Case:
         own, (starts, ends, cutoffs) = (series.id, series.domain, series.role, series.ds, series.y), bounds
         seasons, regressors = _seasons(panel, len(series.y) - ends), aligned_regressors(series, panel)
         return cls(*own, panel.frequency, seasons, regressors, horizon, starts, ends, cutoffs)
+
+    @property
+    def is_aggregate(self) -> bool:
+        return self.level not in ("", "series")
 
     @property
     def period(self) -> int:

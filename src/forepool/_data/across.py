@@ -11,6 +11,7 @@ from forepool._data import names
 from forepool._data.columns import free_columns, marking_of, named_columns, note_ignored, read_attribute
 from forepool._data.date_column import date_cells, part_cells
 from forepool._data.dates import Dates, positions
+from forepool._data.groups import group_columns, read_groups
 from forepool._data.headings import Headings, numbered_columns
 from forepool._data.keys import (
     find_id_columns,
@@ -61,13 +62,13 @@ def from_rows(table: Table, headings: Headings | None, options: ReadOptions) -> 
         levels, is_series = lift_headings_of_series(table, ids[0], numbers, options)
         ids, numbers = [*levels, *ids], numbers[is_series] if levels else numbers
     table.notes.append(f"Each row is a series, named by {table.listing(ids) or 'its line'}.")
-    _note_unused(table, [*ids, *values], headings)
+    _note_unused(table, [*ids, *values, *group_columns(table, options)], headings)
     codes, keys = read_keys(table, ids)
     own = [keys[code] for code in codes.tolist()] if ids else [(str(line),) for line in table.lines]
     dates = replace(dates, codes=np.tile(dates.codes, len(table)))
-    found = _observations(
-        table, ids, np.arange(len(table)), own, _groups(table, values, headings), dates, numbers, None
-    )
+    headed = _groups(table, values, headings)
+    found = _observations(table, ids, np.arange(len(table)), own, headed, dates, numbers, None)
+    found = replace(found, groups=read_groups(table, ids, None, options, len(set(headed))))
     apart = separations_of_rows(table, ids, labelled) or ([] if _has_headings(table, numbers, own) else None)
     return replace(found, is_wide=True, separations=apart)
 
@@ -106,10 +107,11 @@ def from_split(table: Table, parts: dict[str, int], headings: Headings, options:
     table.notes.append(f"A period is made of {table.listing(parts.values())} and a heading, as in '{labels[0]}'.")
     name = " ".join(table.names[column] for column in parts.values())
     dates, kept = read_periods(codes, pa.array(labels), Source(name, fail, True, True), options, table.notes)
-    _note_unused(table, [*parts.values(), *ids, *values], headings)
+    _note_unused(table, [*parts.values(), *ids, *values, *group_columns(table, options)], headings)
     groups = _groups(table, values, headings)
     keys = keys if ids or any(groups) else [("y",)]
     found = _observations(table, ids, series, keys, groups, dates, numbers, used if kept is None else used[kept])
+    found = replace(found, groups=read_groups(table, ids, row_codes, options, len(set(groups))))
     return replace(found, separations=separations(table, ids, [j for j in labelled if j not in ids], row_codes))
 
 

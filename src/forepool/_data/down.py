@@ -11,6 +11,7 @@ from forepool._data.categories import read_regressor
 from forepool._data.columns import column_ids, free_columns, named_columns, note_ignored, read_attribute, value_columns
 from forepool._data.date_column import check_unread_periods, table_dates, whole_numbers
 from forepool._data.dates import Dates
+from forepool._data.groups import group_columns, read_groups
 from forepool._data.keys import find_id_columns, id_of, is_id_name, read_keys, separations, with_further_keys
 from forepool._data.numbers import read_numbers
 from forepool._data.observations import Observations
@@ -34,11 +35,13 @@ def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> O
         raise advise(table.error("no column tells the series apart, and data.id names none."), remedies)
     if dates and dates.are_years and not options.id:
         _check_seasons(table, ids)
+    grouping = group_columns(table, options)
     free = [column for column in free if column not in ids]
     if not parts and not options.date:
         check_unread_periods(table, free + ids)
-    values = values or _find_values(table, free, bool(ids), parts, options)
-    note_ignored(table, [*parts.values(), *ids, *values, *regressors])
+    values = values or _find_values(table, [j for j in free if j not in grouping], bool(ids), parts, options)
+    groups = read_groups(table, ids, moments, options, measures=len(values))
+    note_ignored(table, [*parts.values(), *ids, *values, *regressors, *grouping])
     unused = [column for column in free if column not in values]
     unused += [] if ids or options.value else values[:-1]  # which may be keys after all
     apart = separations(table, ids, unused, moments) if moments is not None and options.repeated == "error" else None
@@ -48,7 +51,8 @@ def from_columns(table: Table, parts: dict[str, int], options: ReadOptions) -> O
     categories = {name: column for column, own in read.items() for name in own if name != column}
     found = _observations(table, ids, values, dates, options)
     date_column = table.names[parts["date"]] if list(parts) == ["date"] else None
-    return replace(found, regressors=explaining, categories=categories, separations=apart, date_column=date_column)
+    found = replace(found, regressors=explaining, categories=categories, groups=groups)
+    return replace(found, separations=apart, date_column=date_column)
 
 
 def date_codes(dates: Dates | None) -> Codes | None:

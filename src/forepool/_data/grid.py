@@ -172,5 +172,6 @@ def _fill_grids(line: Timeline, y: Floats, rules: dict[int, Calendar], empty: Ti
     panel = []
     for code, name in enumerate(found.ids):
         ds, values = laid_out.get(code, nothing)
-        panel.append(Series(name, ds, values, found.domains.get(name, NO_DOMAIN), found.roles.get(name, "")))
+        domain, role = found.domains.get(name, NO_DOMAIN), found.roles.get(name, "")
+        panel.append(Series(name, ds, values, domain, role, groups=found.groups.get(name, {})))
     return sorted(panel, key=lambda one: one.id)

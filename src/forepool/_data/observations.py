@@ -26,6 +26,7 @@ class Observations:
     place: Callable[[int], str]
     domains: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
+    groups: dict[str, dict[str, str]] = field(default_factory=dict)  # by id, its labels in a hierarchy
     regressors: dict[str, Floats] = field(default_factory=dict)  # by name, each like `y`
     categories: dict[str, str] = field(default_factory=dict)  # for a regressor that marks a category, its column
     id_columns: tuple[str, ...] = ()  # by name

@@ -1,10 +1,10 @@
 """The options that settle what a file's own evidence leaves open."""
 
 import codecs
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator
 
 from forepool._sections import LOWER_CASE, Section
 
@@ -69,6 +69,17 @@ class ReadOptions(Section):
         default=None, description="In a table of forecasts, the column that names the forecaster."
     )
     members: Columns | None = Field(default=None, description="In a table of forecasts, the members to keep.")
+    _groups: tuple[str, ...] = PrivateAttr(())
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The columns that place each series in a hierarchy. A setting of another section names them."""
+        return self._groups
+
+    def with_groups(self, columns: list[str]) -> Self:
+        options = self.model_copy()
+        options._groups = tuple(columns)
+        return options
 
     @field_validator("decimal", mode="before")
     @classmethod

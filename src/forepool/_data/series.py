@@ -22,6 +22,7 @@ class Series:
     role: str = ""  # empty until the split
     note: str = ""
     partial: tuple[bool, bool] = (False, False)  # whether summed rows cover only a part of its first and last period
+    groups: dict[str, str] = field(default_factory=dict)  # in a hierarchy, its label in each column
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def check_steps(line: Timeline, options: ReadOptions) -> None:
     spacing = calendar.frequency or f"in steps of {calendar.step}"
     if (off_grid := within & (gaps % calendar.step != 0)).any():
         at = int(off_grid.argmax())
-        cause = f"the dates are mostly {spacing}, but {line.date(at + 1)} follows {line.date(at)}. Correct it."
+        where = f" in the series '{line.name(at)}'" * (len(line.found.ids) > 1)
+        cause = f"the dates are mostly {spacing}, but {line.date(at + 1)} follows {line.date(at)}{where}. Correct it."
         remedies = [Remedy({"period": spacing}, "each date moves to the start of its period")] * (spacing in _PERIODS)
         raise advise(line.error(cause, at + 1), remedies + _totals_by_period(line))
     starts = np.flatnonzero(np.r_[True, ~within])

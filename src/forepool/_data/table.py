@@ -99,7 +99,8 @@ class Table:
                 raise self.error(f"two columns are named '{name}'. Rename or remove one.")
             if found:
                 return found[0]
-        raise self.error(f"there is no column '{name}', which data.{option} names. {suggestion(name, self.names[:50])}")
+        setting = option if "." in option else f"data.{option}"
+        raise self.error(f"there is no column '{name}', which {setting} names. {suggestion(name, self.names[:50])}")
 
     def listing(self, columns: Iterable[int]) -> str:
         return listing([self.names[column] for column in columns])

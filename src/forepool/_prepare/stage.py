@@ -73,6 +73,10 @@ class Stage:
         found = (self._outline(origin) for origin in self.reviews)
         return np.array([self._estimates(one)[0].pool_sums() * (not one.offset) for one in found])
 
+    def closed(self) -> Bools:
+        """The periods that the last origin takes to be closed."""
+        return self._outline(len(self.ends) - 1).factors == 0
+
     def prepared(self, pools: Floats | None = None, lent: Callable[[int], Floats] | None = None) -> Prepared:
         """`pools` has the panel's `pool_sums` so far, and `lent` gives its `lending_sums` at an origin."""
         findings = list(self._findings(pools, lent))

@@ -28,6 +28,7 @@ _COSTS = {
     "light": Cost(0.3, 100),  # reads one array a series, or a few
     "copy": Cost(3, 400),  # reads and writes all there is on each series
     "choose": Cost(60, 400),  # combines forecasts origin by origin
+    "join": Cost(5, 50),  # holds the combined backtests of all shards at once
 }
 EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows
 _START_SECONDS = 2
@@ -61,7 +62,7 @@ class Needs:
             return _minutes(_MARGIN * seconds(wildcards) + _COMPILE_SECONDS * (work == "fit"), attempt)
 
         def mem_mb(wildcards: Any, attempt: int) -> int:
-            size = self._sizes.get(wildcards.get("shard"), self._largest)
+            size = self._sizes.get(wildcards.get("shard"), self._total if work == "join" else self._largest)
             megabytes = _COSTS.get(work, _COSTS["light"]).megabytes * self._millions(size)
             index = 0 if wildcards.get("shard") else _INDEX_MEGABYTES * self._total.series
             return ceil(_BASE_MEGABYTES + megabytes + index + self._reading_megabytes * (work == "read")) * attempt

@@ -35,6 +35,10 @@ def prepare_series(cases: list[Case], pooled: list[RunningSums] | None, rules: R
     return [_prepared(case, evidence, rules) for case in cases]
 
 
+def closed_periods(case: Case, rules: Rules) -> Bools:
+    return _stage(case, rules).closed()
+
+
 def _measured(case: Case, rules: Rules) -> list[RunningSums]:
     stage, sums = _stage(case, rules), []
     origins = stage.reviews

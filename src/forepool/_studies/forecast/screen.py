@@ -46,7 +46,8 @@ def screen(
         history, ahead = case.y[:cutoff], forecasts[origin]
         low = np.nanmin(history)
         limits[origin, 0] = 0.0 if low >= 0 and not design.allow_negative else -np.inf
-        limits[origin] = _within_bounds(limits[origin], design)
+        if not case.is_aggregate:  # the user's bounds are for the series
+            limits[origin] = _within_bounds(limits[origin], design)
         limits[origin][:, prepared.closed(origin, cutoff, case.horizon)] = 0
         if not np.isnan(cleaned := prepared.cleaned(case.y[: case.ends[origin]], origin)).all():
             history = history if prepared.changes_nothing else cleaned

@@ -45,6 +45,10 @@ class SeriesForecast:
     # Once predicted:
     values: Floats = field(default_factory=lambda: np.empty(0))  # forecaster; step; forecast, bounds and quantiles
     distribution: Floats = field(default_factory=lambda: np.empty(0))  # the combination's: step; its quantile at GRID
+    # Once reconciled:
+    depth: int = 0  # the number of its level, from the total down
+    place: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # that level's name, then its keys
+    totals: Floats = field(default_factory=lambda: np.empty(0))  # each total over time; forecast, bounds and quantiles
 
 
 def forecast_series(

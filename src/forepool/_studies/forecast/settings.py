@@ -1,12 +1,17 @@
 """The forecast's own settings."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from forepool._sections import AS_LIST, LOWER_CASE, Section
+from forepool._data.options import Columns
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Section
 from forepool._studies.settings import Levels, Settings
+
+# The results have columns or levels of these names, so no key of a hierarchy can.
+RESERVED = re.compile(r"unique_id|ds|steps|forecast|(lo|hi|q)-[\d.]+|level|total|series|")
 
 
 def _as_shares(quantiles: list[float]) -> list[float]:
@@ -40,6 +45,9 @@ class ForecastSettings(Section):
     quantiles: Annotated[list[float], AS_LIST, AfterValidator(_as_shares)] = Field(
         [], description="Quantiles to add, as shares such as 0.1 and 0.975. `--quantile` sets them."
     )
+    totals: Annotated[list[Count], AS_LIST, AfterValidator(lambda steps: sorted(set(steps)))] = Field(
+        [], description="Also forecast the sum of the next so many periods, as in `[3, 12]`, in `totals.csv`."
+    )
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
     minimum: float | None = Field(None, allow_inf_nan=False, description="The least that a forecast or bound may be.")
     maximum: float | None = Field(None, allow_inf_nan=False, description="The most that a forecast or bound may be.")
@@ -72,6 +80,42 @@ class CalendarSettings(Section):
         return "NO" if country is False else country  # as YAML reads it
 
 
+class HierarchySettings(Section):
+    levels: Annotated[list[Columns], AS_LIST] = Field(
+        [], description="The aggregates to forecast beside the total, by columns, as in `[[state], [state, region]]`."
+    )
+    method: Annotated[Literal["auto", "bottom_up", "top_down", "ols", "wls", "mint"], LOWER_CASE] = Field(
+        "auto", description="How they are made to add up: `auto`, `bottom_up`, `top_down`, `ols`, `wls` or `mint`."
+    )
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(name for level in self.levels for name in level))
+
+    @field_validator("levels")
+    @classmethod
+    def _distinct(cls, levels: list[list[str]]) -> list[list[str]]:
+        spelling: dict[str, str] = {}
+        levels = [list(dict.fromkeys(spelling.setdefault(name.casefold(), name) for name in one)) for one in levels]
+        if taken := [name for name in spelling.values() if RESERVED.fullmatch(name)]:
+            raise ValueError(f"'{taken[0]}' is the name of a column or level in the results. Rename the column.")
+        for place, level in enumerate(levels):
+            if set(level) in map(set, levels[:place]):
+                raise ValueError(f"the level [{', '.join(level)}] is listed twice")
+        return levels
+
+    @model_validator(mode="after")
+    def _has_levels(self) -> Self:
+        if self.method != "auto" and not self.levels:
+            raise ValueError("hierarchy.method needs hierarchy.levels; `[[]]` gives the total alone")
+        return self
+
+
 class WithForecast(Settings):
     forecast: ForecastSettings = ForecastSettings()
     calendar: CalendarSettings = CalendarSettings()
+    hierarchy: HierarchySettings = HierarchySettings()
+
+    def for_reading(self) -> Self:
+        """With the hierarchy's columns among the options of the reader."""
+        return self.model_copy(update={"data": self.data.with_groups(self.hierarchy.columns)})

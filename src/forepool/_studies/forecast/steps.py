@@ -125,13 +125,15 @@ def write_forecasts(
     models: list[str],
     levels: list[float],
     quantiles: list[float],
+    places: list[str],
 ) -> dict[str, Any]:
-    tables, forecasts = ForecastTables(models, levels, quantiles), spooled(each(predicted), key=lambda one: one.id)
+    tables = ForecastTables(models, levels, quantiles, places)
+    forecasts = spooled(each(predicted), key=lambda one: (one.depth, one.id))
     notes, scores = {one.id: one.note for one in forecasts}, total_scores(forecasts)
     by_series = ({"unique_id": one.id} | row for one in forecasts for row in tables.accuracy_rows(one.scores))
     return {
         "series": Rows(row | {"note": notes.get(row["unique_id"], row["note"])} for row in listed),
-        "forecasts": Rows(each(map(tables.forecast_rows, forecasts)), ["unique_id", "ds", *tables.columns]),
+        "forecasts": Rows(each(map(tables.forecast_rows, forecasts)), ["unique_id", "ds", *tables.columns, *places]),
         "model_forecasts": Rows(each(tables.forecast_rows(one, of_models=True) for one in forecasts)),
         "weights": Rows(each(map(tables.weight_rows, forecasts)), WEIGHT_COLUMNS),
         "accuracy": Rows(tables.accuracy_rows(scores), ACCURACY_COLUMNS),

@@ -21,6 +21,7 @@ from forepool._studies.forecast import earlier_folders
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.closing import closing_lines
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
+from forepool._studies.forecast.hierarchy_steps import place_columns, predictions, summing_steps
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
 from forepool._studies.forecast.side_inputs import SideInputs
 from forepool._studies.forecast.wording import Wording
@@ -72,15 +73,20 @@ class ForecastStudy(Study[WithForecast]):
             raise InputError("settings data.absent=closed and forecast.skip=closed contradict each other")
         for folder in settings.forecast.previous:
             earlier_folders.check_folder(folder, settings.out)
+        if (longest := max(settings.forecast.totals, default=0)) > settings.horizon:
+            raise InputError(f"setting forecast.totals: {longest} is more than the horizon, {settings.horizon}")
 
     def check_unused(self) -> None:
         if self.settings.calendar != CalendarSettings() or self.settings.data.ignore:
             raise InputError("settings calendar and data.ignore: only a forecast takes them")
+        if self.settings.hierarchy.levels or self.settings.forecast.totals:
+            raise InputError("settings hierarchy and forecast.totals: only a forecast takes them")
         if self.settings.forecast.own or self.settings.forecast.previous:
             raise InputError("settings forecast.own and forecast.previous: only a forecast takes them")
 
     def data_settings(self) -> dict[str, Any]:
         own = {"forecast": {"align", "skip", "own", "previous"}, "calendar": {"country", "events"}}
+        own |= {"hierarchy": {"levels"}}
         return super().data_settings() | self.settings.model_dump(mode="json", include=own)
 
     def source_files(self) -> list[Path]:
@@ -102,7 +108,7 @@ class ForecastStudy(Study[WithForecast]):
         return closing_lines(self.settings, self.facts, self.source_name(), self.wording)
 
     def load(self, keep: Keep = whole) -> Intake:
-        return self.take_in(load_panels(self.settings), keep)
+        return self.take_in(load_panels(self.settings.for_reading()), keep)
 
     def take_in(self, panels: Iterable[Panel], keep: Keep = whole, own: Any = None) -> Intake:
         """`own` is a frame of the user's forecasts, in place of their file."""
@@ -118,7 +124,12 @@ class ForecastStudy(Study[WithForecast]):
             from forepool._prepare.events_file import read_events  # pandas takes a while to import
 
             events = read_events(file, self.settings.data)
-        intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, noting)
+        if self.settings.hierarchy.levels:
+            from forepool._studies.forecast.hierarchy_cases import take_in_hierarchy  # it loads compiled code
+
+            intake = take_in_hierarchy(panels, self.settings, self.preparation | {"events": events}, noting)
+        else:
+            intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, noting)
         if not intake.records:
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
@@ -175,6 +186,7 @@ class ForecastStudy(Study[WithForecast]):
         by_design = partial(Step, module=steps, params={"design": asdict(design)}, loads=[one.module for one in chosen])
         learnt, tries = ["member_scores", "weighting_scores"], design.auto_picks_method
         intervals = {"models": self.forecasters, **self.settings.forecast.model_dump(include={"levels", "quantiles"})}
+        places = {"places": place_columns(self.facts)}
         return [
             by_design(
                 "score_members",
@@ -213,10 +225,11 @@ class ForecastStudy(Study[WithForecast]):
                 steps,
                 over=shard,
                 reads=["combined", "calibration", "own", "own_scores"],
-                writes={"predicted": "work/predicted/{shard}.npz"},
+                writes=predictions(self.settings),
                 params=intervals | {"own_members": self.facts.own_members},
             ),
-            Step("write_forecasts", steps, reads=["listed", "predicted"], writes=_RESULTS, params=intervals),
+            *summing_steps(self.settings, self.facts),
+            Step("write_forecasts", steps, reads=["listed", "predicted"], writes=_RESULTS, params=intervals | places),
             *self._steps_for_people(),
         ]
 
@@ -276,7 +289,7 @@ class ForecastStudy(Study[WithForecast]):
             Step(
                 "write_workbook",
                 f"{self.folder}.workbook",
-                reads=["forecasts", "review", "accuracy", "series", "track_summary", "value_added"],
+                reads=["forecasts", "review", "accuracy", "series", "track_summary", "value_added", "totals"],
                 writes={"workbook": "forecast.xlsx"},
                 params={"frequency": self.facts.frequency, "notices": self.notices()},
             ),

@@ -25,6 +25,7 @@ class ForecastTables:
     models: list[str]
     levels: list[float]  # rising
     quantiles: Sequence[float] = ()
+    places: Sequence[str] = ()  # in a hierarchy, the columns of the level and the keys
 
     @property
     def columns(self) -> list[str]:
@@ -32,9 +33,11 @@ class ForecastTables:
 
     def forecast_rows(self, one: SeriesForecast, of_models: bool = False) -> Iterator[Row]:
         values, dates = one.values, one.labels[len(one.history) :].tolist()
+        place = {} if of_models else dict(zip(self.places, one.place.tolist(), strict=True))
         for name, steps in zip(self.models, values[1:], strict=True) if of_models else [(COMBINATION, values[0])]:
             for date, row in zip(dates, steps.tolist(), strict=True):
-                yield {"unique_id": one.id, "ds": date, "model": name, **dict(zip(self.columns, row, strict=True))}
+                numbers = dict(zip(self.columns, row, strict=True))
+                yield {"unique_id": one.id, "ds": date, "model": name, **numbers, **place}
 
     def weight_rows(self, one: SeriesForecast) -> Iterator[Row]:
         for column in np.flatnonzero(one.members):

@@ -17,6 +17,7 @@ _SCORE_STYLES |= {"weight": "0%", "coverage": "0%"}
 _ABOUT = {
     "Forecasts": "A row for each series and date. lo-80 to hi-80 should hold the value 80 times in 100.",
     "Dates across": "The same forecasts, with a row for each series.",
+    "Totals": "The sum of each series over its next so many periods, which are the steps.",
     "Review": "The series that need a person. at_stake is the amount in doubt in one period.",
     "Accuracy": "Errors on your own past. mase is in units of a series' usual change, and smape in percent.",
     "Notes": "What was found in each series, and what was done about it.",
@@ -32,12 +33,15 @@ def write_workbook(
     series: CsvFile,
     track_summary: CsvFile | None,
     value_added: CsvFile | None,
+    totals: CsvFile | None,
     frequency: str,
     notices: list[str],
 ) -> bytes:
     book, by_month = Book(), frequency == "monthly"
     book.add("Forecasts", forecasts.columns, _by_series(forecasts, by_month))
     book.add("Dates across", *_across(forecasts, by_month))
+    if totals:
+        book.add("Totals", totals.columns, _by_series(totals, by_month))
     book.add("Review", review.columns, _by_series(review, by_month))
     book.add("Accuracy", accuracy.columns, _scores(accuracy, by_month))
     book.add("Notes", ["unique_id", "note"], ([row["unique_id"], row["note"]] for row in series if row["note"]))

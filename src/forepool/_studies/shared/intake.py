@@ -33,6 +33,8 @@ class Facts:
     frequency: str = ""
     own_members: list[str] = field(default_factory=list)  # the user's forecasters, beside the models
     earlier_levels: list[float] = field(default_factory=list)  # of the intervals of earlier runs
+    levels: list[list[str]] = field(default_factory=list)  # of a hierarchy's aggregates, each by its columns
+    keys: list[str] = field(default_factory=list)  # the columns that label a hierarchy's series
 
     def with_notice(self, notice: str) -> "Facts":
         return replace(self, notices=[*self.notices, notice])

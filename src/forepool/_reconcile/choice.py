@@ -1,0 +1,82 @@
+"""Backtests every method, and weighs them at each origin by the errors that were known by then."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from forepool._reconcile.base_forecasts import BaseForecasts
+from forepool._reconcile.methods import Reconciler, reconcilers
+from forepool._reconcile.summing import Summing
+from forepool._types import Floats
+
+# The weights of `auto` before any evidence. The small ones lost on most hierarchies, and have to earn their place.
+PRIORS = {"bottom_up": 0.1, "top_down": 1, "ols": 0.1, "wls": 0.1, "mint": 1, "wls_by_level": 1, "mint_by_level": 1}
+_TOLERANCE = 0.06  # a method whose error is this much above the best one's keeps 1/e of its weight
+_LEAST_WEIGHT = 0.01
+_LEAST_ERROR = 0.01  # as a share of its level's mean, so that a row that is nearly exact decides nothing
+
+
+class Scores(NamedTuple):
+    """Over the later half of the origins. A row for each of PRIORS, then the chosen method, then the base forecasts."""
+
+    rmse: Floats  # a column a level; NaN without a backtest
+    relative: Floats  # the mean over the level's rows of their RMSE over that of their base forecasts
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    """At the last origin."""
+
+    forecasts: Floats  # row, step
+    weights: dict[str, float]
+    methods: dict[str, Reconciler]
+    scores: Scores
+
+    def __call__(self, base: Floats) -> Floats:
+        """For other base forecasts, without limits."""
+        return reduce(np.add, (weight * self.methods[name](base) for name, weight in self.weights.items() if weight))
+
+
+def reconcile_backtests(summing: Summing, base: BaseForecasts, limits: Floats, method: str) -> Reconciliation:
+    """`limits` has the lowest and the highest forecast of the last origin, each by row and step."""
+    origins, rows, _ = base.forecasts.shape
+    widest = np.stack([limits[0].min(axis=1), limits[1].max(axis=1)])[:, :, None]  # for the steps of other dates
+    learnt = np.zeros((origins, len(PRIORS) + 2, rows))  # squared errors, by the origin that first knows them
+    known, scored, counts = np.zeros(learnt.shape[1:]), np.zeros(learnt.shape[1:]), np.zeros(rows)
+    for origin, errors in enumerate(base.known_errors()):
+        given, own_limits = base.at(origin), limits if origin == origins - 1 else widest
+        methods = reconcilers(summing, errors, ~given.any(axis=1) & (np.arange(rows) >= summing.aggregates))
+        known += learnt[origin]
+        weights = auto_weights(_relative(summing, known)) if method == "auto" else 1.0 * (np.array([*PRIORS]) == method)
+        series = [summing.within(methods[name](given), *own_limits) for name in PRIORS]
+        series.append(summing.within(np.tensordot(weights, series, 1), *own_limits))  # against rounding
+        forecasts, outcomes = np.stack([*map(summing.all_from, series), given]), base.outcomes(origin)
+        squares = np.nan_to_num((outcomes - forecasts[:, :, : outcomes.shape[1]]) ** 2)
+        for step, later in enumerate(base.learnt_at(origin)):
+            learnt[later] += squares[:, :, step]
+        if origin >= origins // 2:
+            scored += squares.sum(axis=2)
+            counts += np.isfinite(outcomes).sum(axis=1)
+    mean_counts = summing.level_means(counts)
+    rmse = np.sqrt(summing.level_means(scored) / np.where(mean_counts > 0, mean_counts, np.nan))
+    by_name = dict(zip(PRIORS, weights.tolist(), strict=True))
+    return Reconciliation(forecasts[-2], by_name, methods, Scores(rmse, _relative(summing, scored)))
+
+
+def auto_weights(relative: Floats) -> Floats:
+    """Methods that are about as good are averaged, and those far behind drop out. Picking the best one does worse."""
+    weights, losses = np.array([*PRIORS.values()]), relative[: len(PRIORS), ~np.isnan(relative[-1])]
+    if losses.size:
+        behind = losses.mean(axis=1) / losses.mean(axis=1).min() - 1
+        weights = weights * np.exp(-((behind / _TOLERANCE) ** 2))
+    weights = np.where(weights >= _LEAST_WEIGHT * weights.sum(), weights, 0)
+    return weights / weights.sum()
+
+
+def _relative(summing: Summing, squares: Floats) -> Floats:
+    """From sums of squared errors by forecaster and row, of which the base forecasts' come last."""
+    errors = np.sqrt(squares)
+    errors = errors + _LEAST_ERROR * np.repeat(summing.level_means(errors[-1]), summing.sizes)
+    return summing.level_means(errors / np.where(errors[-1] > 0, errors[-1], np.nan))
