@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint envs/requirements.txt --editable
 
-.PHONY: run test test-extras test-slurm test-conda lint benchmark generated
+.PHONY: run test test-extras test-slurm test-conda test-apps lint benchmark generated
 
 run: $(VENV)/installed
 	$(BIN)/forepool run
@@ -22,6 +22,11 @@ test-slurm: .venv-slurm/installed
 # Builds envs/forepool.yaml, and needs conda on the PATH.
 test-conda: $(VENV)/installed-test
 	$(BIN)/pytest -o python_files='check_*.py' tests/conda
+
+# Opens the report in Chromium and the workbook in LibreOffice, which must be on the PATH.
+test-apps: $(VENV)/installed-test
+	$(INSTALL) '.[browser]'
+	$(BIN)/pytest -o python_files='check_*.py' tests/apps
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .

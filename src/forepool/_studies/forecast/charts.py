@@ -1,6 +1,7 @@
 """What the report shows of each series, small enough to put ten thousand in one page."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -13,9 +14,10 @@ from forepool._studies.forecast.wording import Wording
 from forepool._types import Floats
 
 Chart = dict[str, Any]
-_MOST_NUMBERS = 4_000_000  # in the page, which then has about 20 MB
+_MOST_NUMBERS = 5_000_000  # in the page, which then has about 25 MB
 _ROW_NUMBERS = 50  # what a series' text and keys weigh
 _FIRST_REVIEWED = 1000  # these get their place before the largest series do
+_FULL = 20  # series that have a full chart in any case
 _PAST_STEPS = 36  # of backtest forecasts in a chart, unless one origin has more
 
 
@@ -35,15 +37,19 @@ def chart_series(
         if before and np.isfinite(revision := before.revision(one)):
             revisions.append(abs(revision))
         lag = measures.whole_seasons(one.values.shape[1], season)
-        claims.append((one.id not in first, -measures.size(one), one.id, _weight(one, levels)))
+        claims.append((one.id not in first, -measures.size(one), one.id, *_sizes(one, levels, lag)))
         changes.append(measures.change(one, lag))
         misses.append(measures.ratio(*measures.typical_miss(one)))
         spans.add((str(one.labels[len(one.history)]), str(one.labels[-1])))
     claims.sort()
-    room = max(int(np.searchsorted(np.cumsum([claim[-1] for claim in claims]), _MOST_NUMBERS)), 1)
-    shown = {name: place for place, (_, _, name, _) in enumerate(sorted(claims[:room], key=lambda claim: claim[1:]))}
+    brief, further = np.cumsum([claim[-2:] for claim in claims], axis=0).T
+    room = max(int(np.searchsorted(brief, _MOST_NUMBERS)), 1)
+    in_full = {claim[2] for claim in claims[: np.searchsorted(further, _MOST_NUMBERS - brief[room - 1]) + _FULL]}
+    shown = {name: place for place, (_, _, name, *_) in enumerate(sorted(claims[:room], key=lambda claim: claim[1:]))}
     charts = [
-        chart(one, models, levels, lag, before) for one, before in with_earlier(predicted, earlier) if one.id in shown
+        chart(one if one.id in in_full else _brief(one, lag), models, levels, _figures(one, lag), before)
+        for one, before in with_earlier(predicted, earlier)
+        if one.id in shown
     ]
     charts.sort(key=lambda one: shown[one["id"]])
     calendars: dict[str, int] = {}  # series mostly share their dates, so each list of them stands once
@@ -60,6 +66,7 @@ def chart_series(
         "season": season,
         "period": Wording(frequency, season).period,
         "lag": lag,
+        "in_full": min(len(in_full), room),
         "span": spans.pop() if len(spans) == 1 else None,
         "moves": [sum(change > 0.05 for change in changes), sum(change < -0.05 for change in changes)],
         "compared": int(np.isfinite(changes).sum()),
@@ -71,12 +78,11 @@ def chart_series(
 
 
 def chart(
-    one: SeriesForecast, models: list[str], levels: list[float], lag: int, before: EarlierForecasts | None
+    one: SeriesForecast, models: list[str], levels: list[float], figures: list[float], before: EarlierForecasts | None
 ) -> Chart:
     values, members = one.values[0, :, : 1 + 2 * len(levels)], np.flatnonzero(one.members)
     digits = _digits(np.append(one.history, values[:, 0]))
     members = members[np.argsort(-np.nan_to_num(one.weights[members]), kind="stable")]
-    figures = [measures.change(one, lag), measures.ratio(*measures.typical_miss(one)), measures.against_naive(one) - 1]
     return {
         "id": one.id,
         "note": one.note,
@@ -123,11 +129,23 @@ def _backtests(one: SeriesForecast) -> list[tuple[int, Floats]]:
     return paths[::-1]
 
 
-def _weight(one: SeriesForecast, levels: list[float]) -> int:
-    """About as many numbers as its chart has."""
-    horizon = one.values.shape[1]
-    paths = 1 + 2 * len(levels) + int(one.members.sum())
-    return _ROW_NUMBERS + len(one.history) + paths * horizon + max(_PAST_STEPS, horizon)
+def _figures(one: SeriesForecast, lag: int) -> list[float]:
+    return [measures.change(one, lag), measures.ratio(*measures.typical_miss(one)), measures.against_naive(one) - 1]
+
+
+def _brief(one: SeriesForecast, lag: int) -> SeriesForecast:
+    """For a page that is short of room: a short history, and no members or backtests."""
+    cut = max(min(len(one.history) - 2 * lag, int(np.flatnonzero(np.isfinite(one.history))[-1])), 0)
+    history, labels, members = one.history[cut:], one.labels[cut:], np.zeros_like(one.members)
+    recent = replace(one, history=history, labels=labels, unfit=one.unfit - cut, members=members)
+    return replace(recent, past_ages=one.past_ages[:0], past_forecasts=one.past_forecasts[:0])
+
+
+def _sizes(one: SeriesForecast, levels: list[float], lag: int) -> tuple[int, int]:
+    """About as many numbers as its brief chart has, and as many more as the full one."""
+    horizon, recent = one.values.shape[1], min(len(one.history), 2 * lag)
+    further = len(one.history) - recent + int(one.members.sum()) * horizon + max(_PAST_STEPS, horizon)
+    return _ROW_NUMBERS + recent + (1 + 2 * len(levels)) * horizon, further
 
 
 def _digits(values: Floats) -> int:

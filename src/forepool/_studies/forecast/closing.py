@@ -10,8 +10,6 @@ from forepool._studies.forecast.settings import WithForecast
 from forepool._studies.forecast.wording import Wording
 from forepool._studies.shared.intake import Facts
 
-_MOST_OWN = 3
-
 
 def closing_lines(settings: WithForecast, facts: Facts, source: str, words: Wording) -> list[str]:
     def table(name: str) -> CsvFile:
@@ -25,9 +23,7 @@ def closing_lines(settings: WithForecast, facts: Facts, source: str, words: Word
         f"Accuracy: {verdicts.backtest(table('tables/accuracy.csv'), words)}.",
     ]
     if facts.own_members:
-        judged = list(map(verdicts.value_added, table("tables/value_added.csv")))
-        more = f" The report has {len(judged) - _MOST_OWN} more." * (len(judged) > _MOST_OWN)
-        lines.append(f"Own forecasts: {'. '.join(judged[:_MOST_OWN])}.{more}")
+        lines.append(f"Own forecasts: {verdicts.own_in_brief(table('tables/value_added.csv'))}.")
     if settings.forecast.previous:
         lines.append(f"Track record: {verdicts.track_record(table('tables/track_summary.csv'), words)}.")
     lines.append(

@@ -15,7 +15,7 @@ from forepool._studies.forecast.track_record import LARGE_REVISION, EarlierForec
 from forepool._studies.forecast.wording import Wording, amount
 
 _LEAST_ERRORS, _LEAST_RUN, _RECENT = 5, 6, 3  # errors for an interval; misses to one side; periods
-_LEAST_LEVEL = 90
+_LEAST_LEVEL, _CLEARLY_WORSE = 90, 1.1
 _IMMATERIAL = 0.02  # of the series' level
 _FALLBACKS = {  # by how the note starts. Intermittent demand is routine, and has models of its own.
     "fallback, constant": "It has never changed, so the same value is continued",
@@ -41,6 +41,7 @@ class Checks:
     words: Wording
     earlier: EarlierForecasts | None
     earlier_levels: list[float]
+    ends_together: bool  # whether the file's last date is where its series commonly end
 
     def causes(self) -> list[Cause]:
         """The weightiest first. An item's end or start explains all else, and a shock explains a missed interval."""
@@ -57,10 +58,13 @@ class Checks:
             end = int(np.flatnonzero(np.nan_to_num(history)).max(initial=-1)) + 1
             usual = np.nan_to_num(average(history[:end][-max(words.season, _RECENT) :]))
             detail = f"It has been zero since {self._date(end)}, after about {amount(usual)} a {words.period}"
+            seasons_ago = max((len(history) - end) / max(words.season, _RECENT), 1)
             yield Cause(
-                abs(usual), "stopped", f"{detail if end else 'It has long been zero'}, and is forecast as zero."
+                abs(usual) / seasons_ago,
+                "stopped",
+                f"{detail if end else 'It has long been zero'}, and is forecast as zero.",
             )
-        elif self._noted("ends early:"):
+        elif self._noted("ends early:") and self.ends_together:
             detail = f"Its values end in {self._date(self._last)}, before the others', yet it is forecast at about"
             yield Cause(size(self.one), "stopped", f"{detail} {amount(size(self.one))} a {words.period}.")
 
@@ -138,7 +142,10 @@ class Checks:
             yield Cause(float(np.nan_to_num(half)), "fallback", f"{detail}.")
 
     def _no_better(self) -> Iterator[Cause]:
-        if (ratio := against_naive(self.one)) > 1 and (excess := self._miss[0] * (1 - 1 / ratio)) > self._immaterial:
+        """Not where most values are zero: the absolute error then favours any forecast of zero."""
+        if (ratio := against_naive(self.one)) < _CLEARLY_WORSE or np.mean(self.one.history == 0) > 0.5:
+            return
+        if (excess := self._miss[0] * (1 - 1 / ratio)) > self._immaterial / 4:
             detail = f"In the backtest its error was {ratio - 1:.0%} above that of {self.words.naive}."
             yield Cause(excess, "no better than naive", detail)
 

@@ -65,9 +65,11 @@ def _blended(record: Record, pooled: dict[str, RunningSums], names: list[str], p
     theirs = _distributions(record, np.append(probabilities, GRID))
     models = np.hstack([one.values[0], one.distribution])
     mixed = blend(models, theirs, weights[..., None])
-    mixed = (mixed[:, :1] + (mixed - mixed[:, :1]) * record.offsetting(weights)[:, None]).clip(*one.limits[..., None])
-    if one.is_count and not (one.distribution % 1).any():
-        mixed[:, 1:] = mixed[:, 1:].round()
+    narrowed = mixed[:, :1] + (mixed - mixed[:, :1]) * record.offsetting(weights)[:, None]
+    mixed = np.where(mixed == 0, 0, narrowed)  # a chance of zero is not narrowed away
+    if one.is_count:
+        mixed[:, 1:] = _whole(mixed[:, 1:], mixed[:, :1])
+    mixed = mixed.clip(*one.limits[..., None])
     mixed = np.where(weights.sum(axis=0)[:, None] > 0, mixed, models)
 
     values, members = one.values.copy(), one.members.copy()
@@ -88,6 +90,12 @@ def _blended(record: Record, pooled: dict[str, RunningSums], names: list[str], p
         past_forecasts=past,
         scores=_scores(record, past, columns - 1),
     )
+
+
+def _whole(quantiles: Floats, forecast: Floats) -> Floats:
+    """Rounded, but not to the other side of the forecast."""
+    below, above = np.minimum(quantiles.round(), np.floor(forecast)), np.maximum(quantiles.round(), np.ceil(forecast))
+    return np.where(quantiles <= forecast, below, above)
 
 
 def _distributions(record: Record, probabilities: Floats) -> Floats:

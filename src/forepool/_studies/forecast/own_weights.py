@@ -21,7 +21,8 @@ _PRIOR = np.append(0.75, np.full(20, 0.25 / 20))  # most likely it adds nothing
 _LEAST_RECORD, _LEAST_WEIGHT = 3, 0.02
 _BORROWED = 6  # the outcomes that nearby distances count for at most, and so do the other series
 _LARGEST_ERROR = 20  # in units of the series' usual change, so that one series cannot drown the others
-_ONE_SIDED = 0.7  # the mean error over the mean absolute error
+_ONE_SIDED = 0.5  # the mean error over the mean absolute error
+_INDEPENDENT = 0.5  # what an outcome counts for, since neighbouring ones err together
 _WILD = 6  # times the largest value so far
 
 
@@ -54,9 +55,9 @@ class Record:
         sums = self._news.cumsum(axis=1)
         others = np.stack([pooled[str(member)].until(self._times) for member in self.own.members.tolist()]) - sums
         evidence = _evidence(sums) + _evidence(_nearby(sums) - sums, _BORROWED) + _evidence(others, _BORROWED)
-        posterior = _PRIOR * np.exp(evidence - evidence.max(axis=-1, keepdims=True))
+        posterior = _PRIOR * np.exp(_INDEPENDENT * (evidence - evidence.max(axis=-1, keepdims=True)))
         weights = ((posterior * WEIGHTS).sum(axis=-1) / posterior.sum(axis=-1)).min(axis=-1).clip(max=0.999)
-        is_fit = self._has_record & ~_leans(sums) & (weights >= _LEAST_WEIGHT)
+        is_fit = self._has_record & ~_leans(sums, others) & (weights >= _LEAST_WEIGHT)
         weights = self._stretched(np.where(is_fit, weights, 0))
         weights[:, -1][self.is_wild] = 0
         return np.where(np.isnan(self.own.values), 0, weights / (1 - weights))
@@ -132,10 +133,10 @@ def blend(models: Floats, own: Floats, weights: Floats) -> Floats:
     return (1 - weights.sum(axis=0)) * models + (weights * np.nan_to_num(own)).sum(axis=0)
 
 
-def _leans(sums: Floats) -> Bools:
-    """Whether it is worse than the models, and mostly to one side. It would hand its bias on to the blend."""
-    signed, of_models, own = sums[..., 1], sums[..., 2], sums[..., 1 + len(WEIGHTS)]
-    return (own > of_models) & (np.abs(signed) > _ONE_SIDED * own)
+def _leans(sums: Floats, others: Floats) -> Bools:
+    """Whether it is worse than the models, and errs to one side, here or overall. It would hand on its bias."""
+    here, overall = (np.abs(one[..., 1]) > _ONE_SIDED * one[..., 1 + len(WEIGHTS)] for one in (sums, sums + others))
+    return (sums[..., 1 + len(WEIGHTS)] > sums[..., 2]) & (here | overall)
 
 
 def _evidence(sums: Floats, most: float = np.inf) -> Floats:

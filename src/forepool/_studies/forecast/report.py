@@ -23,6 +23,7 @@ def page(tables: Results, run: Run) -> str:
     count, shown = int((series["role"] != "excluded").sum()), len(charts["series"])
     words = Wording(charts["frequency"], charts["season"])
     beyond = f"The page has room for {shown:,} series: the first to check, and the largest. The files have all."
+    brief = f"To keep the page quick, only {charts['in_full']:,} charts have a long history, members and backtests."
     return render(
         Path(__file__).with_name("forecast.html"),
         run,
@@ -34,7 +35,7 @@ def page(tables: Results, run: Run) -> str:
         to_check=verdicts.to_check(len(review), len(series)),
         first_to_check=review.head(_FIRST_TO_CHECK).to_dict("records"),
         more_to_check=len(review) > _FIRST_TO_CHECK,
-        notices=run.notices + [beyond] * (shown < count),
+        notices=run.notices + [beyond] * (shown < count) + [brief] * (charts["in_full"] < shown),
         accuracy=_accuracy_table(tables["accuracy"], run.settings, words),
         notes=_notes_table(series),
         charts=charts | {"about": {name: describe(name, run.settings) for name in charts["members"]}},

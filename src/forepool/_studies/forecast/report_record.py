@@ -17,6 +17,7 @@ def record_parts(tables: Results, words: Wording) -> dict[str, Any]:
     own, runs = (tables.rows(name) for name in ("value_added", "track_summary"))
     return {
         "own_verdicts": [f"{verdicts.value_added(row)}." for row in own],
+        "own_in_brief": [f"Of your own forecasts, {verdicts.own_in_brief(own)}."] * bool(own),
         "own_table": _own_table(own) if own else None,
         "track_verdict": f"So far, {verdicts.track_record(runs, words)}." if "track_summary" in tables else "",
         "track_table": _track_table(runs, words) if runs else None,

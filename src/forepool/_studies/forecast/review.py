@@ -1,5 +1,6 @@
 """The review list: the series that need a person, by how much is at stake."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from forepool._data.series import EXCLUDED
@@ -9,6 +10,7 @@ from forepool._studies.forecast.findings import Cause, Checks
 from forepool._studies.forecast.series_forecast import SeriesForecast
 from forepool._studies.forecast.track_record import EarlierForecasts, with_earlier
 from forepool._studies.forecast.wording import Wording
+from forepool._studies.step import each
 
 _COLUMNS = ["unique_id", "reason", "detail", "at_stake", "other_reasons"]
 
@@ -31,8 +33,10 @@ def review_series(
                 (-at_stake, name), [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
             )
 
+    early_ends = Counter((one.end if "ends early:" in one.note else None) for one in each(predicted))
+    ends_together = early_ends[None] == max(early_ends.values())
     for one, before in with_earlier(predicted, earlier):
-        add(one.id, Checks(one, words, before, earlier_levels).causes())
+        add(one.id, Checks(one, words, before, earlier_levels, ends_together).causes())
     for row in listed:
         if row["role"] == EXCLUDED:
             add(row["unique_id"], [Cause(0, "no values", "It has no value at all, so it has no forecast.")])

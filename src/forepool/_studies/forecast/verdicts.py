@@ -11,6 +11,7 @@ from forepool._studies.forecast.wording import Wording
 Row = Mapping[Any, Any]
 NO_BACKTEST = "the data are too short or too flat to try the method on their past, so the accuracy is unknown"
 _LEAST_GAIN, _LEAST_BIAS, _LEAST_JUDGED = 0.01, 0.05, 6
+_ADDS, _MOST_NAMED = "adds value", 3
 
 
 def backtest(accuracy: Iterable[Row], words: Wording) -> str:
@@ -31,19 +32,28 @@ def track_record(summary: Iterable[Row], words: Wording) -> str:
     return f"on {count:,} earlier forecast{'s' * (count != 1)} whose outcome is in, {verdict}"
 
 
+def own_in_brief(rows: Iterable[Row]) -> str:
+    """Of the user's own forecasters."""
+    said = [f"{row['model']} {_standing(row)}" for row in rows]
+    return ", ".join(said[:_MOST_NAMED]) + f" and there are {len(said) - _MOST_NAMED} more" * (len(said) > _MOST_NAMED)
+
+
 def value_added(row: Row) -> str:
-    """Of one of the user's own forecasters."""
-    name, weight = row["model"], _number(row["weight"])
-    share = "has no forecast ahead" if math.isnan(weight) else f"gets {weight:.0%} of the weight where it forecasts"
-    if not int(row["forecasts"]):
-        return f"{name} has no record yet, so it is shown but gets no weight"
-    if int(row["forecasts"]) < _LEAST_JUDGED:
-        return f"{name} has too short a record to tell whether it adds value, and {share}"
-    without, with_it, bias = (_number(row[key]) for key in ("mase_without", "mase_with", "bias"))
-    if with_it < (1 - _LEAST_GAIN) * without:
-        return f"{name} adds value: with it, the error was {relative(with_it, without)} that without. It {share}"
-    lean = f" It ran {abs(bias):.0%} too {'high' if bias > 0 else 'low'}." if abs(bias) >= _LEAST_BIAS else ""
-    return f"{name} adds no value so far.{lean} It {share}"
+    without, with_it, bias, weight = (_number(row[key]) for key in ("mase_without", "mase_with", "bias", "weight"))
+    standing = _standing(row)
+    if standing == _ADDS:
+        standing += f": with it, the error was {relative(with_it, without)} that without"
+    elif abs(bias) >= _LEAST_BIAS:
+        standing += f". It ran {abs(bias):.0%} too {'high' if bias > 0 else 'low'}"
+    share = f"gets {weight:.0%} of the weight where it forecasts" if weight else "is shown, but gets no weight"
+    return f"{row['model']} {standing}. It {'has no forecast ahead' if math.isnan(weight) else share}"
+
+
+def _standing(row: Row) -> str:
+    if (count := int(row["forecasts"])) < _LEAST_JUDGED:
+        return "has too short a record to judge" if count else "has no record yet"
+    gains = _number(row["mase_with"]) < (1 - _LEAST_GAIN) * _number(row["mase_without"])
+    return _ADDS if gains else "adds no value so far"
 
 
 def _number(cell: Any) -> float:
