@@ -1,5 +1,6 @@
 """Hierarchies and totals over time, as a user meets them."""
 
+import json
 import re
 import shlex
 import shutil
@@ -179,3 +180,14 @@ def test_the_example_of_the_docs(example, monkeypatch):
     monkeypatch.chdir(example)
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
     assert pd.read_csv("shops/forecasts.csv")["unique_id"].nunique() == 20
+
+
+def test_the_report_opens_at_the_total_and_has_each_levels_gain(example):
+    page = (example / "shops" / "report.html").read_text("utf-8")
+    data = json.loads(re.search(r'<script id="data" type="application/json">(.*?)</script>', page)[1])
+    assert data["series"][0]["place"] == ["total", "", "", ""]
+    assert data["hierarchy"] == ["total", "region", "region/shop", "product", "series"]
+    rmse = pd.read_csv(example / "shops" / "tables" / "accuracy_by_level.csv").set_index(["method", "level"])["rmse"]
+    for level, change in (rmse["reconciled"] / rmse["unreconciled"] - 1).items():
+        assert f"<td>{change:+z.1%}" in page.partition(f"<td>{level}")[2].partition("</tr>")[0]
+    assert f"Sum over 4 quarters: {pd.read_csv(example / 'shops' / 'totals.csv')['forecast'][1]:,.0f} " in page

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import forepool
 from forepool._data.spreadsheet import original_text
+from forepool._run.bundle import ROOT
 from forepool._studies.forecast import charts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -165,3 +166,21 @@ def test_libreoffice_opens_the_workbook(out, tmp_path):
     assert list(shown["unique_id"]) == list(written["unique_id"])
     assert list(pd.to_datetime(shown["ds"], format="mixed")) == list(pd.to_datetime(written["ds"]))
     np.testing.assert_allclose(shown.iloc[:, 2:], written.iloc[:, 2:], rtol=1e-12)
+
+
+def test_a_hierarchy_opens_at_the_total_and_leads_down_and_up(page, tmp_path):
+    shops = pd.read_csv(ROOT / "resources" / "shops.csv").replace({"South": HOSTILE_MEMBER})
+    settings = CHEAP | {"hierarchy.levels": [["region"], ["region", "shop"], ["product"]]}
+    page.goto((forepool.forecast(shops, horizon=2, settings=settings).save(tmp_path) / "report.html").as_uri())
+    parts = page.locator("#parts tbody button")
+    expect(page.locator("#name")).to_have_text("total")
+    expect(parts).to_have_text([HOSTILE_MEMBER, "North"])
+    parts.last.click()
+    expect(parts).to_have_text(["Alby", "Brigg"])
+    page.get_by_role("button", name="series (4)").click()
+    page.locator("#parts").get_by_role("button", name="North/Alby/bikes").click()
+    expect(page.locator("#parts")).to_be_hidden()
+    wholes = page.locator("#wholes button")
+    expect(wholes).to_have_text(["total", "region=North", "region=North/shop=Alby", "product=bikes"])
+    wholes.last.click()
+    expect(parts).to_have_count(5)

@@ -1,6 +1,7 @@
 """A run's results, as its figures and its page read them."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -28,9 +29,9 @@ class Results(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._sources)
 
-    def rows(self, name: str) -> list[dict[str, str]]:
-        """Of a short table, as text. One that the run lacks has none."""
-        return list(self._sources.get(name, ()))
+    def rows(self, name: str, most: int | None = None) -> list[dict[str, str]]:
+        """Of a short table, or the first of a long one, as text. One that the run lacks has none."""
+        return list(islice(self._sources.get(name, ()), most))
 
     def chunks(self, name: str) -> Iterator[pd.DataFrame]:
         return self._sources[name].chunks()

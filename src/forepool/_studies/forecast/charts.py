@@ -37,7 +37,9 @@ def chart_series(
         if before and np.isfinite(revision := before.revision(one)):
             revisions.append(abs(revision))
         lag = measures.whole_seasons(one.values.shape[1], season)
-        claims.append((one.id not in first, -measures.size(one), one.id, *_sizes(one, levels, lag)))
+        is_total = len(one.place) and not one.depth  # the page of a hierarchy opens with it
+        size = np.inf if is_total else measures.size(one)
+        claims.append((one.id not in first and not is_total, -size, one.id, *_sizes(one, levels, lag)))
         changes.append(measures.change(one, lag))
         misses.append(measures.ratio(*measures.typical_miss(one)))
         spans.add((str(one.labels[len(one.history)]), str(one.labels[-1])))
@@ -101,6 +103,7 @@ def chart(
             )
         ),
         "past": [(start, _rounded(path, digits)) for start, path in _backtests(one)],
+        **({"place": one.place.tolist()} if len(one.place) else {}),
     } | (_last_run(one, before, digits) if before else {})
 
 

@@ -4,6 +4,7 @@ from forepool._studies.forecast.settings import WithForecast
 from forepool._studies.shared.intake import Facts
 from forepool._studies.step import Step
 
+CHOSEN, UNRECONCILED = "reconciled", "unreconciled"  # beside the methods, in the table of accuracy by level
 _FOLDER = __name__.rpartition(".")[0]
 _PREDICTED = {"predicted": "work/predicted/{shard}.npz"}
 

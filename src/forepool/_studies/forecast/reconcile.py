@@ -14,12 +14,12 @@ from forepool._reconcile.uncertainty import RunningTotals, reconciled_paths
 from forepool._report.csv_files import Rows
 from forepool._spool import Spool
 from forepool._studies.forecast.hierarchy_rows import HierarchyRows, gather_rows, level_names
+from forepool._studies.forecast.hierarchy_steps import CHOSEN, UNRECONCILED
 from forepool._studies.forecast.series_forecast import SeriesForecast
 from forepool._studies.forecast.totals import as_counted, with_forecasts
 from forepool._studies.step import each
 from forepool._types import Floats
 
-CHOSEN, UNRECONCILED = "reconciled", "unreconciled"
 _GAIN_COLUMNS = ["level", "series", "method", "weight", "rmse", "relative_rmse"]
 
 

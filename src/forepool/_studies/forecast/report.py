@@ -10,6 +10,7 @@ from forepool._report.page import Cell, PageTable, Run, render, text_rows
 from forepool._report.page_text import relative
 from forepool._report.results import Results
 from forepool._studies.forecast import verdicts
+from forepool._studies.forecast.report_hierarchy import first_totals, gains
 from forepool._studies.forecast.report_method import describe, method_parts
 from forepool._studies.forecast.report_record import record_parts
 from forepool._studies.forecast.tables import BENCHMARK, COMBINATION
@@ -24,13 +25,17 @@ def page(tables: Results, run: Run) -> str:
     words = Wording(charts["frequency"], charts["season"])
     beyond = f"The page has room for {shown:,} series: the first to check, and the largest. The files have all."
     brief = f"To keep the page quick, only {charts['in_full']:,} charts have a long history, members and backtests."
+    found = gains(tables)
+    totals = first_totals(tables, run.settings, words) if found or count == 1 else []
+    charts = charts | {"hierarchy": found.levels} if found else charts
     return render(
         Path(__file__).with_name("forecast.html"),
         run,
         period=words.period,
         naive=words.naive,
         lag=words.periods(charts["lag"]),
-        forecast=_forecast(charts, count, run.settings["horizon"], words),
+        forecast=_forecast(charts, count, run.settings["horizon"], words) + totals,
+        gains=found,
         trust=_trust(tables, count, words),
         to_check=verdicts.to_check(len(review), len(series)),
         first_to_check=review.head(_FIRST_TO_CHECK).to_dict("records"),
@@ -54,10 +59,10 @@ def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) 
     span = " to ".join(dict.fromkeys(map(words.date, charts["span"]))) if charts["span"] else "from each one's own end"
     lines = [f"{count:,} series {'is' if count == 1 else 'are'} forecast {words.periods(horizon)} ahead: {span}."]
     earlier, (rising, falling) = f"{words.periods(charts['lag'])} before", charts["moves"]
-    if count == 1:
+    if count == 1 or "hierarchy" in charts:
         mean, change = charts["series"][0]["mean"], charts["series"][0]["figures"][0]
         against = "" if change is None else f", which is {relative(1 + change, 1)} the values {earlier}"
-        lines.append(f"It averages {amount(mean)} a {words.period}{against}.")
+        lines.append(f"{'It' if count == 1 else 'The total'} averages {amount(mean)} a {words.period}{against}.")
     elif charts["compared"]:
         level = charts["compared"] - rising - falling
         lines.append(f"Against {earlier}: {rising:,} up, {falling:,} down, and {level:,} within 5%.")

@@ -18,6 +18,8 @@ function percent(share, signDisplay = "exceptZero") {
   return share === null ? "" : share.toLocaleString("en", { style: "percent", signDisplay, maximumFractionDigits });
 }
 
+const meanText = ({ mean }) => (Math.abs(mean) >= 100 ? number(Math.round(mean)) : number(mean, 3));
+
 function addRow(parent, cells, tag = "td") {
   const row = add(parent, "tr");
   for (const cell of cells) add(row, tag, cell);
@@ -32,6 +34,7 @@ function show(series) {
   byId("key-previous").hidden = !series.previous;
   chart(series);
   showMembers(series);
+  if (series.place) showPlace(series);
   const numbers = byId("numbers"), ahead = view.dates.slice(series.history.length);
   numbers.replaceChildren();
   addRow(numbers, ["Date", "Forecast", ...data.levels.flatMap((level) => [`Low ${level}%`, `High ${level}%`])], "th");
@@ -72,9 +75,8 @@ function goTo(series) {
 function showMore() {
   for (const series of matches.slice(body.rows.length, body.rows.length + BATCH)) {
     const [change, miss, against] = series.figures, [rank, why, detail] = series.review ?? [];
-    const mean = Math.abs(series.mean) >= 100 ? number(Math.round(series.mean)) : number(series.mean, 3);
     const revised = data.revisions ? [percent(series.revision ?? null)] : [];
-    const row = addRow(body, ["", mean, percent(change), percent(miss, "auto"), percent(against), ...revised, rank ? `${rank}. ${why}` : ""]);
+    const row = addRow(body, ["", meanText(series), percent(change), percent(miss, "auto"), percent(against), ...revised, rank ? `${rank}. ${why}` : ""]);
     add(row.firstChild, "button", series.id, { class: "link" }).addEventListener("click", () => goTo(series));
     if (rank) add(row.lastChild, "small", detail);
   }

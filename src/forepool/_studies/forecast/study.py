@@ -299,4 +299,5 @@ class ForecastStudy(Study[WithForecast]):
         return ["accuracy", "steps", "charts"]
 
     def page_inputs(self) -> list[str]:
-        return [*self.figure_inputs(), "series", "weights", "grounds", "review", "track_summary", "value_added"]
+        optional = ["track_summary", "value_added", "by_level", "totals"]
+        return [*self.figure_inputs(), "series", "weights", "grounds", "review", *optional]
