@@ -71,6 +71,17 @@ def test_the_workbook_reads_back_equal_to_the_csv_files(out):
     assert [cell.number_format for cell in book["Forecasts"][2][:3]] == ["@", "mmm yyyy", "#,##0"]
 
 
+def test_a_hierarchys_aggregates_pass_through_the_review_list_and_the_workbook(tmp_path):
+    table = SALES[["007", "=1+1", "jump"]].melt(var_name="item", ignore_index=False).reset_index()
+    table.insert(0, "region", np.where(table["item"] == "007", "01", "02"))
+    result = forepool.forecast(table, horizon=2, settings=CHEAP | {"hierarchy.levels": [["region"]]})
+    assert {"total", "region", "series"} == set(result.review["level"])
+    book = openpyxl.load_workbook(result.save(tmp_path) / "forecast.xlsx")
+    for name in ("Forecasts", "Dates across", "Review"):
+        header, *rows = book[name].values
+        assert ("region", "02") in {(row[header.index("level")], row[header.index("region")]) for row in rows}
+
+
 def test_past_excels_limits_the_workbook_says_what_it_left_out(monkeypatch):
     for name, limit in {"MAX_ROWS": 4, "MAX_COLUMNS": 2, "MAX_CHARACTERS": 5}.items():
         monkeypatch.setattr(workbook, name, limit)

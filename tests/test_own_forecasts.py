@@ -145,6 +145,7 @@ def test_plans_may_have_any_layout_of_series(world, tmp_path):
         (lambda own, _: own.assign(cutoff=own["ds"]), "made after its outcome was known"),
         (lambda own, _: own.drop(columns="cutoff").assign(made_on=own["ds"]), "made after its outcome was known"),
         (lambda own, _: own.assign(cutoff=own["ds"], ds=own["ds"] + pd.offsets.MonthEnd()), "made after its outcome"),
+        (lambda own, _: pd.concat([own, own]).drop(columns="cutoff"), "add a column 'cutoff'"),
         (lambda _, sales: sales, "equal their outcome, so they seem made after it"),
         (lambda own, _: own.rename(columns={"cutoff": "when"}), "Name one 'cutoff'"),
         (lambda own, _: own.assign(unique_id="other " + own["unique_id"]), "none of its series is in the data"),

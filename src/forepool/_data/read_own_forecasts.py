@@ -15,6 +15,7 @@ from forepool._data.read_forecasts import ONE_SERIES, forecasts_from_table
 from forepool._data.series import Panel
 from forepool._data.sources import table_from_file, table_from_frame
 from forepool._data.table import Table
+from forepool._errors import InputError
 
 _MADE_ON = ["madeon", "made", "madeat", "asof", "asofdate", "issued", "issuedon", "issuedate", "created", "createdat"]
 _MADE_ON += ["createdon", "submitted", "snapshot", "snapshotdate", "vintage"]
@@ -41,7 +42,12 @@ def read_own_forecasts(source: Path | pd.DataFrame, options: ReadOptions, panel:
     if cutoff is None and not find_date_columns(table, columns, shared):
         found = _in_a_layout_of_series(table, shared, str(name))
     else:
-        found = forecasts_from_table(table, shared)
+        try:
+            found = forecasts_from_table(table, shared)
+        except InputError as error:
+            lacks_cutoffs = cutoff is None and "repeats the date" in str(error)
+            advice = " If they were made at different times, add a column 'cutoff': the last date that was known."
+            raise InputError(f"{error}{advice * lacks_cutoffs}") from None
     if set(found.ids) != {ONE_SERIES}:
         return found
     if len(panel.series) == 1:

@@ -14,7 +14,7 @@ from forepool._studies.forecast.wording import Wording
 from forepool._types import Floats
 
 Chart = dict[str, Any]
-_MOST_NUMBERS = 5_000_000  # in the page, which then has about 25 MB
+_MOST_NUMBERS = 4_000_000  # in the page, which then has about 20 MB
 _ROW_NUMBERS = 50  # what a series' text and keys weigh
 _FIRST_REVIEWED = 1000  # these get their place before the largest series do
 _FULL = 20  # series that have a full chart in any case

@@ -17,9 +17,10 @@ def closing_lines(settings: WithForecast, facts: Facts, source: str, words: Word
 
     count, flagged = sum(facts.roles.values()), sum(1 for _ in table("review.csv"))
     empty = f", {facts.roles[EXCLUDED]:,} of them empty" if EXCLUDED in facts.roles else ""
+    what = "series and aggregates" if facts.levels else "series"
     kind = facts.frequency or "with no dates"
     lines = [
-        f"Read: {count:,} series from {source}{empty}, {kind}. Forecast {words.periods(settings.horizon)} ahead.",
+        f"Read: {count:,} {what} from {source}{empty}, {kind}. Forecast {words.periods(settings.horizon)} ahead.",
         f"Accuracy: {verdicts.backtest(table('tables/accuracy.csv'), words)}.",
     ]
     if facts.own_members:

@@ -54,7 +54,7 @@ class Checks:
 
     def _stopped(self) -> Iterator[Cause]:
         history, words = self.one.history, self.words
-        if self._noted("stopped:"):
+        if self._noted("stopped:") or self._noted("ended:"):
             end = int(np.flatnonzero(np.nan_to_num(history)).max(initial=-1)) + 1
             usual = np.nan_to_num(average(history[:end][-max(words.season, _RECENT) :]))
             detail = f"It has been zero since {self._date(end)}, after about {amount(usual)} a {words.period}"

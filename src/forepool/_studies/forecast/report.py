@@ -1,5 +1,7 @@
 """The report of a forecast. In the browser, "charts.js" draws a series and "series.js" lists them all."""
 
+import json
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from forepool._studies.forecast.tables import BENCHMARK, COMBINATION
 from forepool._studies.forecast.wording import Wording, amount
 
 _MAX_NAMED, _FIRST_TO_CHECK = 12, 3
+_DRAWN = ("history", "unfit", "values", "members", "past")
 
 
 def page(tables: Results, run: Run) -> str:
@@ -43,7 +46,7 @@ def page(tables: Results, run: Run) -> str:
         notices=run.notices + [beyond] * (shown < count) + [brief] * (charts["in_full"] < shown),
         accuracy=_accuracy_table(tables["accuracy"], run.settings, words),
         notes=_notes_table(series),
-        charts=charts | {"about": {name: describe(name, run.settings) for name in charts["members"]}},
+        charts=_packed(charts) | {"about": {name: describe(name, run.settings) for name in charts["members"]}},
         **record_parts(tables, words),
         **method_parts(tables, run.settings, count, words),
     )
@@ -53,6 +56,17 @@ def best_model(accuracy: pd.DataFrame) -> list[str]:
     """Its name, or nothing if there was no backtest."""
     models = accuracy[~accuracy["candidate"].isin([COMBINATION, BENCHMARK])]
     return list(models.dropna(subset="mase").sort_values("mase", kind="stable")["candidate"][:1])
+
+
+def _packed(charts: dict[str, Any]) -> dict[str, Any]:
+    """What only a series' chart needs stays text until it is drawn, so that a large page opens sooner."""
+
+    def packed(one: dict[str, Any]) -> dict[str, Any]:
+        drawing = json.dumps([one[key] for key in _DRAWN], separators=(",", ":"))
+        return {key: value for key, value in one.items() if key not in _DRAWN} | {"drawing": drawing}
+
+    by_id = sorted(map(packed, charts["series"]), key=itemgetter("id"))
+    return charts | {"series": by_id, "first": charts["series"][0]["id"]}
 
 
 def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) -> list[str]:

@@ -20,24 +20,25 @@ def review_series(
     predicted: Sequence[list[SeriesForecast]],
     earlier: Sequence[list[EarlierForecasts]] | None,
     earlier_levels: list[float],
+    places: list[str],
     frequency: str,
     season: int,
 ) -> Rows:
-    """A row for each series that has any cause, with the weightiest."""
-    words, rows = Wording(frequency, season), Spool[list[object]]()
+    """A row for each series that has any cause, with the weightiest. `places` are a hierarchy's columns."""
+    words, rows = Wording(frequency, season), Spool[dict[str, object]]()
 
-    def add(name: str, causes: list[Cause]) -> None:
+    def add(name: str, causes: list[Cause], place: Sequence[str]) -> None:
         if causes:
             (at_stake, reason, detail), *others = causes
-            rows.add(
-                (-at_stake, name), [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
-            )
+            row = [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
+            rows.add((-at_stake, name), dict(zip([*places, *_COLUMNS], [*place, *row], strict=True)))
 
     early_ends = Counter((one.end if "ends early:" in one.note else None) for one in each(predicted))
     ends_together = early_ends[None] == max(early_ends.values())
     for one, before in with_earlier(predicted, earlier):
-        add(one.id, Checks(one, words, before, earlier_levels, ends_together).causes())
+        add(one.id, Checks(one, words, before, earlier_levels, ends_together).causes(), one.place.tolist())
+    empty = Cause(0, "no values", "It has no value at all, so it has no forecast.")
     for row in listed:
         if row["role"] == EXCLUDED:
-            add(row["unique_id"], [Cause(0, "no values", "It has no value at all, so it has no forecast.")])
-    return Rows((dict(zip(_COLUMNS, row, strict=True)) for row in rows), _COLUMNS)
+            add(row["unique_id"], [empty], [""] * len(places))
+    return Rows(rows, list(dict.fromkeys([*_COLUMNS, *places])))

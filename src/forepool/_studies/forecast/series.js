@@ -27,6 +27,7 @@ function addRow(parent, cells, tag = "td") {
 }
 
 function show(series) {
+  [series.history, series.unfit, series.values, series.members, series.past] = JSON.parse(series.drawing);
   byId("name").textContent = series.id;
   byId("caution").textContent = series.review?.[2] ?? "";
   byId("note").textContent = series.note && `Notes: ${series.note}.`;
@@ -60,7 +61,7 @@ function showMembers(series) {
 }
 
 function markChosen() {
-  const place = matches.indexOf(view.series);
+  const place = matches.indexOf(view?.series);
   [...body.rows].forEach((row, i) => (i === place ? row.setAttribute("aria-current", "true") : row.removeAttribute("aria-current")));
   byId("previous").disabled = place < 1;
   byId("next").disabled = place === matches.length - 1;
@@ -120,5 +121,5 @@ search.addEventListener("input", list);
 search.addEventListener("keydown", (event) => event.key === "Enter" && matches.length && goTo(matches[0]));
 reason.addEventListener("change", list);
 more.addEventListener("click", showMore);
-show(data.series[0]);
 list();
+show(data.series.find(({ id }) => id === data.first));

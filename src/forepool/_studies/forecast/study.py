@@ -277,7 +277,7 @@ class ForecastStudy(Study[WithForecast]):
                 f"{self.folder}.review",
                 reads=["listed", "predicted", "earlier"],
                 writes={"review": "review.csv"},
-                params=words | earlier,
+                params=words | earlier | {"places": place_columns(self.facts)},
             ),
             Step(
                 "chart_series",

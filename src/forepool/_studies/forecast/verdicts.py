@@ -16,7 +16,10 @@ _ADDS, _MOST_NAMED = "adds value", 3
 
 def backtest(accuracy: Iterable[Row], words: Wording) -> str:
     mase = {row["candidate"]: _number(row["mase"]) for row in accuracy}
-    return f"in the backtest, {words.against_naive(mase[COMBINATION], mase[BENCHMARK])}" if mase else NO_BACKTEST
+    if not mase:
+        return NO_BACKTEST
+    against = relative(mase[COMBINATION], mase[BENCHMARK])
+    return f"in the backtest, the error was {against} that of the naive forecast ({words.naive})"
 
 
 def to_check(flagged: int, series: int) -> str:
