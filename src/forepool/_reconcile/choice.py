@@ -53,7 +53,8 @@ def reconcile_backtests(summing: Summing, base: BaseForecasts, limits: Floats, m
         series = [summing.within(methods[name](given), *own_limits) for name in PRIORS]
         series.append(summing.within(np.tensordot(weights, series, 1), *own_limits))  # against rounding
         forecasts, outcomes = np.stack([*map(summing.all_from, series), given]), base.outcomes(origin)
-        squares = np.nan_to_num((outcomes - forecasts[:, :, : outcomes.shape[1]]) ** 2)
+        squares = np.square(outcomes - forecasts[:, :, : outcomes.shape[1]])
+        squares[:, np.isnan(outcomes)] = 0
         for step, later in enumerate(base.learnt_at(origin)):
             learnt[later] += squares[:, :, step]
         if origin >= origins // 2:
@@ -62,7 +63,7 @@ def reconcile_backtests(summing: Summing, base: BaseForecasts, limits: Floats, m
     mean_counts = summing.level_means(counts)
     rmse = np.sqrt(summing.level_means(scored) / np.where(mean_counts > 0, mean_counts, np.nan))
     by_name = dict(zip(PRIORS, weights.tolist(), strict=True))
-    return Reconciliation(forecasts[-2], by_name, methods, Scores(rmse, _relative(summing, scored)))
+    return Reconciliation(forecasts[-2].copy(), by_name, methods, Scores(rmse, _relative(summing, scored)))
 
 
 def auto_weights(relative: Floats) -> Floats:

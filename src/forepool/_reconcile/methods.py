@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from forepool._reconcile.base_forecasts import KnownErrors
 from forepool._reconcile.covariance import Covariance, shrunk, uncorrelated
@@ -45,9 +44,7 @@ def least_squares(summing: Summing, covariance: Covariance) -> Reconciler:
     diagonal = np.maximum(covariance.diagonal / largest, _LEAST_VARIANCE)
     diagonal[:count] = np.maximum(diagonal[:count], _LEAST_OF_PARTS * (sums @ diagonal[count:]))
     factor, spread = covariance.factor / np.sqrt(largest), sparse.diags_array(diagonal[count:]) @ sums.T
-    system = sparse.csc_array(sparse.diags_array(diagonal[:count]) + sums @ spread)
-    # It is positive definite, so it needs no pivoting, which would fill it in.
-    solve = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+    solve = summing.solver(sparse.diags_array(diagonal[:count]) + sums @ spread)
     factor_gaps = summing.gaps(factor)
     solved = solve(factor_gaps)
     loadings = np.linalg.solve(np.eye(factor.shape[1]) + factor_gaps.T @ solved, solved.T)

@@ -16,6 +16,7 @@ from forepool._reconcile.covariance import unit_rows
 from forepool._types import Floats
 
 _MOST_PATHS, _LEAST_PATHS, _MOST_VALUES = 1000, 400, 16_000_000  # the last at one step
+_BLOCK_VALUES = 1_000_000
 _ENOUGH_ERRORS = 6  # with fewer, an assumed dependence makes up for the rest
 # A backtest holds few whole horizons, and understates how long errors last. So each step leans on the mean of all.
 _PERSISTENCE = 0.25
@@ -24,6 +25,12 @@ _ASSUMED_CORRELATION = 0.5  # between steps, and between series
 
 def path_count(rows: int) -> int:
     return int(np.clip(_MOST_VALUES // rows, _LEAST_PATHS, _MOST_PATHS))
+
+
+def blocks(length: int, width: int) -> list[slice]:
+    """Along one axis of an array, so that what is made of each block needs little memory."""
+    size = max(_BLOCK_VALUES // width, 1)
+    return [slice(start, start + size) for start in range(0, length, size)]
 
 
 def joint_paths(distributions: Floats, errors_at: Callable[[int], Floats], seed: int) -> Iterator[Floats]:
@@ -43,16 +50,19 @@ def joint_paths(distributions: Floats, errors_at: Callable[[int], Floats], seed:
         if len(doubted):
             assumed = _mixed(lasting, random.standard_normal(lasting.shape), _ASSUMED_CORRELATION)
             scores[doubted] = _mixed(scores[doubted], _mixed(assumed[0], assumed[1:], _ASSUMED_CORRELATION), trust)
-        np.put_along_axis(scores, scores.argsort(axis=1), distributions[:, step] @ _interpolation(count), axis=1)
+        for block in blocks(rows, count):
+            values = distributions[block, step] @ _interpolation(count)
+            np.put_along_axis(scores[block], scores[block].argsort(axis=1), values, axis=1)
         yield scores
 
 
 def path_quantiles(paths: Floats, shares: Floats) -> Floats:
     """By row and share."""
-    ordered, count = np.sort(paths, axis=1), paths.shape[1]
+    count = paths.shape[1]
     place = np.clip(shares * count - 0.5, 0, count - 1)
     below = np.minimum(place.astype(int), count - 2)
-    low, high = ordered[:, below], ordered[:, below + 1]
+    ordered = (np.sort(paths[block], axis=1)[:, [below, below + 1]] for block in blocks(*paths.shape))
+    low, high = np.concatenate(list(ordered)).transpose(1, 0, 2)
     return np.minimum(low + (place - below) * (high - low), high)
 
 

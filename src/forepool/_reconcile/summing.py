@@ -1,10 +1,12 @@
 """Which series each aggregate adds up."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
 
 from forepool._types import Floats, Ints
 
@@ -50,6 +52,18 @@ class Summing:
             splits.append((children, parents, sums))
         return splits
 
+    def solver(self, system: sparse.sparray) -> Callable[[Floats], Floats]:
+        """For a positive definite system of the aggregates, with entries where two of them share a series."""
+        order, back = self._elimination_order
+        solve = _factorised(sparse.csr_array(system)[order][:, order], "NATURAL").solve
+        return lambda values: solve(values[order])[back]
+
+    @cached_property
+    def _elimination_order(self) -> tuple[Ints, Ints]:
+        """One that keeps the factors sparse, and its inverse. Finding it takes longer than to factorise."""
+        back = _factorised(sparse.eye_array(self.aggregates) + self.matrix @ self.matrix.T, "MMD_AT_PLUS_A").perm_c
+        return np.argsort(back), back.copy()
+
     def level_means(self, values: Floats) -> Floats:
         """Along the last axis, which has all rows. NaN is left out."""
         sums, counts = (np.add.reduceat(one, self.starts, -1) for one in (np.nan_to_num(values), 1 - np.isnan(values)))
@@ -77,3 +91,8 @@ class Summing:
             shortfall, owed = np.minimum(self.matrix @ series, 0) * has_floor, self.matrix @ debts
             series = series - debts * (shortfall / np.where(owed < 0, owed, -1))[parents]
         return series
+
+
+def _factorised(system: sparse.sparray, order: str) -> SuperLU:
+    """It is positive definite, so it needs no pivoting, which would fill it in."""
+    return splu(sparse.csc_array(system), order, diag_pivot_thresh=0, options={"SymmetricMode": True})

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from forepool._reconcile.choice import Reconciliation
-from forepool._reconcile.paths import path_quantiles
+from forepool._reconcile.paths import blocks, path_quantiles
 from forepool._reconcile.summing import Summing
 from forepool._types import Floats
 
@@ -13,18 +13,21 @@ from forepool._types import Floats
 def reconciled_paths(
     paths: Iterable[Floats], base: Floats, summing: Summing, reconciliation: Reconciliation, limits: Floats
 ) -> Iterator[Floats]:
-    """Each path is reconciled like the `base` forecasts. A row's paths then lie around its new forecast as before.
+    """Each path is reconciled in place. A row's paths then lie around its forecast as they did around the `base` one.
 
     Without that shift, what the limits cut from thousands of series would add up and move their total.
     """
-    for step, own in enumerate(paths):
+    for step, values in enumerate(paths):
         lows, highs = limits[:, :, step, None]
-        series, floors = summing.within(reconciliation(own), lows, highs), summing.series_of(lows)
-        np.copyto(series, floors, where=summing.series_of(own) <= floors)  # the chance of no sale stays
-        values = summing.all_from(series)
+        centres = reconciliation.forecasts[:, step] + values.mean(axis=1) - base[:, step]
+        for block in blocks(*values.shape[::-1]):
+            own, floors = np.ascontiguousarray(values[:, block]), summing.series_of(lows)
+            series = summing.within(reconciliation(own), lows, highs)
+            np.copyto(series, floors, where=summing.series_of(own) <= floors)  # the chance of no sale stays
+            values[:, block] = summing.all_from(series)
         is_free = values > lows
-        shift = reconciliation.forecasts[:, step] + own.mean(axis=1) - base[:, step] - values.mean(axis=1)
-        np.add(values, (shift / is_free.mean(axis=1).clip(1e-9))[:, None], out=values, where=is_free)
+        shift = (centres - values.mean(axis=1)) / is_free.mean(axis=1).clip(1e-9)
+        np.add(values, shift[:, None], out=values, where=is_free)
         yield values.clip(lows, highs, out=values)
 
 
@@ -33,12 +36,12 @@ class RunningTotals:
 
     def __init__(self, steps: Sequence[int], shares: Floats) -> None:
         self._steps, self._shares, self._step = steps, shares, 0
-        self._sums = np.zeros(1)
+        self._sums: Floats | float = 0.0
         self.quantiles: list[Floats] = []  # for each of `steps`, by row and share
 
     def add(self, paths: Floats) -> None:
         self._step += 1
         if self._step <= max(self._steps, default=0):
-            self._sums = self._sums + paths
+            self._sums += paths
         if self._step in self._steps:
-            self.quantiles.append(path_quantiles(self._sums, self._shares))
+            self.quantiles.append(path_quantiles(np.asarray(self._sums), self._shares))
