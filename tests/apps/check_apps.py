@@ -69,7 +69,7 @@ def dates_in_sight(page):
 def test_the_table_searches_sorts_and_filters(page, result):
     by_size = result.forecasts.groupby("unique_id")["forecast"].mean().sort_values(ascending=False, kind="stable")
     assert listed(page) == list(by_size.index)
-    page.get_by_role("button", name="Forecast a month").click()
+    page.get_by_role("button", name="Forecast per month").click()
     assert by_size[listed(page)].is_monotonic_increasing
     page.fill("#search", "SPI")
     assert listed(page) == ["spike"]

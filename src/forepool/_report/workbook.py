@@ -102,7 +102,7 @@ class Book:
             sheet.write_string(row, column, value[:MAX_CHARACTERS], self._format(style, row == 0))
 
     def _new_format(self, style: str, is_header: bool) -> Any:
-        heading = {"bold": True, "bg_color": "#DDEBF7", "bottom": 1, "align": "left"}
+        heading = {"bold": True, "bg_color": "#DDEBF7", "bottom": 1, "align": "center"}
         return self._book.add_format({"num_format": style} | (heading if is_header else {}))
 
 

@@ -4,7 +4,8 @@ const byId = (id) => document.getElementById(id);
 const [frame, tip] = [byId("chart"), byId("tip")], svg = frame.firstElementChild;
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const COLOURS = ["#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#999933", "#882255", "#7F7F7F"];
-const TOP = 8, BOTTOM = 26, RIGHT = 8, LETTER = 7, LEAST_SHOWN = 4;
+const TOP = 8, BOTTOM = 26, RIGHT = 8, LETTER = 7, LEAST_SHOWN = 4, PAPER = 700;
+let isPrinting = false;
 const ticked = new Set(); // the members to draw, which stay so from one series to the next
 let view; // the series, its dates, the first and last of them in sight, the cursor, and the scales
 
@@ -22,10 +23,13 @@ function number(value, digits = 12) {
 }
 
 function dateText(iso) {
-  if (data.frequency === "monthly") return `${MONTHS[iso.slice(5, 7) - 1]} ${iso.slice(0, 4)}`;
   if (iso.length < 10 || !iso.includes("-")) return iso;
+  const [year, month] = [iso.slice(0, 4), +iso.slice(5, 7)];
+  if (data.frequency === "yearly" && ["01-01", "12-31"].includes(iso.slice(5))) return year;
+  if (data.frequency === "quarterly" && month % 3 !== 2) return `Q${Math.ceil(month / 3)} ${year}`;
+  if (["monthly", "quarterly"].includes(data.frequency)) return `${MONTHS[month - 1]} ${year}`;
   const weekday = new Date(iso.slice(0, 10)).toUTCString().slice(0, 3), time = iso.slice(11).replace(/^(..:..):00(?!\.)/, "$1");
-  return `${data.frequency === "quarterly" ? "" : weekday} ${dayText(iso)} ${iso.slice(0, 4)} ${time}`.trim();
+  return `${weekday} ${dayText(iso)} ${year} ${time}`.trim();
 }
 
 const dayText = (iso) => `${+iso.slice(8, 10)} ${MONTHS[iso.slice(5, 7) - 1]}`;
@@ -41,7 +45,7 @@ function valueTicks(low, high) {
 function dateTicks(times, dates, width) {
   const units = [
     [4, (iso) => iso.slice(0, 4)],
-    [7, (iso) => `${MONTHS[iso.slice(5, 7) - 1]} ${iso.slice(0, 4)}`],
+    [7, (iso) => (data.frequency === "quarterly" ? dateText(iso) : `${MONTHS[iso.slice(5, 7) - 1]} ${iso.slice(0, 4)}`)],
     [10, dayText],
     [16, (iso) => `${dayText(iso)} ${iso.slice(11, 16)}`],
   ];
@@ -76,7 +80,7 @@ function valueRange(times) {
 
 function draw() {
   const { series, dates, first, last } = view, end = series.history.length;
-  const width = frame.clientWidth, height = Math.min(340, Math.max(240, width * 0.4));
+  const width = isPrinting ? PAPER : frame.clientWidth, height = Math.min(340, Math.max(240, width * 0.4));
   const times = Array.from({ length: last - first + 1 }, (_, i) => first + i), [low, high] = valueRange(times);
   const ticks = valueTicks(low, high), left = 10 + LETTER * Math.max(...ticks.map((tick) => number(tick).length));
   const slot = (width - left - RIGHT) / times.length;
@@ -203,3 +207,9 @@ byId("zoom-out").addEventListener("click", () => zoom(2));
 byId("zoom-reset").addEventListener("click", () => showDates(0, Infinity));
 byId("show-past").addEventListener("change", draw);
 window.addEventListener("resize", draw);
+for (const name of ["beforeprint", "afterprint"]) {
+  window.addEventListener(name, () => {
+    isPrinting = name === "beforeprint";
+    draw();
+  });
+}

@@ -90,7 +90,7 @@ def chart(
         "note": one.note,
         "dates": " ".join(one.labels.tolist()),
         "mean": float(f"{values[:, 0].mean():.12g}"),
-        "figures": _rounded(np.array(figures), 3),
+        "figures": _rounded(np.array(figures), 5),
         "history": _rounded(one.history, digits + 2),
         "unfit": [time for time in one.unfit.tolist() if time >= 0 and not np.isnan(one.history[time])],
         "values": _rounded(values.T, digits),

@@ -57,7 +57,7 @@ class Checks:
         if self._noted("stopped:") or self._noted("ended:"):
             end = int(np.flatnonzero(np.nan_to_num(history)).max(initial=-1)) + 1
             usual = np.nan_to_num(average(history[:end][-max(words.season, _RECENT) :]))
-            detail = f"It has been zero since {self._date(end)}, after about {amount(usual)} a {words.period}"
+            detail = f"It has been zero since {self._date(end)}, after about {amount(usual)} per {words.period}"
             seasons_ago = max((len(history) - end) / max(words.season, _RECENT), 1)
             yield Cause(
                 abs(usual) / seasons_ago,
@@ -66,13 +66,13 @@ class Checks:
             )
         elif self._noted("ends early:") and self.ends_together:
             detail = f"Its values end in {self._date(self._last)}, before the others', yet it is forecast at about"
-            yield Cause(size(self.one), "stopped", f"{detail} {amount(size(self.one))} a {words.period}.")
+            yield Cause(size(self.one), "stopped", f"{detail} {amount(size(self.one))} per {words.period}.")
 
     def _new(self) -> Iterator[Cause]:
         values = self.one.history[launch(self.one.history) :]
         if is_new(values):
             known = self.words.periods(int(np.isfinite(values).sum()))
-            detail = f"Its forecast of about {amount(size(self.one))} a {self.words.period} rests on only {known}."
+            detail = f"Its forecast of about {amount(size(self.one))} per {self.words.period} rests on only {known}."
             yield Cause(size(self.one), "new", detail)
 
     def _shock(self) -> Iterator[Cause]:
@@ -124,7 +124,7 @@ class Checks:
             mean, chance = float(run.mean()), 2 * np.sqrt(np.mean(errors**2) / len(run))
             if abs(mean) > max(chance, self._immaterial):
                 detail = f"Its last {len(run)} backtest forecasts were all too {'high' if mean > 0 else 'low'}"
-                yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} a {self.words.period} on average.")
+                yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} per {self.words.period} on average.")
 
     def _revision(self) -> Iterator[Cause]:
         """Large against the forecast itself, and against its usual error."""
@@ -133,7 +133,7 @@ class Checks:
         old, new = average(self.earlier.values[overlap[0], 0]), average(overlap[1])
         if abs(new - old) > max(LARGE_REVISION * abs(old), np.nan_to_num(self._miss[0]) / 2):
             detail = f"Since the last run its forecast has {'risen' if new > old else 'fallen'} from {amount(old)}"
-            yield Cause(abs(new - old), "revision", f"{detail} to {amount(new)} a {self.words.period}.")
+            yield Cause(abs(new - old), "revision", f"{detail} to {amount(new)} per {self.words.period}.")
 
     def _fallback(self) -> Iterator[Cause]:
         """At stake is half the width of its narrowest interval."""

@@ -76,7 +76,7 @@ def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) 
     if count == 1 or "hierarchy" in charts:
         mean, change = charts["series"][0]["mean"], charts["series"][0]["figures"][0]
         against = "" if change is None else f", which is {relative(1 + change, 1)} the values {earlier}"
-        lines.append(f"{'It' if count == 1 else 'The total'} averages {amount(mean)} a {words.period}{against}.")
+        lines.append(f"{'It' if count == 1 else 'The total'} averages {amount(mean)} per {words.period}{against}.")
     elif charts["compared"]:
         level = charts["compared"] - rising - falling
         lines.append(f"Against {earlier}: {rising:,} up, {falling:,} down, and {level:,} within 5%.")

@@ -34,7 +34,11 @@ class Wording:
         """From its ISO text, or a position."""
         if label.isdigit():
             return label if self.frequency else f"period {label}"
-        if self.frequency == "monthly":
+        if self.frequency == "yearly" and label[5:] in ("01-01", "12-31"):
+            return label[:4]
+        if self.frequency == "quarterly" and int(label[5:7]) % 3 != 2:  # a calendar quarter's first or last month
+            return f"Q{(int(label[5:7]) + 2) // 3} {label[:4]}"
+        if self.frequency in ("monthly", "quarterly"):
             return f"{_MONTHS[int(label[5:7]) - 1]} {label[:4]}"
         return label[:16].replace("T", " ") if label[16:19] == ":00" else label.replace("T", " ")
 
