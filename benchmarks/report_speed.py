@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import psutil
 from playwright.sync_api import sync_playwright
 
 import forepool
@@ -42,24 +43,33 @@ def write_report(count: int, out: Path) -> None:
 def measure(report: Path, count: int) -> None:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        time.sleep(5)  # for the browser's own start to end
         actions = {
             "open": lambda: page.goto(report.as_uri()),
             "sort": lambda: page.click("#series th button"),
             "search": lambda: page.fill("#search", f"item {count - 1}"),
         }
         for name, action in actions.items():
-            start = time.perf_counter()
+            start, cpu = time.perf_counter(), _browsers_cpu_seconds()
             action()
             page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")  # once it is painted
-            print(f"{name}: {time.perf_counter() - start:.2f} s. {page.inner_text('#count')}")
+            seconds, cpu = time.perf_counter() - start, _browsers_cpu_seconds() - cpu
+            print(f"{name}: {seconds:.2f} s, and {cpu:.2f} CPU seconds. {page.inner_text('#count')}")
     print(f"The page has {report.stat().st_size / 1e6:.0f} MB.")
+
+
+def _browsers_cpu_seconds() -> float:
+    return float(sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children(recursive=True)))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=10_000)
-    series = parser.parse_args().series
+    parser.add_argument("--out", type=Path, help="A folder that keeps the report, to measure it again.")
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
-    with tempfile.TemporaryDirectory() as folder:
-        write_report(series, Path(folder))
-        measure(Path(folder, "results", "report.html"), series)
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := (arguments.out or Path(scratch)).absolute()).mkdir(exist_ok=True)
+        if not (report := folder / "results" / "report.html").exists():
+            write_report(arguments.series, folder)
+        measure(report, arguments.series)
