@@ -247,6 +247,17 @@ def test_easter_moves_with_the_calendar(freq, country):
     shop.check(calendar__country=country, models="TSLM")
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_run_of_holidays_does_not_inflate_the_level(seed):
+    shop = Shop(seed, "W-MON", 104, swing=0)
+    shop.ds = pd.date_range("2013-02-01", periods=104, freq="W-FRI")
+    shop.truth *= np.interp(shop.ds.day_of_year, [320, 357, 364], [1, 6, 1])
+    table = shop.table()
+    (prepared,) = stage(table, calendar__country="US")
+    cleaned = prepared.cleaned(table["y"].to_numpy(), len(prepared.states) - 1)
+    assert np.nanmean(cleaned[-4:]) == pytest.approx(table["y"][-4:].mean(), rel=0.25)
+
+
 def test_events_come_from_a_file(tmp_path):
     shop, file = Shop(0, "D", 300, 10), tmp_path / "events.csv"
     starts = np.array([20, 95, 170, 260, 303])

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forepool._prepare.medians import robust_remainder
 from forepool._types import Bools, Floats, Ints
 
 _STEPS = 8  # of Newton's method, at most
 _WIDE = 4.0  # the prior variance of an effect on the log scale, before the evidence narrows it
 _FLOOR = 0.1**2  # added to a variance in the pool, so that no series outweighs the rest
+_NEIGHBOURS = 3  # weeks either way
 _LEAST_POOL = 3  # series
 POOL_SUMS = 5  # the columns of `Estimates.pool_sums`
 
@@ -82,6 +84,23 @@ def estimate(y: Floats, columns: Floats, places: Ints, reach: int) -> Estimates:
             break
     values[varies], information[np.ix_(varies, varies)] = slopes, curvature
     return Estimates(values, information, float(((y - mean) ** 2).sum()) * unit**2)
+
+
+def against_neighbours(estimates: Estimates, y: Floats, columns: Floats, is_event: Bools) -> Estimates:
+    """Measure the events of one or two weeks against a moving median, and leave broader peaks to the season.
+
+    From October to February nearly every week is at or beside a holiday. A moving mean carries December's peak into
+    January, whose holidays then seem to lower sales, and that inflates the level of a series that ends there.
+    """
+    known = ~np.isnan(y)
+    is_short = is_event & (np.diag(estimates.information) > 0) & (_moving_sums(1.0 * (columns != 0), 1).max(axis=0) < 3)
+    if not is_short.any() or np.count_nonzero(y[known]) < 0.7 * known.sum():  # medians of mostly zeros say nothing
+        return estimates
+    values, own = estimates.values.copy(), columns[known][:, is_short]
+    z = np.log(y + 0.01 * np.nanmedian(y)) - columns[:, ~is_short] @ values[~is_short]
+    remainder = robust_remainder(z, 1, _NEIGHBOURS)[known]
+    values[is_short] = np.linalg.solve(own.T @ own + 0.05 * np.eye(own.shape[1]), own.T @ remainder)
+    return estimates._replace(values=values)
 
 
 def _moving_sums(values: Floats, reach: int) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from forepool._prepare import wording
 from forepool._prepare.closed import closed_by_date, closed_by_season, closing_value, open_seasons
 from forepool._prepare.day_levels import day_levels
-from forepool._prepare.effects import POOL_SUMS, Estimates, estimate
+from forepool._prepare.effects import POOL_SUMS, Estimates, against_neighbours, estimate
 from forepool._prepare.ends import is_new, launch, stopped_for
 from forepool._prepare.new_items import borrowed_factors
 from forepool._prepare.periods import Periods
@@ -23,6 +23,7 @@ _REGRESSOR_DOUBT, _EVENT_DOUBT = 1.0, 6.0  # most of the many days around events
 _MOST_EFFECT = 5.0  # on the log scale
 _CLEARLY_BETTER = 0.8  # effects multiply, unless adding them leaves this share of the squared errors
 _UNLIKE_DAYS = 0.15  # the range of the weekdays' factors from which they count where the week is no season
+_LEAST_REACH = 6  # periods either way, of the moving level beside the effects
 _ADDING = 100  # an offset of so many times the largest value makes factors add
 
 
@@ -228,11 +229,15 @@ class Stage:
         kept = ~found.skipped[:end]
         # Weeks get no season here: it would take a feast's effect for its own, and then miss the feast when it moves.
         period = period if kept.sum() > 2 * period and self.periods.length != 7 else 1
-        reach = 4 * period if self.periods.is_daily_or_finer else max(6, period // 2)
+        reach = max(4 * period if self.periods.is_daily_or_finer else period // 2, _LEAST_REACH)
         places = np.arange(kept.sum()) % period
 
         def fitted(values: Floats, offset: float) -> Estimates:
-            return estimate(np.maximum(values + offset, 0)[kept], columns[:end][kept], places, max(reach, 6))
+            values, past = np.maximum(values + offset, 0)[kept], columns[:end][kept]
+            estimates = estimate(values, past, places, reach)
+            if self.periods.length != 7 or not self.events:
+                return estimates
+            return against_neighbours(estimates, values, past, np.array([name in self.events for name in self.names]))
 
         estimates = fitted(y, found.offset)
         if self.regressors and np.nanmin(y) > 0:
