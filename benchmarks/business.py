@@ -72,11 +72,15 @@ def cost(sample: int | None) -> None:
     history, _, horizon = held_out("m3", "monthly", training_only=False)
     history, season = sampled(history, sample), {"season_length": 12}
     forepool.forecast(sampled(history, 3), horizon=horizon, settings=season)  # loads the compiled code
-    for name, settings in (("without", season | OFF), ("with", season)):
-        start = time.process_time()
-        forepool.forecast(history, horizon=horizon, settings=settings)
-        print(f"{name} the stage: {time.process_time() - start:.1f} CPU s", flush=True)
-    print(f"its own step, turned off: {stage_alone(history, season | OFF | {'horizon': horizon})[1]:.1f} CPU s")
+    ids, seconds = history["unique_id"].unique(), {"without": 0.0, "with": 0.0}
+    # In turns, since a CPU second does less while other work shares the core.
+    for turn, part in enumerate(np.array_split(np.array(ids), max(len(ids) // 20, 1))):
+        for name, settings in [("without", season | OFF), ("with", season)][:: (-1) ** turn]:
+            start = time.process_time()
+            forepool.forecast(history[history["unique_id"].isin(part)], horizon=horizon, settings=settings)
+            seconds[name] += time.process_time() - start
+    print(", ".join(f"{name} the stage: {total:.1f} CPU s" for name, total in seconds.items()))
+    print(f"its own step: {stage_alone(history, season | {'horizon': horizon})[1]:.1f} CPU s")
 
 
 def pasta(folder: Path, earlier: bool, sample: int | None) -> None:

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dateutil.easter import easter
 
 import forepool
 
@@ -202,7 +201,7 @@ def closed_at_christmas(random: Random) -> Shop:
 @kind
 def easter_peak(random: Random) -> Shop:
     shop = Shop(random, ("D", 1500, 2200, 0), swing=0.05)
-    sundays = np.flatnonzero(shop.ds[:-14].isin(pd.DatetimeIndex([easter(year) for year in range(2011, 2030)])))
+    sundays = np.flatnonzero(shop.ds[:-14].isin(pd.date_range("2011", "2030", freq=pd.offsets.Easter())))
     days = [[-2, -1, 0, 1], [-3, -2, -1], [-2, 1], [0]][random.integers(4)]
     shop.truth[sundays[:, None] + days] *= random.uniform(1.3, 1.8)
     shop.length, shop.settings = sundays[-1] - 9, {"calendar.country": random.choice(["GB", "DE", "FR", "US", "AU"])}
