@@ -70,7 +70,7 @@ def competitions(sample: int | None) -> None:
 
 def cost(sample: int | None) -> None:
     history, _, horizon = held_out("m3", "monthly", training_only=False)
-    history, season = sampled(history, sample), {"season_length": 12}
+    history, season = sampled(history, sample), dict[str, Any](season_length=12)
     forepool.forecast(sampled(history, 3), horizon=horizon, settings=season)  # loads the compiled code
     ids, seconds = history["unique_id"].unique(), {"without": 0.0, "with": 0.0}
     # In turns, since a CPU second does less while other work shares the core.
