@@ -13,7 +13,7 @@ test: lint
 
 # The optional extras are large, and statsforecast needs an older pandas, so they get an environment of their own.
 test-extras: .venv-extras/installed
-	.venv-extras/bin/pytest -m extra tests/test_backtests.py tests/test_outside_models.py
+	.venv-extras/bin/pytest -m extra tests/test_backtests.py tests/test_outside_models.py tests/test_panel_models.py
 
 # The SLURM executor slows every start of Snakemake, so it gets an environment of its own.
 test-slurm: .venv-slurm/installed
@@ -62,7 +62,7 @@ $(VENV)/installed-test: pyproject.toml envs/requirements.txt | $(BIN)/pip
 
 .venv-extras/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-extras
-	.venv-extras/bin/pip install --quiet --editable '.[torch,statsforecast,sktime]' torch==2.13.0 pytest
+	.venv-extras/bin/pip install --quiet --editable '.[torch,statsforecast,sktime,chronos]' mlforecast torch==2.13.0 pytest
 	touch $@
 
 .venv-slurm/installed: pyproject.toml envs/requirements.txt

@@ -1,7 +1,6 @@
 # What `forepool forecast` runs: backtest, choose members and weights, and forecast with intervals.
-# The simple models at the end are also the fallbacks for awkward series. docs/forecasting.md says what is left out.
 study: forecast
-models: [AUTOARIMA, ADJUSTED, BOXCOX, DAMPED, ROOTDOTM, ROBUST, GROWTH, TSLM, SES, NAIVE, SNAIVE, DRIFT, CROSTON]
+models: [auto]  # by the seasons and size of the panel; see docs/forecasting.md
 strategies: [auto]
 methods: []  # left to the strategy
 windows:

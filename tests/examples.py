@@ -22,6 +22,20 @@ def seasonal_series(length=72, period=12, seed=0):
     return level * (1 + 0.15 * np.sin(2 * np.pi * time / period)) + generator.normal(size=length)
 
 
+def uneven_panel(count, length):
+    """Quarterly series that end on three different dates."""
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "unique_id": f"{i:02}",
+                "ds": pd.date_range("2005-01-01", periods=length - 5 * (i % 3), freq="QS"),
+                "y": seasonal_series(length - 5 * (i % 3), 4, seed=i),
+            }
+        )
+        for i in range(count)
+    )
+
+
 HOSTILE_ID = "</script><img src=x onerror=alert(1)>"
 
 

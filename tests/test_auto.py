@@ -102,7 +102,7 @@ def test_a_perfect_model_takes_all_the_weight():
 )
 def test_only_eligible_models_get_weight_and_no_more_than_asked(weighting, most, expected):
     profile = np.vstack([0.5 + 0.5 * np.eye(4), np.log([9, 1, 0.1, 2])])
-    weights = auto.weigh(profile, weighting, np.array([True, True, False, True]), most)
+    weights = auto.weigh(profile[None], weighting, np.array([[True, True, False, True]]), most)[0]
     np.testing.assert_allclose(weights, np.array(expected) / sum(expected))
 
 

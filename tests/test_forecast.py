@@ -8,13 +8,11 @@ import pytest
 from examples import seasonal_series
 from origins import made_at_each_origin
 from origins import monthly as frame
-from scipy import stats
 
 import forepool
 from forepool._backtest.gaps import fill_gaps
 from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import roll
-from forepool._intervals.calibration import error_histogram, multipliers
 from forepool._models.base import Forecast, Model
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
@@ -69,7 +67,8 @@ def test_the_weights_make_the_forecast_from_the_models(awkward):
     combined = (rows["forecast"] * rows["weight"]).groupby([rows["unique_id"], rows["ds"]]).sum()
     np.testing.assert_allclose(combined, awkward.forecasts["forecast"], rtol=1e-12)
     np.testing.assert_allclose(awkward.weights.groupby("unique_id")["weight"].sum(), 1)
-    assert awkward.weights.query("model == 'CROSTON'")["unique_id"].tolist() == ["intermittent"]
+    for_zeros = set(awkward.weights.query("model in ('CROSTON', 'TSB', 'IMAPA')")["unique_id"])
+    assert {"intermittent"} <= for_zeros <= {name for name, (y, _, _) in AWKWARD.items() if np.nanmin(y) <= 0}
 
 
 def test_units_change_nothing(awkward):
@@ -197,25 +196,6 @@ def test_intervals_cover_simulated_futures():
         for level in (80, 95):
             inside = (table[f"lo-{level}"] <= walks[:, 70:].ravel()) & (walks[:, 70:].ravel() <= table[f"hi-{level}"])
             assert inside.mean() == pytest.approx(level / 100, abs=0.035)
-
-
-def test_multipliers_move_from_students_t_to_the_errors():
-    levels = [50, 80, 95, 99]
-    quantiles = 0.5 + np.array(levels) / 200
-    errors = np.random.default_rng(0).normal(size=(100_000, 1, 1))
-    np.testing.assert_allclose(multipliers(error_histogram(errors[:0], 1), levels, 1)[0, 0], stats.t.ppf(quantiles, 4))
-    np.testing.assert_allclose(
-        multipliers(error_histogram(errors, 1), levels, 1)[0, 0], stats.norm.ppf(quantiles), rtol=0.04
-    )
-
-
-def test_far_steps_get_their_own_multiplier():
-    deviations = np.array([1, 1, 3, 3, 3, 3])  # the spreads expected 1 throughout
-    errors = np.random.default_rng(0).normal(size=(50_000, 6, 1)) * deviations[:, None]
-    found = multipliers(error_histogram(errors, 1), [95], 6)[0, :, 0]
-    np.testing.assert_allclose(found[[0, -1]], stats.norm.ppf(0.975, scale=[1, 3]), rtol=0.04)
-    assert (np.diff(found) >= 0).all()
-    assert found[0] < found[2] < found[-1]
 
 
 @pytest.mark.parametrize(

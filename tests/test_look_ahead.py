@@ -1,10 +1,10 @@
-"""Nothing made at an origin depends on later values: base forecasts, floors, screening, members, weights, spreads
-and seasons. And the combination is scored like its members."""
+"""Nothing made at an origin depends on later values: base forecasts, floors, screening, members, weights,
+quantiles and seasons. And the combination is scored like its members."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from examples import seasonal_series
+from examples import seasonal_series, uneven_panel
 from origins import made_at_each_origin, monthly
 
 import forepool
@@ -45,6 +45,21 @@ def test_no_strategy_or_method_sees_later_values(strategy, method):
     changed = {name: np.append(y[:70], y[69] - 40 * np.arange(10)) for name, y in series.items()}
     ours, theirs = assert_same_early(series, changed, strategies=strategy, methods=method, **{"forecast.members": 2})
     assert not np.allclose(ours["0"]["forecasts"][-1], theirs["0"]["forecasts"][-1])
+
+
+@pytest.mark.parametrize("method", [[], "fforma"])
+def test_panel_models_and_fforma_see_no_later_date_of_any_series(method):
+    table, date = uneven_panel(33, 48), pd.Timestamp("2014-06-01")  # by which none has ended
+    changed = table.assign(y=table["y"].where(table["ds"] < date, 500 - 3 * table["y"]))
+    options = {"NET": {"rows": 1500}, "LIGHTGBM": {"rows": 1500, "trees": 5}, "POOLED": {"rows": 1500}}
+    settings = {"models": ["NAIVE", *options], "options": options, "methods": method}
+    ours, theirs = (made_at_each_origin(one, settings) for one in (table, changed))
+    for name, made in ours.items():
+        early = made["cutoffs"] <= (table["ds"].unique() < date).sum()
+        assert np.isfinite(made["base"][early][-10:]).all()
+        for what, values in made.items():
+            np.testing.assert_allclose(values[early], theirs[name][what][early], rtol=1e-12, err_msg=what)
+    assert not np.allclose(ours["00"]["base"][-1], theirs["00"]["base"][-1])
 
 
 def test_the_season_of_undated_series_comes_from_the_past_alone():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from examples import long_table
+from examples import long_table, uneven_panel
 from runs import start, wait_until
 
 import forepool as library
@@ -23,13 +23,15 @@ EXAMPLE = ROOT / "resources" / "sales.csv"
 CHEAP = ["forecast", EXAMPLE, "--horizon", 2, "--set", "models=[NAIVE,DRIFT]"]
 SIDE_INPUTS = [f"forecast.own={ROOT / 'resources/plans.csv'}", f"forecast.previous={ROOT / 'tests/data/forecast_v1'}"]
 SUMS = ["hierarchy.levels=[[]]", "forecast.totals=1"]
+PANEL = "models=[NAIVE,DRIFT,POOLED]"
 EVERY_STEP = {  # for each study, a preset and the changes with which all its steps are wanted
-    "subsets": ("subsets-m3-plus", ["data.sample=9", "store_combinations=true"]),
-    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US", *SIDE_INPUTS, *SUMS]),
+    "subsets": ("subsets-m3-plus", ["data.sample=9", "store_combinations=true", "methods=[mean,fforma]", PANEL]),
+    "forecast": ("forecast", [f"data.file={EXAMPLE}", "calendar.country=US", *SIDE_INPUTS, *SUMS, PANEL]),
     "pooling": ("pooling-m3", ["data.sample=3"]),
     "base-rates": ("base-rates-simulated", ["base_rates.simulated=3"]),
     "backtest": ("backtest-airline", []),
 }
+OF_PANELS = {"sample_series", "fit_panel", "forecast_panel"}
 # Snakemake's own reading of the rules, as plain values.
 LIST_RULES = """
 include: {snakefile!r}
@@ -62,10 +64,14 @@ def test_the_rules_are_the_list_of_steps(tmp_path, name):
     command = [sys.executable, "-m", "snakemake", "--configfile", "settings.json", "--list-rules"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
 
-    rules = json.loads(re.sub(r"{(shard|k),.*?}", r"{\1}", listing.read_text()))  # without the wildcards' constraints
-    assert graph.steps_up_to() == list(graph.steps.values())
+    rules = json.loads(
+        re.sub(r"{(shard|k|model),.*?}", r"{\1}", listing.read_text())
+    )  # without the wildcards' constraints
+    # A few series are too few to learn FFORMA from, and the paper's own studies have no panel models.
+    idle = {step.name for step in graph.steps.values()} - {step.name for step in graph.steps_up_to()}
+    assert idle == {"subsets": set(), "forecast": {"learn_fforma"}}.get(name, OF_PANELS)
     assert set(rules) == {*graph.steps, *study.all_stages(), "compile", "all"}
-    for step in graph.steps.values():
+    for step in graph.steps_up_to():
         inputs, outputs, (function, *_) = rules[step.name]
         inputs.pop("compiled", None)
         assert inputs == {one: graph.files(one, step.over) for one in step.reads}, step.name
@@ -164,3 +170,16 @@ main()
 """
     subprocess.run([sys.executable, "-c", code, *map(str, CHEAP)], cwd=tmp_path, check=True)
     assert len(pd.read_csv(Path(tmp_path, "results", "forecasts.csv"))) == 8
+
+
+def test_runners_and_shards_change_nothing_with_panel_models(forepool, tmp_path):
+    uneven_panel(32, 40).to_csv(tmp_path / "panel.csv", index=False)
+    small = ["models=[NAIVE,NET,LIGHTGBM]", "options.NET.rows=1500", "options.LIGHTGBM={rows: 1500, trees: 5}"]
+    command = ["forecast", "panel.csv", "--horizon", 2, *(part for one in small for part in ("--set", one))]
+    forepool(*command, "--runner", "local", "--set", "shards=per-series", "--out", "local", cwd=tmp_path)
+    tables = ["forecasts.csv", "model_forecasts.csv", "weights.csv", "tables/accuracy_by_step.csv"]
+    forepool(*command, "--set", "shards=1", "--out", "snakemake", "--", *tables, cwd=tmp_path)
+    assert (tmp_path / "snakemake" / "work" / "fforma.npz").exists()
+    ours, theirs = ({name: (tmp_path / out / name).read_bytes() for name in tables} for out in ("local", "snakemake"))
+    assert [name for name in tables if ours[name] != theirs[name]] == []
+    assert b"NET" in ours["weights.csv"]

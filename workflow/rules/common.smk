@@ -1,3 +1,4 @@
+import re
 from functools import partial
 
 from forepool._run.attach import attach, exit_on_bad_input, put_users_files_last, size_groups
@@ -29,6 +30,11 @@ wildcard_constraints:
 def for_all(pattern):
     """For each value of each of its wildcards."""
     return graph.expand(pattern)
+
+
+def only(step, wildcard):
+    """A pattern for the values that the step takes."""
+    return "|".join(map(re.escape, steps[step].only[wildcard])) or "(?!)"
 
 
 def for_each(wildcard, pattern):

@@ -33,7 +33,7 @@ rule prepare_series:
     output:
         prepared="work/prepared/{shard}.npz",
     log: "logs/prepare_series/{shard}.log"
-    group: "fit"
+    group: "understand" if steps["sample_series"].wanted else "fit"  # the sample waits for all shards
     conda: ENVIRONMENT
     resources: **needs("choose")
     params: **params("prepare_series")
@@ -71,6 +71,22 @@ rule pool_member_scores:
     script: STEP
 
 
+rule learn_fforma:
+    """Learn the weights of FFORMA on a sample of the series, at a few dates."""
+    input:
+        cases=ancient(for_all("work/series/{shard}.npz")),
+        backtests=for_all("work/backtests/{shard}.npz"),
+        prepared=for_all("work/prepared/{shard}.npz"),
+    output:
+        trees="work/fforma.npz",
+    log: "logs/learn_fforma.log"
+    group: "collect"
+    conda: ENVIRONMENT
+    resources: **needs("learn")
+    params: **params("learn_fforma")
+    script: STEP
+
+
 rule score_weightings:
     """Backtest each weighting of `auto` on one shard's series."""
     input:
@@ -78,6 +94,7 @@ rule score_weightings:
         backtests="work/backtests/{shard}.npz",
         prepared="work/prepared/{shard}.npz",
         member_scores="work/members.npz",
+        trees=if_wanted("trees"),
     output:
         by_weighting="work/weightings/{shard}.npz",
     log: "logs/score_weightings/{shard}.log"
@@ -126,8 +143,10 @@ rule combine:
         likelihoods="work/likelihoods/{shard}.npz",
         member_scores="work/members.npz",
         weighting_scores=if_wanted("weighting_scores"),
+        trees=if_wanted("trees"),
     output:
         combined="work/combined/{shard}.npz",
+        uncertainties="work/uncertainties/{shard}.npz",
         errors="work/errors/{shard}.npz",
     log: "logs/combine/{shard}.log"
     benchmark: "benchmarks/combine/{shard}.tsv"
@@ -156,6 +175,7 @@ rule predict:
     """Add the intervals for one shard's series."""
     input:
         combined="work/combined/{shard}.npz",
+        uncertainties="work/uncertainties/{shard}.npz",
         calibration="work/calibration.npz",
         own=if_wanted("own", over=["shard"]),
         own_scores=if_wanted("own_scores"),

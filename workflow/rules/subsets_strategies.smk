@@ -19,6 +19,7 @@ rule fit_references:
         sample="work/reference_sample.npz",
         absent="work/absent.json",
         summary="work/expost/{method}/summary.npz",
+        trees=if_wanted("trees"),
     output:
         reference_fit="work/reference_fit/{method}.npz",
     log: "logs/fit_references/{method}.log"
@@ -36,6 +37,7 @@ rule apply_strategies:
         absent="work/absent.json",
         summary="work/expost/{method}/summary.npz",
         reference_fit=if_wanted("reference_fit", over=["method"]),
+        trees=if_wanted("trees"),
     output:
         interval_sums="work/intervals/{method}/{shard}.npz",
         outcomes="work/outcomes/{method}/{shard}.npz",
@@ -56,6 +58,7 @@ rule apply_auto_strategies:
         absent="work/absent.json",
         summary=for_all("work/expost/{method}/summary.npz"),
         reference_fit=if_wanted("reference_fit"),
+        trees=if_wanted("trees"),
     output:
         auto_outcomes="work/auto/{shard}.npz",
     log: "logs/apply_auto_strategies/{shard}.log"

@@ -13,11 +13,26 @@ rule count_coverage:
     script: STEP
 
 
+rule learn_fforma:
+    """Learn the weights of FFORMA on the sample of reference series."""
+    input:
+        sample="work/reference_sample.npz",
+    output:
+        trees="work/fforma.npz",
+    log: "logs/learn_fforma.log"
+    group: "collect"
+    conda: ENVIRONMENT
+    resources: **needs("learn")
+    params: **params("learn_fforma")
+    script: STEP
+
+
 rule sweep:
     """Combine every subset for one shard, and keep the sums of the losses."""
     input:
         backtests="work/backtests/{shard}.npz",
         absent="work/absent.json",
+        trees=if_wanted("trees"),
         compiled=ancient("work/compiled"),
     output:
         sums="work/sweep/{method}/{shard}.npz",
@@ -34,6 +49,7 @@ rule store_combinations:
     """Write every subset's forecasts for one shard."""
     input:
         backtests="work/backtests/{shard}.npz",
+        trees=if_wanted("trees"),
         compiled=ancient("work/compiled"),
     output:
         combinations="combinations/{method}/{shard}.parquet",

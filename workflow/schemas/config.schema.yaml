@@ -542,6 +542,14 @@ $defs:
         default: null
         description: The most that a forecast or bound may be.
         title: Maximum
+      pretrained:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        description: A Chronos model to add, by hub name or folder, as in `amazon/chronos-2`.
+        title: Pretrained
       align:
         default: false
         description: Forecast the same dates for all series, also for those that end
@@ -769,7 +777,8 @@ properties:
     - THETA
     - THIEF
     - TSLM
-    description: Names from `forepool list` or from `options`, or import paths.
+    description: Names from `forepool list` or from `options`, or import paths. A
+      forecast also takes `auto`.
     items:
       type: string
     title: Models
@@ -911,6 +920,7 @@ properties:
       allow_negative: false
       minimum: null
       maximum: null
+      pretrained: null
       align: false
       shocks: auto
       skip: []

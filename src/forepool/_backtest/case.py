@@ -54,6 +54,11 @@ class Case:
         return int(self.seasons[-1, 0])
 
 
+def common_time(case: Case, ds: NDArray[Any]) -> Ints:
+    """A time that compares across series: the date, or without dates the distance from the series' end."""
+    return ds.astype(np.int64) if case.frequency else np.searchsorted(case.ds, ds) - len(case.y)
+
+
 def _seasons(panel: Panel, unseen: Ints) -> Floats:
     """At origins that have yet to see so many values."""
     if not panel.detector:

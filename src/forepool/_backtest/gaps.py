@@ -2,24 +2,52 @@
 
 import numpy as np
 
+from forepool._compiled.kernel import helper, kernel
 from forepool._types import Floats
 
 
+@kernel
 def fill_gaps(y: Floats, period: int) -> Floats:
     """Straight lines through the seasonally adjusted values. `y` starts with a value, and may end with a gap."""
-    present = ~np.isnan(y)
-    time = np.arange(len(y))
-    filled = np.interp(time, time[present], y[present])
+    filled, low, high = np.empty(len(y)), y[0], y[0]
+    _interpolate(y, np.zeros(1), filled)
     if period > 1 and len(y) > 2 * period:
-        # A cycle's moving average is the trend. The second round corrects it for the first guess at the gaps.
-        window = np.convolve(np.ones(period), [0.5, 0.5] if period % 2 == 0 else [1]) / period
-        for _ in range(2):
-            trend = np.pad(np.convolve(filled, window, "valid"), period // 2, constant_values=np.nan)
-            known = np.isfinite(y - trend)
-            counts = np.bincount(time[known] % period, minlength=period)
-            season = (np.bincount(time[known] % period, (y - trend)[known], period) / np.maximum(counts, 1))[
-                time % period
-            ]
-            filled = season + np.interp(time, time[present], (y - season)[present])
-    # A guess beyond the observed range could make a positive series negative.
-    return np.where(present, y, filled.clip(y[present].min(), y[present].max()))
+        for _ in range(2):  # the second round corrects the trend for the first guess at the gaps
+            _interpolate(y, _season(y, filled, period), filled)
+    for value in y:
+        if value == value:
+            low, high = min(low, value), max(high, value)
+    for t in range(len(y)):
+        filled[t] = min(max(filled[t], low), high)  # a guess beyond them could make a positive series negative
+    return filled
+
+
+@helper
+def _interpolate(y: Floats, season: Floats, filled: Floats) -> None:
+    period, last = len(season), 0
+    for t in range(len(y)):
+        level = y[last] - season[last % period]
+        if y[t] != y[t]:
+            filled[t] = level + season[t % period]
+            continue
+        for between in range(last + 1, t):
+            filled[between] += (y[t] - season[t % period] - level) * (between - last) / (t - last)
+        filled[t], last = y[t], t
+
+
+@helper
+def _season(y: Floats, filled: Floats, period: int) -> Floats:
+    """The mean distance from the trend, which is a cycle's centred moving average."""
+    sums, counts, half, window = np.zeros(period), np.zeros(period), period // 2, 0.0
+    for t in range(2 * half):
+        window += filled[t]
+    for t in range(half, len(y) - half):
+        window += filled[t + half]
+        if y[t] == y[t]:
+            ends = 0.0 if period % 2 else (filled[t - half] + filled[t + half]) / 2
+            sums[t % period] += y[t] - (window - ends) / period
+            counts[t % period] += 1
+        window -= filled[t - half]
+    for place in range(period):
+        sums[place] /= max(counts[place], 1)
+    return sums

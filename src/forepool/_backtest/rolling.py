@@ -1,17 +1,16 @@
 """Runs one model over the origins of an expanding window."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
-from forepool._backtest.gaps import fill_gaps
+from forepool._backtest.histories import filled, history_at
 from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
 from forepool._prepare.prepared import Prepared
-from forepool._types import Floats, Ints
+from forepool._types import Floats, Ints, Singles
 
 _OVERFLOW = 1e60  # times the series' scale; beyond it, squared errors are no longer safe to add up
 
@@ -25,6 +24,9 @@ class Fits:
     failures: NDArray[np.str_]  # the cause, or ""
     criteria: Floats  # those of `Likelihood.criteria`; NaN unless the model is a fixed form
     deviations: Floats  # NaN unless the model has intervals of its own
+    quantiles: Singles = field(
+        default_factory=lambda: np.empty((0, 0, 0), np.float32)
+    )  # a panel model's, less `values`
 
 
 def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepared: Prepared | None = None) -> Fits:
@@ -35,36 +37,31 @@ def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepa
         case = replace(case, seasons=prepared.seasons[prepared.states])
     same_model = case.seasons if warm_starts else np.column_stack([case.seasons, case.starts, case.ends])
     changes = np.flatnonzero(np.diff(same_model, axis=0).any(axis=1)) + 1
-    parts, extras = list[Fits](), Extras(case.ds, case.regressors)
+    parts, extras = [], Extras(case.ds, case.regressors)
     for rows in np.split(np.arange(len(case.cutoffs)), changes):
         period, *longer = filter(None, case.seasons[rows[0]].tolist())
         seasons = {"season_length": int(period), "longer_seasons": tuple(longer)}
         model = build(spec, **seasons, seed=seed, series_id=case.id, outer_scheme=case.scheme)
         if prepared:
-            parts += _roll_prepared(model, case, prepared, rows.tolist())
+            parts.append(_roll_prepared(model, case, prepared, rows.tolist()))
         else:
             bounds = case.starts[rows], case.ends[rows]
             parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, *bounds, extras))
     return Fits(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
-def _roll_prepared(model: Model, case: Case, prepared: Prepared, origins: list[int]) -> Iterator[Fits]:
-    """Each origin has a history of its own. The periods that are skipped are cut out, and take the step before."""
-    unit = 0.0
-    for origin in origins:
-        start, end, cutoff = (int(bounds[origin]) for bounds in (case.starts, case.ends, case.cutoffs))
-        y, kept = prepared.cleaned(case.y[:end], origin), ~prepared.skipped[prepared.states[origin]]
-        if not len(known := np.flatnonzero(~np.isnan(y))):  # all of it is closed or ignored
-            y, known, kept = case.y[:end], np.array([0]), np.ones_like(kept)
-        kept[: known[min(int(np.searchsorted(known, start)), len(known) - 1)]] = False
-        history, steps = y[kept[:end]], np.maximum(kept[end : cutoff + case.horizon].cumsum() - 1, 0)[cutoff - end :]
-        kept[end] |= not kept[end : cutoff + case.horizon].any()
-        unit = unit or float(np.nanmean(np.abs(history)))
-        extras = Extras(case.ds[kept], case.regressors[kept])
-        fits = roll(model, history, np.array([len(history)]), int(steps[-1]) + 1, extras=extras, unit=unit)
-        deviations = fits.deviations[:, steps] * prepared.factors_ahead(origin, cutoff, case.horizon)
-        values = np.where(fits.failures != "", np.nan, prepared.restored(fits.values[:, steps], origin, cutoff))
-        yield replace(fits, values=values, deviations=deviations)
+def _roll_prepared(model: Model, case: Case, prepared: Prepared, origins: list[int]) -> Fits:
+    """Each origin has a history of its own."""
+    fits, model.unit = _Gathered(len(origins), case.horizon), 0.0
+    with np.errstate(all="ignore"):
+        for row, origin in enumerate(origins):
+            history, cutoff = history_at(case, prepared, origin), int(case.cutoffs[origin])
+            fits.add(model, history.y, history.extras, row, history.steps)
+            if not fits.failures[row]:
+                fits.values[row] = prepared.restored(fits.values[row], origin, cutoff)
+            if not np.isnan(fits.deviations[row, 0]):
+                fits.deviations[row] *= prepared.factors_ahead(origin, cutoff, case.horizon)
+    return fits.finished()
 
 
 def roll(
@@ -75,43 +72,54 @@ def roll(
     starts: Ints | None = None,
     ends: Ints | None = None,
     extras: Extras | None = None,
-    unit: float = 0.0,
 ) -> Fits:
     """Forecast the `horizon` values from each cutoff on, by a fit to y[start:end]: by default all before the cutoff.
 
     The model is handed nothing later, not even in a scale. Origins with the same window share one fit.
     """
-    forecasts, deviations = np.full((2, len(cutoffs), horizon), np.nan)
-    criteria, forms, failures = np.full((len(cutoffs), 4), np.nan), [], []
-    gaps = np.isnan(y)
-    latest = y[np.maximum.accumulate(np.where(gaps, 0, np.arange(len(y))))]
-    changes, has_gaps = (np.diff(latest, prepend=latest[0]) != 0).cumsum().tolist(), gaps.any()
-    windows = np.column_stack([0 * cutoffs if starts is None else starts, cutoffs if ends is None else ends]).tolist()
-    firsts = cutoffs.tolist()
+    fits, model.unit, extras = _Gathered(len(cutoffs), horizon), 0.0, extras or Extras()
+    latest = np.maximum.accumulate(np.where(np.isnan(y), 0, np.arange(len(y))))
+    ends = cutoffs if ends is None else ends
+    windows = np.column_stack([0 * cutoffs if starts is None else latest[starts], ends]).tolist()
+    steps = (cutoffs - ends)[:, None] + np.arange(horizon)
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
         for (start, end), group in groupby(range(len(cutoffs)), windows.__getitem__):
-            rows, form, failure = list(group), "", ""
-            reach = firsts[rows[-1]] + horizon - end
-            if changes[start] == changes[end - 1]:
-                forecasts[rows], form = latest[start], "constant"
-            else:
-                history = fill_gaps(y[start:end], model.season_length) if has_gaps else y[start:end]
-                model.unit = unit = unit or float(np.abs(history).mean())  # kept, so that warm starts stay valid
-                model.extras = extras.between(start, end + reach) if extras else Extras()
-                try:
-                    values, form, likelihood, spread = checked_forecast(model, history / unit, reach)
-                    for row in rows:
-                        steps = slice(firsts[row] - end, firsts[row] - end + horizon)
-                        forecasts[row] = values[steps] * unit
-                        if spread is not None:
-                            deviations[row] = spread[steps] * unit
-                        if likelihood:
-                            criteria[row] = likelihood.criteria(unit)
-                except FitError as error:
-                    failure = str(error) or type(error).__name__
-            forms += [form] * len(rows)
-            failures += [failure] * len(rows)
-    return Fits(forecasts, np.array(forms), np.array(failures), criteria, deviations)
+            rows = slice((same := list(group))[0], same[-1] + 1)
+            fits.add(model, y[start:end], extras.between(start, cutoffs[same[-1]] + horizon), rows, steps[rows])
+    return fits.finished()
+
+
+class _Gathered:
+    """`Fits` in the making."""
+
+    def __init__(self, origins: int, horizon: int) -> None:
+        self.values, self.deviations = np.full((2, origins, horizon), np.nan)
+        self.criteria = np.full((origins, 4), np.nan)
+        self.forms, self.failures = np.full((2, origins), "", object)
+
+    def add(self, model: Model, y: Floats, extras: Extras, rows: int | slice, steps: Ints) -> None:
+        """One fit to `y`, which gives these rows their steps."""
+        if y[lowest := y.argmin()] != y[lowest]:  # a gap
+            y = filled(y, model.season_length)
+        if y[y.argmin()] == y[y.argmax()]:
+            self.values[rows], self.forms[rows] = y[0], "constant"
+            return
+        model.unit = unit = model.unit or float(np.abs(y).mean())  # kept, so that warm starts stay valid
+        model.extras = extras
+        try:
+            values, self.forms[rows], likelihood, spread = checked_forecast(model, y / unit, steps.item(-1) + 1)
+        except FitError as error:
+            self.failures[rows] = str(error) or type(error).__name__
+            return
+        self.values[rows] = values[steps] * unit
+        if spread is not None:
+            self.deviations[rows] = spread[steps] * unit
+        if likelihood:
+            self.criteria[rows] = likelihood.criteria(unit)
+
+    def finished(self) -> Fits:
+        forms, failures = (np.array(texts.tolist()) for texts in (self.forms, self.failures))
+        return Fits(self.values, forms, failures, self.criteria, self.deviations)
 
 
 def checked_forecast(model: Model, y: Floats, horizon: int) -> Forecast:

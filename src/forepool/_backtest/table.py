@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
 from forepool._backtest.rolling import Fits
-from forepool._types import Bools, Floats, Ints
+from forepool._models.panel.base import SHARES
+from forepool._types import Bools, Floats, Ints, Singles
 
 CRITERIA = ("aic", "aicc", "bic", "adjusted_r2")  # less is better, so the last is negated
 AIC, AICC, BIC, ADJUSTED_R2 = range(4)
@@ -16,15 +17,22 @@ AIC, AICC, BIC, ADJUSTED_R2 = range(4)
 
 @dataclass(frozen=True)
 class Likelihoods:
-    """What fixed forms give beside their forecasts; NaN for other models."""
+    """What models give beside their forecasts. The first two come from fixed forms, and are NaN for other models."""
 
     criteria: Floats  # origin, model, one of CRITERIA
     deviations: Floats  # like a backtest's forecasts
+    with_quantiles: Ints  # the models that have them
+    quantiles: Singles  # origin, step, one of those models, one of SHARES; as distances from its forecast
 
     @classmethod
     def of(cls, fits: list[Fits]) -> "Likelihoods":
         criteria = np.stack([model.criteria for model in fits], axis=1)
-        return cls(criteria, np.column_stack([model.deviations.ravel() for model in fits]))
+        deviations = np.column_stack([model.deviations.ravel() for model in fits])
+        with_quantiles = np.flatnonzero([model.quantiles.size for model in fits])
+        quantiles = np.empty((*fits[0].values.shape, len(with_quantiles), len(SHARES)), np.float32)
+        for place, model in enumerate(with_quantiles):
+            quantiles[:, :, place] = fits[model].quantiles
+        return cls(criteria, deviations, with_quantiles, quantiles)
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,7 @@ class Method:
     """A subclass's fields are the method's options."""
 
     two_members: ClassVar[bool] = False
+    learns_from_features: ClassVar[bool] = False  # of reference series, where a study has some
     selects: ClassVar[bool] = False  # it chooses among the members itself, so a forecast hands it them all
 
     @property

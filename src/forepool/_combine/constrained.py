@@ -6,18 +6,14 @@ are collinear, some member can be spared, and the optimum is the best among the 
 With too many members for that lattice, each subset is solved on its own by an active-set method.
 """
 
-import math
-
 import numpy as np
 
+from forepool._combine.active_set import active_set, extend_factor
 from forepool._combine.enumeration import MAX_ENUMERATED
 from forepool._combine.perfect import prefer_perfect
-from forepool._compiled.kernel import helper, inlined, kernel
-from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, times, where_below, zeros
+from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, times, where_below, zeros
 from forepool._types import Bools, Floats, Ints
-
-_COLLINEAR = 1e-13  # a Cholesky pivot below this share of its diagonal is rounding error
-_NO_GAIN = 1e-12  # a member whose gradient is below this cannot lower the error
 
 
 def sweep_cls(errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
@@ -81,7 +77,7 @@ def _solve_lattice(products: LanesArray, errors: LanesArray, loss: LanesArray, o
             lowest += 1
         depth -= lowest
         path[depth] = lowest
-        margin = _extend_factor(products, path, depth, factor, forward)
+        margin = extend_factor(products, path, depth, factor, forward)
         depth += 1
         feasible = independent[depth] = where_below(zero, margin, independent[depth - 1], zero)
 
@@ -105,74 +101,11 @@ def _solve_lattice(products: LanesArray, errors: LanesArray, loss: LanesArray, o
 
 @kernel
 def _solve_each(products: Floats, errors: Floats, members: Bools, out: Floats) -> None:
-    """Lawson and Hanson's method on x'Sx / 2 - sum(x) for x >= 0, whose solution is a multiple of the weights."""
     models = len(errors)
-    factor, forward = np.empty((models, models)), np.empty(models)
-    path, x, trial = np.empty(models, np.int64), np.empty(models), np.empty(models)
+    factor, work, path = np.empty((models, models)), np.empty((3, models)), np.empty(models, np.int64)
     for subset in range(len(members)):
-        depth = 0
-        for _ in range(10 * models):  # the method ends long before; the bound stops rounding error from cycling
-            entering, steepest = -1, _NO_GAIN
-            for member in range(models):
-                if members[subset, member]:
-                    gradient = 1.0
-                    for i in range(depth):
-                        gradient -= products[member, path[i]] * x[i]
-                    if gradient > steepest:
-                        entering, steepest = member, gradient
-            if entering < 0 or depth == models:
-                break
-            path[depth], x[depth] = entering, 0.0
-            if not _extend_factor(products, path, depth, factor, forward) > 0:
-                break
-            depth = _descend(products, path, depth + 1, factor, forward, x, trial)
         total = combined = 0.0
-        for i in range(depth):
-            total += x[i]
-            combined += x[i] * errors[path[i]]
+        for i in range(active_set(products, members[subset], path, factor, work)):
+            total += work[0, i]
+            combined += work[0, i] * errors[path[i]]
         out[subset] = combined / total
-
-
-@helper
-def _descend(
-    products: Floats, path: Ints, depth: int, factor: Floats, forward: Floats, x: Floats, trial: Floats
-) -> int:
-    """Move x to the optimum of the members on `path`, shedding each whose weight reaches zero. Returns their count."""
-    while True:
-        step, leaving = 1.0, -1
-        for i in range(depth - 1, -1, -1):
-            value = forward[i]
-            for j in range(i + 1, depth):
-                value -= factor[j, i] * trial[j]
-            trial[i] = value * factor[i, i]
-            if trial[i] < 0 and x[i] / (x[i] - trial[i]) <= step:
-                step, leaving = x[i] / (x[i] - trial[i]), i
-        for i in range(depth):
-            x[i] += step * (trial[i] - x[i])
-        if leaving < 0:
-            return depth
-        depth -= 1
-        for i in range(leaving, depth):
-            path[i], x[i] = path[i + 1], x[i + 1]
-            _extend_factor(products, path, i, factor, forward)
-
-
-@inlined
-def _extend_factor(products: LanesArray, path: Ints, row: int, factor: LanesArray, forward: LanesArray) -> Lanes:
-    """Add the member `path[row]`, in lanes or plain numbers. The diagonal holds inverses.
-
-    The result is positive unless the earlier members span this one.
-    """
-    member = path[row]
-    pivot = products[member, member]
-    remainder = 1 + 0 * pivot
-    for j in range(row):
-        value = products[member, path[j]]
-        for i in range(j):
-            value -= times(factor[row, i], factor[j, i])
-        factor[row, j] = value = value * factor[j, j]
-        pivot -= times(value, value)
-        remainder -= times(value, forward[j])
-    factor[row, row] = 1 / math.sqrt(pivot)
-    forward[row] = remainder * factor[row, row]
-    return pivot - _COLLINEAR * products[member, member]

@@ -45,6 +45,7 @@ METHODS = {
         ("ewa", "online", "Ewa", "online weights, exponential in the past loss"),
         ("ml_poly", "online", "MlPoly", "online weights, in proportion to the past regret"),
         ("boa", "online", "Boa", "online weights, by Bernstein online aggregation"),
+        ("fforma", "fforma", "Fforma", "weights from the series' features, learnt on reference series"),
         ("select", "pools", "Select", "the one member that is best by a criterion"),
         ("top_quantile", "pools", "TopQuantile", "the best share of the members by a criterion"),
         ("islands", "pools", "Islands", "the best members, up to the first steep rise in a criterion"),

@@ -65,10 +65,14 @@ def check_steps(line: Timeline, options: ReadOptions) -> None:
 
 
 def check_far_off(line: Timeline) -> None:
+    """A mistyped year. Whole series may lie years apart."""
     distinct = np.sort(pd.unique(line.ticks))
     gaps = np.diff(distinct) // line.calendar.step
     if len(gaps) and gaps.max() > max(_FAR_OFF, 3 * len(distinct)):
         widest = int(gaps.argmax())
+        before = line.ticks <= distinct[widest]
+        if min(widest + 1, len(gaps) - widest) > 2 and not np.isin(line.series[before], line.series[~before]).any():
+            return
         at = int(np.argmax(line.ticks == distinct[widest if widest + 1 < len(distinct) / 2 else widest + 1]))
         cause = f"{line.date(at)} lies {gaps[widest]:,} steps from the other dates. Correct it."
         raise advise(line.error(cause, at), _totals_by_period(line))

@@ -1,62 +1,53 @@
-"""How many spreads wide an interval is, calibrated on the errors of all series."""
+"""Widens or narrows each central interval, towards where it would have covered as much as it should."""
+
+from typing import Any
 
 import numpy as np
 
-from forepool._types import Bools, Floats
+from forepool._backtest.steps_ahead import between_halves, is_far
+from forepool._models.panel.base import MEDIAN, SHARES
+from forepool._types import Bools, Floats, Ints, Singles
 
-_EDGES = np.geomspace(0.01, 100, 321)  # of the histogram of errors in spreads
-_TAIL_ORIGINS = 2.0  # origins beyond a quantile at which the data weigh as much as Student's t
-
-
-def _is_far(horizon: int) -> Bools:
-    """Splits the steps into near and far, halfway on a logarithmic scale."""
-    return np.arange(1, horizon + 1) ** 2 > horizon
-
-
-def error_histogram(errors: Floats, expected: Floats) -> Floats:
-    """Counts of the absolute errors in units of their spreads, by forecaster, near or far step, and bin."""
-    ratios = np.abs(errors) / np.where(expected > 0, expected, np.nan)
-    _, horizon, forecasters = ratios.shape
-    known = np.isfinite(ratios)
-    _, step, forecaster = np.nonzero(known)
-    counts = np.zeros((forecasters, 2, len(_EDGES) + 1))
-    np.add.at(counts, (forecaster, _is_far(horizon).astype(int)[step], np.searchsorted(_EDGES, ratios[known])), 1)
-    return counts
+_LOG_FACTORS = np.linspace(-0.8, 1.4, 12)  # the edges of the histogram
+_BINS = len(_LOG_FACTORS) + 1
+_INTERVAL = np.minimum(np.arange(len(SHARES)), np.arange(len(SHARES))[::-1]).clip(max=MEDIAN - 1)  # of each share
+_TAILS = SHARES[:MEDIAN]
+_TAIL_ORIGINS = 2.0  # origins beyond a quantile at which they weigh as much as leaving it as it is
+# Series err together, so a calm or a rough backtest is partly chance, however many they are. The tails need more.
+_TRUST = np.where(_TAILS < 0.1, 0.8, 0.5)
 
 
-def multipliers(histogram: Floats, levels: list[float], horizon: int) -> Floats:
-    """Half an interval's width in spreads, by forecaster, step and rising level.
+def histograms(errors: Floats, offsets: Floats, counted: Bools, known_at: Ints, origins: int) -> Any:
+    """How far the errors went from the median, against each quantile.
 
-    A short backtest understates how errors grow with the step, so near and far steps are calibrated apart.
+    `offsets` and `counted` have the axes origin, step, source and share, and the others the first two. The result has
+    the origin at which an error became known, the source, and the bins of each interval for near and far steps.
     """
-    far, log_steps = _is_far(horizon), np.log(np.arange(1, horizon + 1))
-    of_near = _calibrated(histogram[:, 0], levels, int(np.sum(~far)))[:, None]
-    if not far.any():
-        return of_near
-    of_far = _calibrated(histogram[:, 1], levels, int(np.sum(far)))[:, None]
-    share = np.interp(log_steps, [log_steps[~far].mean(), log_steps[far].mean()], [0, 1])[:, None]
-    return of_near * (of_far / of_near) ** share
+    _, horizon, sources, _ = offsets.shape
+    medians = offsets[..., [MEDIAN]]
+    with np.errstate(all="ignore"):
+        ratios = (errors[:, :, None, None] - medians) / (offsets - medians)
+        bins = np.ceil((np.log(ratios.clip(0.1, 10)) - _LOG_FACTORS[0]) / np.diff(_LOG_FACTORS)[0]).clip(0, _BINS - 1)
+    halves = (known_at[:, :, None] * sources + np.arange(sources)) * 2 + is_far(horizon)[:, None]
+    cells, shape = (halves[..., None] * MEDIAN + _INTERVAL) * _BINS + bins, (origins, sources, 2, MEDIAN, _BINS)
+    cells = cells[counted & np.isfinite(ratios) & (known_at < origins)[:, :, None, None]].astype(int)
+    return np.bincount(cells, minlength=np.prod(shape)).reshape(origins, sources, -1)
 
 
-def _calibrated(histogram: Floats, levels: list[float], steps: int) -> Floats:
-    """The quantile of the past errors where they are many, and of Student's t with 4 degrees where they are few."""
-    shares = np.array(levels) / 100
-    root = np.sqrt(1 - shares**2)
-    student = 2 * np.sqrt(np.cos(np.arccos(root) / 3) / root - 1)
-    result = []
-    for counts in histogram:
-        total = counts.sum()
-        observed = _EDGES[np.searchsorted(counts[:-1].cumsum(), shares * total).clip(max=len(_EDGES) - 1)]
-        beyond = total / steps * (1 - shares)  # the steps of one origin err together, so they count as one
-        result.append(student + (observed - student) * beyond / (beyond + _TAIL_ORIGINS))
-    return np.maximum.accumulate(result, axis=1)
+def log_factors(counts: Floats, horizon: int) -> Floats:
+    """From summed `histograms`, by time, source, near or far step, and share."""
+    far, counts = is_far(horizon).sum(), counts.reshape(*counts.shape[:2], 2, MEDIAN, _BINS)
+    steps = np.array([[horizon - far], [max(far, 1)]])  # those of one origin err together, so they count as one
+    below, total = counts.cumsum(axis=-1)[..., :-1], counts.sum(axis=-1)
+    missing = (total * (1 - _TAILS))[..., None] - below[..., :-1]
+    passed = (missing / np.maximum(np.diff(below), 1e-9)).clip(0, 1).sum(axis=-1)
+    beyond = total / steps * _TAILS
+    trust = _TRUST * beyond / (beyond + _TAIL_ORIGINS)
+    return (trust * (_LOG_FACTORS[0] + passed * np.diff(_LOG_FACTORS)[0]))[..., _INTERVAL]
 
 
-def quantiles(forecasts: Floats, spreads: Floats, histogram: Floats, shares: Floats, limits: Floats) -> Floats:
-    """By forecaster, step and share. `forecasts` and `spreads` have a row a step.
-
-    No interval narrows with the step, except where the `limits` cut it.
-    """
-    levels, place = np.unique(np.abs(200 * shares - 100).clip(1e-3), return_inverse=True)
-    halves = np.maximum.accumulate(spreads.T[:, :, None] * multipliers(histogram, list(levels), len(spreads)), axis=1)
-    return (forecasts.T[:, :, None] + halves[:, :, place] * np.sign(shares - 0.5)).clip(*limits[:, :, None])
+def calibrated(offsets: Singles, logs: Floats) -> Floats:
+    """`offsets` have the axes origin, step, source and share, and the `log_factors` a row an origin."""
+    near, far, medians = logs[:, None, :, 0], logs[:, None, :, 1], offsets[..., [MEDIAN]]
+    factors = np.exp(near + between_halves(offsets.shape[1]).clip(0, 1)[:, None, None] * (far - near))
+    return np.sort(medians + factors * (offsets - medians))

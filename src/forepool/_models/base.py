@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._types import Floats
+from forepool._types import Floats, Ints
 
 Spec = dict[str, Any]  # a model's module, attribute and options, and perhaps other specs `by_series`
 
@@ -22,6 +22,17 @@ class Extras(NamedTuple):
 
     def between(self, start: int, stop: int) -> "Extras":
         return Extras(self.ds[start:stop], self.regressors[start:stop])
+
+
+class History(NamedTuple):
+    """A series as it stands at an origin."""
+
+    y: Floats  # starts with a value, and may have gaps
+    extras: Extras
+    seasons: tuple[float, ...]  # the shortest first
+    steps: Ints  # those to forecast, from 0 for the period after the last of `y`
+    id: str
+    domain: str
 
 
 class Likelihood(NamedTuple):
@@ -101,6 +112,11 @@ class Model(ABC):
 
         `y` is finite, not constant, and scaled so that its values are of order 1.
         """
+
+
+def is_panel(spec: Spec) -> bool:
+    """Whether it is a `PanelModel`, without importing it."""
+    return bool(spec["module"].startswith("forepool._models.panel."))
 
 
 def build(spec: Spec, **context: Any) -> Model:

@@ -9,6 +9,9 @@ from forepool._models.base import Forecast, Model
 from forepool._models.ces_fit import FORMS, NONE, fit_form, weight_ranges
 from forepool._types import Floats
 
+# On so few values a free weight takes noise for growth or for a wave, so it stays near that of simple smoothing.
+_SHORT, _SHORT_RANGES = 7, np.array([[1.1, 0.99], [1.3, 1.0], [2.0, 1.02]])
+
 
 @dataclass(kw_only=True)
 class Ces(Model):
@@ -17,6 +20,10 @@ class Ces(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, period = len(y), self.season_length
+        if n <= _SHORT:
+            forecast = np.empty(horizon)
+            fit_form(y, 1, NONE, _SHORT_RANGES.copy(), forecast)
+            return Forecast(forecast, f"CES({FORMS[NONE]})")
         forms = range(len(FORMS)) if 1 < period <= n / 2 else [NONE]
         values, aicc = np.empty((len(forms), horizon)), []
         for form in forms:

@@ -9,6 +9,7 @@ from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError
 from forepool._models.ets_fit import (
     ADDITIVE,
+    MAX_FREE_SEASONS,
     MAX_PARAMETERS,
     MULTIPLICATIVE,
     NONE,
@@ -18,6 +19,7 @@ from forepool._models.ets_fit import (
     fit_forms,
 )
 from forepool._models.forms import DEFAULT_FORMS
+from forepool._models.seasons import has_season, last_cycles_agree
 from forepool._types import Floats, Ints
 
 _KINDS = {"N": NONE, "A": ADDITIVE, "M": MULTIPLICATIVE}
@@ -76,6 +78,11 @@ class EtsSearch:
 
     def best(self, y: Floats) -> EtsFit:
         self._penalties = _penalties(self._forms, self._period, len(y), bool(y[y.argmin()] > 0))
+        if self._period > MAX_FREE_SEASONS:
+            # AICc charges for each position, and one-step errors hardly see a smooth season. So a test decides.
+            seasonal = np.where(self._codes[:, 3] > 0, self._penalties, np.inf)
+            if seasonal.min() < np.inf and (has_season(y, self._period) or last_cycles_agree(y, self._period)):
+                self._penalties = seasonal
         best = fit_forms(y, self._period, self._codes, self._penalties, self._tolerance, self._estimates, self._aicc)
         if self._aicc[best] == np.inf:
             raise FitError("no ETS form has a finite likelihood")

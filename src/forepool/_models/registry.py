@@ -26,11 +26,14 @@ _SINGLE = [
     ("CES", "ces", "Ces", "complex exponential smoothing, with the season chosen by AICc"),
     ("DOTM", "dotm", "Dotm", "dynamic optimised Theta, with shrunk seasonal indices"),
     ("AKAIKEETS", "akaike_ets", "AkaikeEts", "the mean of the ETS forms, with Akaike weights"),
+    ("SEASONALAR", "seasonal_ar", "SeasonalAr", "autoregression on a few lags around each season"),
     ("NAIVE", "simple", "Naive", "the last value"),
     ("SNAIVE", "simple", "SeasonalNaive", "the value one season earlier"),
     ("DRIFT", "simple", "Drift", "the last value plus the mean change"),
     ("GROWTH", "growth", "Growth", "the last value plus the median growth, with shrunk seasonal indices"),
     ("CROSTON", "simple", "Croston", "the smoothed rate of an intermittent demand"),
+    ("TSB", "intermittent", "Tsb", "the smoothed chance of a demand times its smoothed size"),
+    ("IMAPA", "intermittent", "Imapa", "simple smoothing averaged over aggregation levels, for intermittent demand"),
     ("LINEAR", "curves", "Linear", "a straight line in time"),
     ("QUADRATIC", "curves", "Quadratic", "a parabola in time"),
     ("HARMONIC", "curves", "Harmonic", "regression on a trend and Fourier terms"),
@@ -38,6 +41,12 @@ _SINGLE = [
     ("SARIMA", "classical", "Sarima", "seasonal ARIMA with given orders and trend"),
     ("HOLTWINTERS", "classical", "HoltWinters", "exponential smoothing with a given trend and season"),
     ("LSTM", "lstm", "Lstm", "a recurrent network; needs torch"),
+]
+_PANEL = [
+    ("LIGHTGBM", "trees", "Lightgbm", "boosted trees, learnt across series"),
+    ("POOLED", "pooled", "Pooled", "one linear regression for all series"),
+    ("NET", "net", "Net", "a small neural network, learnt across series"),
+    ("CHRONOS", "chronos", "Chronos", "a pretrained forecaster; needs the extra chronos"),
 ]
 _COMPOSITE = [
     ("STLF", "stlf", "Stlf", "any model on the series without its STL seasons"),
@@ -50,7 +59,7 @@ _COMPOSITE = [
 ]
 MODELS = _Registry(
     (name, Entry(f"forepool.{package}.{module}", attribute, summary))
-    for package, models in (("_models", _SINGLE), ("_composite", _COMPOSITE))
+    for package, models in (("_models", _SINGLE), ("_models.panel", _PANEL), ("_composite", _COMPOSITE))
     for name, module, attribute, summary in models
 )
 STUDY_MODELS = ["AUTOARIMA", "ETS", "FFNN", "MAPA", "PROPHET", "PSF", "SES", "TBATS", "THETA", "THIEF", "TSLM"]

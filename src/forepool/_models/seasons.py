@@ -10,6 +10,7 @@ from forepool._models.autocorrelation import autocovariances
 from forepool._models.decompose import seasonal_indices, shrunk_indices
 from forepool._types import Floats
 
+_AGREEMENT = 0.7  # a correlation
 _NORMAL_95 = 1.6448536269514722
 
 
@@ -24,6 +25,14 @@ def has_season(y: Floats, period: int) -> bool:
     for lag in range(1, period):
         squares += 2 * covariances[lag] ** 2
     return abs(covariances[period]) > _NORMAL_95 * math.sqrt(squares / n)
+
+
+def last_cycles_agree(y: Floats, period: int) -> bool:
+    """Whether the last two have one shape. With few cycles of a smooth season, `has_season` has little power."""
+    cycles = y[-2 * period :].reshape(2, period)
+    means = cycles.mean(axis=1, keepdims=True)
+    shapes = cycles - means - (means[1] - means[0]) * np.linspace(-0.5, 0.5, period)
+    return bool(2 * shapes[0] @ shapes[1] > _AGREEMENT * (shapes**2).sum())
 
 
 class SeasonalIndices(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from forepool._errors import InputError, match_name
-from forepool._models.base import Model, Spec
+from forepool._models.base import Model, Spec, is_panel
 from forepool._models.forms import fixed_forms
 from forepool._models.locate import is_import_path
 from forepool._models.registry import MODELS
@@ -17,6 +17,7 @@ from forepool._sections import built_from_options
 
 Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
+_OUTSIDE_PANEL = Entry("forepool._models.panel.outside", "OutsidePanel", "")
 _TUNED = Entry("forepool._composite.tuned", "Tuned", "")
 _MAX_GRID = 1000
 _WRAPPERS: Options = {  # with their default options
@@ -51,7 +52,11 @@ def resolve(name: str, options: Options, within: tuple[str, ...] = ()) -> Spec:
     if not isinstance(by_series, dict) or not all(isinstance(own, dict) for own in by_series.values()):
         raise InputError(f"{name} option by_series: should have options under each series' id")
     special = {str(series): _spec(name, given | own, options, within) for series, own in by_series.items()}
-    return _spec(name, given, options, within) | {"by_series": special}
+    spec = _spec(name, given, options, within)
+    if any(map(is_panel, [spec, *special.values()])) and (within or special):
+        cause = f"be part of {within[-1]}" if within else "differ by series"
+        raise InputError(f"{name} is a panel model, and cannot {cause}")
+    return spec | {"by_series": special}
 
 
 def parts(spec: Any) -> list[Spec]:
@@ -74,10 +79,16 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
             " ".join(f"{k}={v}" for k, v in point.items()): _spec(name, given | point, options, within)
             for point in points
         }
+        if any(map(is_panel, candidates.values())):
+            raise InputError(f"{name} option grid: a panel model cannot be tuned for each series")
         return _checked(name, _TUNED, shared | {"candidates": candidates})
 
     kind = str(given.pop("model", name))
     if is_import_path(kind):
+        from forepool._models.panel.outside import looks_like_one
+
+        if given.pop("panel", False) or looks_like_one(kind):
+            return _checked(name, _OUTSIDE_PANEL, {"path": kind, "arguments": given})
         limit = {"time_limit": given.pop("time_limit")} if "time_limit" in given else {}
         return _checked(name, _OUTSIDE, {"path": kind, "arguments": given} | limit)
     kind, *others = model_names(kind, {})
@@ -95,7 +106,7 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
         }
 
     given = {key.lower(): value for key, value in given.items()}
-    validate = bool(given) or kind in ("LSTM", "ENSEMBLE")
+    validate = bool(given) or kind in ("LSTM", "ENSEMBLE", "CHRONOS")
     if kind in _WRAPPERS:
         given = _WRAPPERS[kind] | given
         given["inner"] = next(iter(nested(given["inner"]).values()))

@@ -5,6 +5,7 @@ import numpy as np
 from forepool._types import Floats
 
 _SAME_SHAPE = 1.5  # an F ratio: the variance of the hours between weekdays, over that between weeks
+_SMOOTH = 1.5  # where levels add this much to the jumps from one day to the next, the week is a wave and has no steps
 
 
 def day_levels(y: Floats, day: int, week: int, first: int) -> Floats | None:
@@ -23,4 +24,8 @@ def day_levels(y: Floats, day: int, week: int, first: int) -> Floats | None:
     between, within = weeks * shapes.var(axis=0, ddof=1).mean(), (z - levels).var(axis=0, ddof=1).mean()
     if not between < _SAME_SHAPE * within:
         return None
-    return np.roll(np.exp((levels - levels.mean(axis=1, keepdims=True)).mean(axis=0)[:, 0]), (start - first) // day)
+    usual, by_day = (levels - levels.mean(axis=1, keepdims=True)).mean(axis=0), z.reshape(-1, day)
+    levelled = (z - usual).reshape(-1, day)
+    if np.var(levelled[1:, 0] - levelled[:-1, -1]) > _SMOOTH * np.var(by_day[1:, 0] - by_day[:-1, -1]):
+        return None
+    return np.roll(np.exp(usual[:, 0]), (start - first) // day)

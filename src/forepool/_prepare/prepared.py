@@ -59,3 +59,18 @@ class Prepared:
 
     def unfit_at(self, origin: int) -> Ints:
         return self.unfit[1, self.unfit[0] == origin]
+
+    def all_cleaned(self, y: Floats) -> Floats:
+        """`cleaned` at every origin, a row each. The caller cuts off what an origin has not seen."""
+        if self.changes_nothing:
+            return np.tile(y, (len(self.states), 1))
+        factors = np.where((self.factors > 0) & ~self.skipped, self.factors, np.nan)[self.states, : len(y)]
+        values = (y + self.offsets[:, None]) / factors - self.offsets[:, None]
+        values[tuple(self.unfit[:, self.unfit[1] < len(y)])] = np.nan
+        return values
+
+    def all_factors(self, cutoffs: Ints, horizon: int) -> Floats:
+        """By origin and step. They are zero where it is closed."""
+        if self.changes_nothing:
+            return np.ones((len(cutoffs), horizon))
+        return self.factors[self.states[:, None], cutoffs[:, None] + np.arange(horizon)]

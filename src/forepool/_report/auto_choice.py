@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from forepool._report.page import Cell, PageTable, text_rows
-from forepool._select.auto import MIN_LEAD, MIN_SERIES, MIN_STANDARD_ERRORS, USUAL_WEIGHTING, WEIGHTINGS, Verdict
+from forepool._select.auto import DESCRIPTIONS, MIN_LEAD, MIN_SERIES, MIN_STANDARD_ERRORS, USUAL_WEIGHTING, Verdict
 
 
 class Weights(NamedTuple):
@@ -31,9 +31,9 @@ def method_and_reason(grounds: dict[str, Any]) -> str:
     elif verdict.weighting == USUAL_WEIGHTING:
         reason = f"It is the default, and no other was clearly better on {verdict.series:,} series."
     else:
-        gain = -dict(zip(WEIGHTINGS, verdict.excess, strict=True))[verdict.weighting]
+        gain = -dict(zip(DESCRIPTIONS, verdict.excess, strict=False))[verdict.weighting]
         reason = f"On {verdict.series:,} series its error was {gain:.1%} below that of {USUAL_WEIGHTING.upper()}."
-    return f"{verdict.weighting.upper()}: {WEIGHTINGS[verdict.weighting]}. {reason}"
+    return f"{verdict.weighting.upper()}: {DESCRIPTIONS[verdict.weighting]}. {reason}"
 
 
 def method_table(grounds: dict[str, Any]) -> list[PageTable]:
@@ -47,11 +47,11 @@ def method_table(grounds: dict[str, Any]) -> list[PageTable]:
     )
     header = ["Method", f"Error against {USUAL_WEIGHTING.upper()}", "Standard error", ""]
     table = PageTable("The methods that auto tried", header, note=note)
-    for name, excess, error in zip(WEIGHTINGS, verdict.excess, verdict.standard_errors, strict=True):
+    for name, excess, error in zip(DESCRIPTIONS, verdict.excess, verdict.standard_errors, strict=False):
         is_rival = name != USUAL_WEIGHTING
         figures = f"{excess:+.1%}" * is_rival, f"{error:.1%}" * (is_rival and verdict.series > 1)
         table.rows.append(
-            [Cell(name.upper(), WEIGHTINGS[name]), *map(Cell, figures), Cell("chosen" * (name == verdict.weighting))]
+            [Cell(name.upper(), DESCRIPTIONS[name]), *map(Cell, figures), Cell("chosen" * (name == verdict.weighting))]
         )
     return [table]
 

@@ -51,7 +51,7 @@ class Graph:
 
     def jobs(self, step: Step) -> Iterator[Job]:
         inputs, outputs = ({name: self.files(name, step.over) for name in names} for names in (step.reads, step.writes))
-        for values in self._values(step.over):
+        for values in self._values(step.over, step.only):
             yield Job(
                 step.name, step.module, _at(inputs, values), _at(outputs, values), step.params_at(values) | values
             )
@@ -78,10 +78,9 @@ class Graph:
     def _results(self) -> list[str]:
         return [name for name, step in self._writers.items() if not is_cached(step.writes[name])]
 
-    def _values(self, wildcards: Sequence[str]) -> Iterator[dict[str, str]]:
-        return (
-            dict(zip(wildcards, one, strict=True)) for one in product(*(self.wildcards[name] for name in wildcards))
-        )
+    def _values(self, wildcards: Sequence[str], only: Mapping[str, Any] | None = None) -> Iterator[dict[str, str]]:
+        values = {**self.wildcards, **(only or {})}
+        return (dict(zip(wildcards, one, strict=True)) for one in product(*(values[name] for name in wildcards)))
 
 
 def _at(files: dict[str, str | list[str]], values: dict[str, str]) -> dict[str, str | list[str]]:

@@ -27,17 +27,18 @@ _COSTS = {
     "none": Cost(0, 0),
     "light": Cost(0.3, 100),  # reads one array a series, or a few
     "copy": Cost(3, 400),  # reads and writes all there is on each series
+    "learn": Cost(3, 400),  # goes through all series, and fits to a bounded sample
     "choose": Cost(60, 400),  # combines forecasts origin by origin
     "join": Cost(5, 50),  # holds the combined backtests of all shards at once
 }
 EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows
-_START_SECONDS = 2
+_START_SECONDS, _LEARNING_SECONDS = 2, 60
 _GROUP_START_SECONDS = 300  # Snakemake starts twice on the node, and plans, perhaps on a slow file system
 _COMPILE_SECONDS = 45  # for a model. Any fit may land on a processor that has nothing compiled for it.
 _BASE_MEGABYTES = 1000  # two Snakemake processes, Python and the compiler
 _INDEX_MEGABYTES = 1e-3  # for each series, in a job that goes through all
 _FIT_SECONDS, _SLOW_FIT_SECONDS = 1e-5, 2e-3  # for each observation of each training window
-_SLOW_MODULES = ("classical", "lstm", "outside", "tuned")  # not compiled
+_SLOW_MODULES = ("classical", "lstm", "outside", "tuned", "chronos")  # not compiled
 _PERIOD_SECONDS, _SUBSET_SECONDS = 4e-5, 3e-7  # for each period, and for each of its subsets
 _MARGIN = 4
 _GROUP_SECONDS, _MOST_GROUPS = 120, 100  # of one stage
@@ -79,8 +80,8 @@ class Needs:
             by_shard = _group_size(shards * len(sweeps), sum(sweeps) / len(sweeps))
         else:
             by_shard = _group_size(shards, self._seconds("choose", typical))
-        whole = dict.fromkeys(("setup", "collect", "export", "rank", "finish"), 10**6)
-        return whole | {"fit": _group_size(shards, fits), "sweep": by_shard, "apply": by_shard}
+        whole = dict.fromkeys(("setup", "learn", "collect", "export", "rank", "finish"), 10**6)
+        return whole | {"fit": _group_size(shards, fits), **dict.fromkeys(("understand", "sweep", "apply"), by_shard)}
 
     def _seconds(self, work: str, size: Size, name: str | None = None) -> float:
         if work == "read":
@@ -94,7 +95,7 @@ class Needs:
             periods = size.series * (plan.select + plan.test) * self._settings.horizon
             each = self._period_seconds[name] if name else sum(self._period_seconds.values())
             return _START_SECONDS + periods * each
-        return _START_SECONDS + _COSTS[work].seconds * self._millions(size)
+        return _START_SECONDS + _LEARNING_SECONDS * (work == "learn") + _COSTS[work].seconds * self._millions(size)
 
     def _millions(self, size: Size) -> float:
         return size.rows * len(self._settings.models) / 1e6

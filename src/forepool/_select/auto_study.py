@@ -46,12 +46,10 @@ def _errors(series: Backtest, rows: Ints, sweep: Sweep, pools: dict[str, Floats]
     own = auto.profiles(series, errors, rows, sweep.train)
     nothing = np.zeros(own.shape[1:])
     expected = auto.expected_profiles(own, pools.get(series.domain, nothing), sum(pools.values(), nothing))
-    combined = np.empty((len(rows), len(weightings)))
-    for i, (row, known) in enumerate(zip(rows, series.known(rows, sweep.train), strict=True)):
-        eligible = np.isfinite(errors[row])
-        if (perfect := eligible & perfect_members(errors, known)).any():
-            combined[i] = errors[row, perfect].mean()
-        else:
-            weights = [auto.weigh(expected[i], weighting, eligible, len(eligible)) for weighting in weightings]
-            combined[i] = np.array(weights) @ np.nan_to_num(errors[row])
-    return combined
+    eligible, ahead = np.isfinite(errors[rows]), np.nan_to_num(errors[rows])
+    perfect = eligible & perfect_members(errors, series.known(rows, sweep.train))
+    weights = np.array([auto.weigh(expected, weighting, eligible, errors.shape[1]) for weighting in weightings])
+    weights = np.where(
+        perfect.any(axis=1, keepdims=True), perfect / perfect.sum(axis=1, keepdims=True).clip(1), weights
+    )
+    return (weights * ahead).sum(axis=2).T

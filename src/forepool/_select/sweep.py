@@ -9,10 +9,13 @@ import numpy as np
 
 from forepool._backtest.table import Backtest
 from forepool._combine.base import Method, Training, member_errors
+from forepool._combine.perfect import prefer_perfect
 from forepool._combine.registry import METHODS
 from forepool._combine.weighted import Mean, sweep_mean
+from forepool._select import fforma
+from forepool._select.auto import Record
 from forepool._select.subsets import Subsets
-from forepool._types import Bools, Floats, Ints
+from forepool._types import Bools, Floats, Ints, Singles
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Sweep:
     method: str
     train: int  # origins in the rolling training window
     options: Mapping[str, Any] = field(default_factory=dict)  # the method's, already checked
+    trees: Mapping[str, Any] | None = None  # under that name, what FFORMA learnt
 
     @cached_property
     def combiner(self) -> Method:
@@ -42,6 +46,8 @@ class Sweep:
         missing = np.isnan(errors)
         errors[missing] = 0
         method = self.combiner.kernel() or partial(self._fit_each, series)
+        if self.combiner.learns_from_features and self.trees and len(self.trees["trees"]):
+            method = partial(self._by_preference, series, self.trees["trees"])
         failures = np.stack([missing[rows], missing[rows] | train @ missing], axis=1)
         if not failures.any():
             return method(errors, train, rows, members)
@@ -57,6 +63,18 @@ class Sweep:
 
     def losses(self, series: Backtest, rows: Ints, members: Bools | None = None) -> Floats:
         return series.scaled(self.errors(series, rows, members), rows)
+
+    def features(self, series: Backtest, rows: Ints) -> Singles:
+        """FFORMA's."""
+        record = Record.of(series, self.model_errors(series), rows, self.train)
+        return fforma.features(series, series.forecasts[:, self.subsets.columns], rows, record)
+
+    def _by_preference(
+        self, series: Backtest, trees: fforma.Trees, errors: Floats, train: Bools, targets: Ints, members: Bools
+    ) -> Floats:
+        weights = fforma.softmax(fforma.preferences(trees, self.features(series, targets), errors.shape[1]))
+        combined = (weights * errors[targets]) @ members.T / (weights @ members.T)
+        return prefer_perfect(combined, errors, train, targets, members)
 
     def _fit_each(self, series: Backtest, errors: Floats, train: Bools, targets: Ints, members: Bools) -> Floats:
         """The general path: a fit for each subset and training window."""

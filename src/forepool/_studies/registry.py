@@ -7,6 +7,7 @@ from pydantic import Field, ValidationError, ValidationInfo, create_model, field
 
 from forepool._errors import InputError
 from forepool._sections import LOWER_CASE, describe, explain
+from forepool._select.registry import AUTO
 from forepool._studies.backtest.study import BacktestStudy
 from forepool._studies.base_rates.study import BaseRateStudy
 from forepool._studies.forecast.study import ForecastStudy
@@ -30,6 +31,8 @@ class _ForItsStudy(Settings):
     @field_validator("models")
     @classmethod
     def _enough_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        if "options" in info.data and AUTO in set(names) - set(info.data["options"]) and not _named(info).picks_models:
+            raise ValueError(f"only a forecast takes {AUTO}; name the models")
         if "options" in info.data and len(names) < (least := _named(info).least_models):
             raise ValueError(f"a study of combinations takes at least {least} models, not {len(names)}")
         return names

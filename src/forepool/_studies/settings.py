@@ -94,7 +94,10 @@ class Settings(Section):
     options: dict[str, dict[str, Any]] = Field(
         {}, description="Options by model or method, such as `options.ETS.forms`. The option `model` makes a new name."
     )
-    models: Names = Field(STUDY_MODELS, description="Names from `forepool list` or from `options`, or import paths.")
+    models: Names = Field(
+        STUDY_MODELS,
+        description="Names from `forepool list` or from `options`, or import paths. A forecast also takes `auto`.",
+    )
     methods: Names = Field(
         ["mean", "otm", "msew", "cls"],
         description="The combination methods. A forecast takes one, or none to leave it to the strategy.",
@@ -119,6 +122,10 @@ class Settings(Section):
         "auto", description="How many sets of series share the work, `auto` or `per-series`. It changes no result."
     )
     out: Path = Field(Path("results"), description="The output folder, as `--out` sets it.")
+
+    @property
+    def has_auto_models(self) -> bool:
+        return AUTO in self.models and AUTO not in own_names(self.options)
 
     def model_spec(self, name: str) -> Spec:
         return resolve(name, self.options)
@@ -181,11 +188,15 @@ class Settings(Section):
     def _known_models(cls, names: list[str], info: ValidationInfo) -> list[str]:
         if "options" not in info.data:  # they were refused, and may have held these names
             return names
-        models = each_once([one for name in names for one in model_names(name, info.data["options"])], "model")
+        options = info.data["options"]
+        is_auto = [name.lower() == AUTO and name not in own_names(options) for name in names]
+        found = ([AUTO] if auto else model_names(name, options) for name, auto in zip(names, is_auto, strict=True))
+        models = each_once([one for own in found for one in own], "model")
         if taken := [
             name for name in models if name.lower() in ("unique_id", "ds", "cutoff", "y", "combination", "intercept")
         ]:
             raise ValueError(f"'{taken[0]}' is the name of a column or row in the results")
         for name in models:
-            resolve(name, info.data["options"])
+            if name != AUTO or not any(is_auto):
+                resolve(name, options)
         return models

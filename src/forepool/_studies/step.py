@@ -28,6 +28,7 @@ class Step:
     writes: Mapping[str, str] = field(default_factory=dict)  # paths; those under work/ are private, the others results
     params: Mapping[str, Any] = field(default_factory=dict)  # plain values, or functions of the wildcards
     loads: Any = ()  # the modules or files that it imports by name, or a function of the wildcards that gives them
+    only: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of a wildcard's values, those that it is over
     wanted: bool = True  # if not, the steps that would read its outputs get None
 
     def params_at(self, wildcards: Mapping[str, str]) -> dict[str, Any]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from forepool._backtest.origins import OriginPlan
 from forepool._errors import InputError
-from forepool._models.base import Spec
+from forepool._models.base import Spec, is_panel
 from forepool._models.locate import source_file
 from forepool._models.specs import parts
 from forepool._studies.settings import BacktestSettings, Settings, WindowSettings
@@ -37,6 +38,7 @@ class Study(Generic[Own]):
     shown: ClassVar[dict[str, str]] = {"Report": "report.html"}  # the files that a finished run points to
     series_list: ClassVar[dict[str, str]] = {"series": "series.csv"}  # what the list of series is written as
     least_models: ClassVar[int] = 2
+    picks_models: ClassVar[bool] = False  # for `auto` among them
     needs_methods: ClassVar[bool] = True
     takes_forecasts: ClassVar[bool] = False  # a user's table, in place of the fits
     compares_schemes: ClassVar[bool] = False
@@ -151,20 +153,32 @@ class Study(Generic[Own]):
 
     def _base_forecast_steps(self) -> list[Step]:
         settings, specs, backtests = self.settings, self.model_specs(), "work/backtests/{shard}.npz"
+        panel = [name for name, spec in specs.items() if is_panel(spec)]
+        single, fits = [name for name in specs if name not in panel], {"fits": "work/fits/{model}/{shard}.npz"}
+        own = {"spec": lambda wildcards: specs[wildcards["model"]], "seed": settings.seed}
+        by_model = partial(
+            Step, module=f"{_SHARED}.fits", params=own, loads=lambda wildcards: model_sources(specs[wildcards["model"]])
+        )
+        across = partial(by_model, module=f"{_SHARED}.panel_fits", only={"model": panel}, wanted=bool(panel))
         fitting = [
             Step(
+                "sample_series",
+                f"{_SHARED}.panel_fits",
+                reads=["cases", "prepared"],
+                writes={"panel_sample": "work/panel_sample.npz"},
+                params={"seed": settings.seed},
+                wanted=bool(panel),
+            ),
+            across("fit_panel", over=["model"], reads=["panel_sample"], writes={"learnt": "work/learnt/{model}.npz"}),
+            by_model(
                 "forecast",
-                f"{_SHARED}.fits",
                 over=["model", "shard"],
                 reads=["cases", "prepared"],
-                writes={"fits": "work/fits/{model}/{shard}.npz"},
-                params={
-                    "spec": lambda wildcards: specs[wildcards["model"]],
-                    "seed": settings.seed,
-                    "warm_starts": settings.backtest.warm_starts,
-                },
-                loads=lambda wildcards: model_sources(specs[wildcards["model"]]),
+                writes=fits,
+                params=own | {"warm_starts": settings.backtest.warm_starts},
+                only={"model": single},
             ),
+            across("forecast_panel", over=["model", "shard"], reads=["cases", "prepared", "learnt"], writes=fits),
             Step(
                 "gather",
                 f"{_SHARED}.fits",
@@ -214,5 +228,5 @@ class Study(Generic[Own]):
 def model_sources(*specs: Spec) -> list[str | Path]:
     """The code of these models, of those that they hold, and the user's own files."""
     found = [part for spec in specs for part in parts(spec)]
-    own = [source_file(part["options"]["path"]) for part in found if part["attribute"] == "Outside"]
+    own = [source_file(part["options"]["path"]) for part in found if part["attribute"].startswith("Outside")]
     return [*(part["module"] for part in found), *own]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from forepool._backtest.case import Case
+from forepool._backtest.case import Case, common_time
 from forepool._backtest.table import CRITERIA, Backtest, Likelihoods
 from forepool._combine.base_rates import outlying
 from forepool._intervals.normal import half_widths_95
 from forepool._studies.forecast.design import ForecastDesign
-from forepool._studies.forecast.running_sums import RunningSums, common_time
+from forepool._studies.forecast.running_sums import RunningSums
 from forepool._types import Bools
 
 GROUP = "base rates"  # a forecast by base rates has no other group

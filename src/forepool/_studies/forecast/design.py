@@ -1,13 +1,17 @@
 """How a forecast is put together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from forepool._backtest.origins import OriginPlan
 from forepool._select.registry import AUTO
 from forepool._select.subsets import Subsets
 from forepool._select.sweep import Sweep
+from forepool._types import Bools
 
 USUAL_METHOD, USUAL_MEMBERS = "msew", 8  # where neither the user nor `auto` decides
 
@@ -25,6 +29,13 @@ class ForecastDesign:
     allow_negative: bool
     minimum: float | None = None
     maximum: float | None = None
+    panel: Sequence[str] = ()  # the models that learn across series, and so lack forecasts where those were too few
+    on_top: Sequence[str] = ()  # a pretrained model with few backtests, which joins the finished combination
+    takes_medians: bool = False  # whether those models may also move the distribution, and not only shape it
+
+    def among(self, names: Sequence[str]) -> Bools:
+        """By model."""
+        return np.array([model in names for model in self.models])
 
     @cached_property
     def plan(self) -> OriginPlan:

@@ -20,6 +20,8 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
     notes = [f"fallback, {FALLBACKS[screened.fallbacks[-1]][1]}"] if screened.fallbacks[-1] else []
     if len(case.cutoffs) <= MIN_ORIGINS and not notes:
         notes.append("too short for a backtest: the other series chose its members and weights")
+    if screened.intermittent[-1] and not notes:
+        notes.append("intermittent: many periods have no demand, so the median may lie far below the forecast")
     prepared, origin = screened.prepared, len(case.cutoffs) - 1
     if prepared.stopped[-1]:
         notes.clear()  # the stage has said so
@@ -32,6 +34,8 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
     if gaps := int((np.isnan(case.y) & ~prepared.closed(origin, 0, len(case.y)))[: case.ends[-1]].sum()):
         notes.append(f"gaps: {gaps} missing values were interpolated")
     for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
+        if screened.fallbacks[-1]:  # the others were not asked for
+            left_out = left_out & design.among(FALLBACKS[screened.fallbacks[-1]][0])
         if left_out.any():
             notes.append(f"{cause}: {', '.join(models[left_out])} left out")
     if not combination.members[-1].any():

@@ -52,6 +52,7 @@ def _widened(one: SeriesForecast, count: int) -> SeriesForecast:
         values=np.pad(one.values, [(0, count), (0, 0), (0, 0)], constant_values=np.nan),
         members=np.pad(one.members, (0, count)),
         weights=np.pad(one.weights, (0, count)),
+        end_weights=np.pad(one.end_weights, [(0, 0), (0, count)]),
         scores=scores,
     )
 
@@ -78,6 +79,8 @@ def _blended(record: Record, pooled: dict[str, RunningSums], names: list[str], p
     rest = 1 - float(weights.sum(axis=0).mean())
     mean_weights = one.weights * rest
     mean_weights[columns] = weights.mean(axis=1)
+    end_weights = one.end_weights * (1 - weights.sum(axis=0)[[0, -1], None])
+    end_weights[:, columns] = weights[:, [0, -1]].T
     return replace(
         one,
         note="; ".join(filter(None, [one.note, *_notes(record, [names[member] for member in own.members])])),
@@ -86,6 +89,7 @@ def _blended(record: Record, pooled: dict[str, RunningSums], names: list[str], p
         distribution=mixed[:, -len(GRID) :],
         members=members,
         weights=mean_weights,
+        end_weights=end_weights,
         intercept=one.intercept * rest,
         past_forecasts=past,
         scores=_scores(record, past, columns - 1),

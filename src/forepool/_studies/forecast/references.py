@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from forepool._backtest.case import Case
+from forepool._backtest.case import Case, common_time
 from forepool._backtest.table import Backtest
 from forepool._prepare.prepared import Prepared
 from forepool._select.evidence import Evidence
 from forepool._select.registry import RANK_REFERENCE_SUBSETS
 from forepool._studies.forecast.design import ForecastDesign
-from forepool._studies.forecast.running_sums import RunningSums, common_time, on_grid
+from forepool._studies.forecast.running_sums import RunningSums, on_grid
 from forepool._studies.forecast.screen import screen
 from forepool._types import Bools, Floats, Ints
 

@@ -26,6 +26,13 @@ _PLAINLY = {
     "TSLM": "a straight line with a fixed season",
     "SES": "an average that favours recent values",
     "CROSTON": "the usual size of a sale over the usual wait for one",
+    "TSB": "the recent chance of a sale times its usual size",
+    "IMAPA": "the recent rate of sales, averaged over longer and shorter spans",
+    "SEASONALAR": "continues how each value has depended on the latest ones, and on those a cycle before",
+    "NET": "a small neural network that has learnt from all the series",
+    "LIGHTGBM": "decision trees that have learnt from all the series",
+    "POOLED": "one regression for all the series",
+    "CHRONOS": "a large network that was trained on other people's series",
 }
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from forepool._backtest.case import Case
 from forepool._types import Floats, Ints
 
 _GRID = 2.0**20
@@ -21,8 +21,23 @@ class RunningSums:
 
     def until(self, times: Ints) -> Floats:
         """For each of `times`, the sum of the rows up to it."""
-        ends, place = np.unique(np.searchsorted(self.times, times, side="right"), return_inverse=True)
-        return np.cumsum([rows.sum(axis=0) for rows in np.split(self.sums, ends)[:-1]], axis=0)[place]
+        return self._totals[self.times.searchsorted(times, side="right")]
+
+    @cached_property
+    def _totals(self) -> Floats:
+        totals = np.zeros((len(self.times) + 1, *self.sums.shape[1:]))
+        self.sums.cumsum(axis=0, out=totals[1:])
+        return totals
+
+
+def changes_of(group: str, times: Ints, states: Floats) -> RunningSums:
+    """From a series' state at each of the `times`. Added up to any time, they give its state at that time."""
+    return RunningSums(group, times, np.diff(on_grid(states), axis=0, prepend=0))
+
+
+def so_far(evidence: dict[str, RunningSums], group: str, times: Ints, like: Floats) -> Floats:
+    """The group's sums up to each time, or zeros `like` a series' own states if no series is in it."""
+    return evidence[group].until(times) if group in evidence else np.zeros_like(like)
 
 
 def merge(parts: Iterable[RunningSums]) -> list[RunningSums]:
@@ -41,11 +56,6 @@ def merge(parts: Iterable[RunningSums]) -> list[RunningSums]:
 
 def by_group(*merged: list[RunningSums] | None) -> dict[str, RunningSums]:
     return {sums.group: sums for part in merged for sums in part or ()}
-
-
-def common_time(case: Case, ds: np.ndarray) -> Ints:
-    """A time that compares across series: the date, or without dates the distance from the series' end."""
-    return ds.astype(np.int64) if case.frequency else np.searchsorted(case.ds, ds) - len(case.y)
 
 
 def on_grid(values: Floats) -> Floats:

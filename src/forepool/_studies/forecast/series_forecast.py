@@ -5,17 +5,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._backtest.case import Case
+from forepool._backtest.case import Case, common_time
 from forepool._backtest.rolling import roll_case
 from forepool._backtest.table import Backtest, Likelihoods
-from forepool._intervals.calibration import error_histogram
-from forepool._intervals.spreads import rough_spreads, spreads
 from forepool._models.simple import SeasonalNaive
 from forepool._studies.forecast.choose import combine
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.notes import series_note
-from forepool._studies.forecast.running_sums import RunningSums, common_time
+from forepool._studies.forecast.running_sums import RunningSums
 from forepool._studies.forecast.screen import MIN_ORIGINS, Screened
+from forepool._studies.step import Arrays
 from forepool._types import Bools, Floats, Ints
 
 
@@ -29,10 +28,10 @@ class SeriesForecast:
     labels: NDArray[np.str_]  # the dates of that part and of the forecast
     end: int  # the last observation's `common_time`
     forecasts: Floats  # a row a step; NaN for a model that failed or exploded
-    spreads: Floats  # a row a step
     limits: Floats  # the lowest and the highest value at each step
     members: Bools  # by model
-    weights: Floats
+    weights: Floats  # the mean over the steps
+    end_weights: Floats  # at the first and the last step
     intercept: float
     scores: Floats  # step; count and sums of MASE and sMAPE; forecaster, with seasonal naive last
     unfit: Ints  # where `history` has a shock, or a value that the user ignores
@@ -45,6 +44,7 @@ class SeriesForecast:
     # Once predicted:
     values: Floats = field(default_factory=lambda: np.empty(0))  # forecaster; step; forecast, bounds and quantiles
     distribution: Floats = field(default_factory=lambda: np.empty(0))  # the combination's: step; its quantile at GRID
+    distribution_scores: Floats = field(default_factory=lambda: np.empty(0))  # step; count, pinball and hits by level
     # Once reconciled:
     depth: int = 0  # the number of its level, from the total down
     place: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # that level's name, then its keys
@@ -58,37 +58,27 @@ def forecast_series(
     likelihoods: Likelihoods,
     design: ForecastDesign,
     evidence: dict[str, RunningSums],
-) -> tuple[SeriesForecast, RunningSums]:
-    """The forecast, and the histogram of its backtest errors."""
-    combination = combine(case, screened, likelihoods, design, evidence)
+    trees: Arrays | None = None,
+) -> SeriesForecast:
+    combination = combine(case, screened, likelihoods, design, evidence, trees)
     origins, horizon = combination.forecasts.shape
     actual = series.y.reshape(origins, horizon, 1)
     forecasts = np.dstack([combination.forecasts, screened.series.forecasts.reshape(origins, horizon, -1)])
-    expected = spreads(actual - forecasts, case)
-    # Early origins knew too little to speak for the last one.
-    tested = slice(max(origins - 1 - design.plan.test, origins // 2, MIN_ORIGINS), origins - 1)
-    histogram = error_histogram((actual - forecasts)[tested], expected[tested])
-
-    scale = series.scale.reshape(origins, horizon, 1)
-    # Each step is scored on its own latest origins, as the last origins know only their first steps.
-    known = np.isfinite(actual) & (np.arange(origins) >= max(origins // 3, MIN_ORIGINS))[:, None, None]
-    scored = np.where(known & (known[::-1].cumsum(axis=0)[::-1] <= design.plan.test), actual, np.nan)
-    scores = _scores(scored, np.dstack([forecasts, _seasonal_naive(case)]), scale)
-
-    trusted = (origins > MIN_ORIGINS) & np.isfinite(expected[-1])
-    final_spreads = np.where(trusted, expected[-1], rough_spreads(case.y, horizon)[:, None])
+    compared = np.dstack([forecasts, _seasonal_naive(case)])
+    compared[:, :, 1:-1][:, :, design.among(design.on_top)] = np.nan  # its few origins would be all that is scored
+    scores = _scores(scored_actuals(series, horizon, design)[:, :, None], compared, series.scale.reshape(actual.shape))
     end = int(common_time(case, series.cutoff[-1:])[0])
-    one = SeriesForecast(
+    return SeriesForecast(
         case.id,
         series_note(case, series, screened, combination, design),
         case.y[horizon - len(case.labels) :],
         case.labels,
         end,
-        forecasts[-1],
-        final_spreads,
+        _tidied(forecasts[-1]),
         screened.limits[-1],
         combination.members[-1],
         combination.weights[-1],
+        combination.end_weights,
         combination.intercept,
         scores,
         screened.prepared.unfit_at(origins - 1) - (len(case.ds) - len(case.labels)),
@@ -98,7 +88,23 @@ def forecast_series(
         actual[:-1, :, 0],
         bool(np.nanmin(case.y) >= 0 and not np.nansum(case.y % 1)),
     )
-    return one, RunningSums("", np.array([end]), histogram[None])
+
+
+def _tidied(forecasts: Floats) -> Floats:
+    """Whole numbers without rounding error, which would put them outside the whole bounds of a count."""
+    return np.where(np.abs(forecasts - forecasts.round()) < 1e-14 * np.abs(forecasts), forecasts.round(), forecasts)
+
+
+def first_scored(origins: int) -> int:
+    """Early origins knew too little to speak for the last one."""
+    return min(max(origins // 3, MIN_ORIGINS), origins - 1)
+
+
+def scored_actuals(series: Backtest, horizon: int, design: ForecastDesign) -> Floats:
+    """By origin and step. Each step has its own latest origins, as the last ones know only their first steps."""
+    actual = series.y.reshape(-1, horizon)
+    known = np.isfinite(actual) & (np.arange(len(actual)) >= first_scored(len(actual)))[:, None]
+    return np.where(known & (known[::-1].cumsum(axis=0)[::-1] <= design.plan.test), actual, np.nan)
 
 
 def _seasonal_naive(case: Case) -> Floats:

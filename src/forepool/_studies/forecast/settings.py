@@ -35,6 +35,11 @@ def _existing(file: Path | None) -> Path | None:
 File = Annotated[Path | None, AfterValidator(_existing)]
 
 
+def _from_any_folder(name: str) -> str:
+    """Jobs do not run in the user's."""
+    return str(folder.absolute()) if (folder := Path(name).expanduser()).is_dir() else name
+
+
 class ForecastSettings(Section):
     members: Annotated[int, Field(ge=2, strict=True)] | None = Field(
         None, description="k: the most models in a series' combination. Empty: any under `auto`, otherwise 8."
@@ -51,6 +56,9 @@ class ForecastSettings(Section):
     allow_negative: bool = Field(False, description="Let a series that was never negative go below zero.")
     minimum: float | None = Field(None, allow_inf_nan=False, description="The least that a forecast or bound may be.")
     maximum: float | None = Field(None, allow_inf_nan=False, description="The most that a forecast or bound may be.")
+    pretrained: Annotated[str, Field(min_length=1), AfterValidator(_from_any_folder)] | None = Field(
+        None, description="A Chronos model to add, by hub name or folder, as in `amazon/chronos-2`."
+    )
     align: bool = Field(False, description="Forecast the same dates for all series, also for those that end early.")
     shocks: Annotated[Literal["auto", "keep"], LOWER_CASE] = Field(
         "auto", description="`auto` keeps one-off spikes and slumps out of the fits, and `keep` leaves them in."

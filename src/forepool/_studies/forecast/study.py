@@ -4,28 +4,33 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from forepool._backtest.case import Case
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
-from forepool._data.series import Panel
+from forepool._data.series import EVALUATION, REFERENCE, Panel
 from forepool._errors import InputError
+from forepool._models.base import is_panel
 from forepool._models.forms import check_one_family
+from forepool._models.specs import resolve
 from forepool._prepare.ends import is_ever_new
 from forepool._prepare.events import check_country
+from forepool._select.auto import FFORMA
+from forepool._select.fforma import LEAST_SERIES, UNTAUGHT
 from forepool._select.registry import AUTO, STRATEGIES, STUDY_ONLY
 from forepool._studies.forecast import earlier_folders
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.closing import closing_lines
+from forepool._studies.forecast.default_models import default_models, is_weekly_or_finer
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
 from forepool._studies.forecast.hierarchy_steps import place_columns, predictions, summing_steps
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
 from forepool._studies.forecast.side_inputs import SideInputs
 from forepool._studies.forecast.wording import Wording
-from forepool._studies.shared.intake import Intake, Keep, take_in, whole
+from forepool._studies.shared.intake import Facts, Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
 from forepool._studies.step import Step, tables
 from forepool._studies.study import BACKTESTS, Study
@@ -43,6 +48,7 @@ _FIGURES = {
     "accuracy": "The error by distance ahead, on outcomes that had no part in the weights. Lower is better.",
     "forecasts": "The largest few series, with their forecasts, intervals and members.",
 }
+PRETRAINED = "CHRONOS"
 _SHOWN = {"Workbook": "forecast.xlsx", "Forecasts": "forecasts.csv", "Report": "report.html"}
 _LISTED = {"listed": "work/series.csv"}  # the forecast adds its notes
 
@@ -54,10 +60,12 @@ class ForecastStudy(Study[WithForecast]):
     series_list = _LISTED
     least_models = 1
     needs_methods = False
+    picks_models = True
 
     def check(self) -> None:
         super().check()
-        settings, count = self.settings, len(self.settings.models)
+        settings = self._with_models(self.facts)
+        count = len(settings.models)
         if max(len(settings.methods), len(settings.strategies)) > 1:
             raise InputError("settings methods and strategies: a forecast takes one name in each")
         if (strategy := settings.strategies[0]) in STUDY_ONLY:
@@ -76,7 +84,25 @@ class ForecastStudy(Study[WithForecast]):
         if (longest := max(settings.forecast.totals, default=0)) > settings.horizon:
             raise InputError(f"setting forecast.totals: {longest} is more than the horizon, {settings.horizon}")
 
+    def with_facts(self, facts: Facts) -> Self:
+        return super(ForecastStudy, type(self)(self._with_models(facts))).with_facts(facts)
+
+    def _with_models(self, facts: Facts) -> WithForecast:
+        """With those that `auto` and `forecast.pretrained` stand for."""
+        settings, series = self.settings, facts.roles.get(EVALUATION, 0) + facts.roles.get(REFERENCE, 0)
+        models, options = settings.models, settings.options
+        if settings.has_auto_models:
+            own = default_models(facts, series, settings.strategies == [AUTO] and set(settings.methods) <= {FFORMA})
+            models = list(dict.fromkeys(one for name in models for one in (own if name == AUTO else [name])))
+        if path := settings.forecast.pretrained:
+            given = {"few_origins": PRETRAINED not in models} | options.get(PRETRAINED, {}) | {"path": path}
+            models, options = list(dict.fromkeys([*models, PRETRAINED])), options | {PRETRAINED: given}
+            resolve(PRETRAINED, options)
+        return settings.model_copy(update={"models": models, "options": options})
+
     def check_unused(self) -> None:
+        if self.settings.forecast.pretrained:
+            raise InputError(f"setting forecast.pretrained: other studies take {PRETRAINED} among their models")
         if self.settings.calendar != CalendarSettings() or self.settings.data.ignore:
             raise InputError("settings calendar and data.ignore: only a forecast takes them")
         if self.settings.hierarchy.levels or self.settings.forecast.totals:
@@ -136,6 +162,13 @@ class ForecastStudy(Study[WithForecast]):
         facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new))
         return sides.added_to(replace(intake, facts=facts))
 
+    def notices(self) -> list[str]:
+        return super().notices() + [UNTAUGHT] * (FFORMA in self.settings.methods and self._series < LEAST_SERIES)
+
+    @property
+    def _series(self) -> int:
+        return self.facts.roles.get(EVALUATION, 0) + self.facts.roles.get(REFERENCE, 0)
+
     def methods(self) -> list[str]:
         return self.settings.methods
 
@@ -154,6 +187,9 @@ class ForecastStudy(Study[WithForecast]):
             allow_negative=settings.forecast.allow_negative,
             minimum=settings.forecast.minimum,
             maximum=settings.forecast.maximum,
+            panel=[name for name, spec in self.model_specs().items() if is_panel(spec)],
+            on_top=[name for name, spec in self.model_specs().items() if spec["options"].get("few_origins")],
+            takes_medians=settings.strategies == [AUTO] and not method and is_weekly_or_finer(self.facts),
         )
 
     @property
@@ -196,9 +232,15 @@ class ForecastStudy(Study[WithForecast]):
             ),
             Step("pool_member_scores", steps, reads=["by_member"], writes={"member_scores": "work/members.npz"}),
             by_design(
+                "learn_fforma",
+                reads=[*BACKTESTS[:2], "prepared"],
+                writes={"trees": "work/fforma.npz"},
+                wanted=(tries or design.method == FFORMA) and self._series >= LEAST_SERIES and len(design.models) > 1,
+            ),
+            by_design(
                 "score_weightings",
                 over=shard,
-                reads=[*BACKTESTS[:2], "prepared", "member_scores"],
+                reads=[*BACKTESTS[:2], "prepared", "member_scores", "trees"],
                 writes={"by_weighting": "work/weightings/{shard}.npz"},
                 wanted=tries,
             ),
@@ -215,8 +257,8 @@ class ForecastStudy(Study[WithForecast]):
             by_design(
                 "combine",
                 over=shard,
-                reads=[*BACKTESTS, "prepared", *learnt],
-                writes={"combined": "work/combined/{shard}.npz", "errors": "work/errors/{shard}.npz"},
+                reads=[*BACKTESTS, "prepared", *learnt, "trees"],
+                writes={name: f"work/{name}/{{shard}}.npz" for name in ("combined", "uncertainties", "errors")},
             ),
             Step("calibrate", steps, reads=["errors"], writes={"calibration": "work/calibration.npz"}),
             *self._steps_for_own_forecasts(),
@@ -224,7 +266,7 @@ class ForecastStudy(Study[WithForecast]):
                 "predict",
                 steps,
                 over=shard,
-                reads=["combined", "calibration", "own", "own_scores"],
+                reads=["combined", "uncertainties", "calibration", "own", "own_scores"],
                 writes=predictions(self.settings),
                 params=intervals | {"own_members": self.facts.own_members},
             ),

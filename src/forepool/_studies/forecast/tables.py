@@ -13,7 +13,8 @@ from forepool._types import Floats
 
 Row = dict[str, Any]
 COMBINATION, BENCHMARK = "combination", "seasonal naive"
-WEIGHT_COLUMNS, ACCURACY_COLUMNS = ["unique_id", "model", "weight"], ["candidate", "mase", "smape", "forecasts"]
+WEIGHT_COLUMNS = ["unique_id", "model", "weight", "first_step", "last_step"]
+ACCURACY_COLUMNS = ["candidate", "mase", "smape", "forecasts"]
 
 
 def total_scores(forecasts: Iterable[SeriesForecast]) -> Floats:
@@ -41,9 +42,10 @@ class ForecastTables:
 
     def weight_rows(self, one: SeriesForecast) -> Iterator[Row]:
         for column in np.flatnonzero(one.members):
-            yield {"unique_id": one.id, "model": self.models[column], "weight": one.weights[column]}
+            row = (one.id, self.models[column], one.weights[column], *one.end_weights[:, column])
+            yield dict(zip(WEIGHT_COLUMNS, row, strict=True))
         if one.intercept:
-            yield {"unique_id": one.id, "model": "intercept", "weight": one.intercept}
+            yield dict(zip(WEIGHT_COLUMNS, (one.id, "intercept", *[one.intercept] * 3), strict=True))
 
     def accuracy_rows(self, scores: Floats) -> Iterator[Row]:
         """From sums by step. Each step weighs the same, even where it has fewer errors."""
@@ -53,6 +55,16 @@ class ForecastTables:
             for row in zip([COMBINATION, *self.models, BENCHMARK], mase, smape, strict=True):
                 yield dict(zip(ACCURACY_COLUMNS, (*row, int(scores[:, 0, 0].sum())), strict=True))
 
-    def step_rows(self, scores: Floats) -> Iterator[Row]:
-        for step in range(len(scores)):
-            yield from ({"step": step + 1} | row for row in self.accuracy_rows(scores[[step]]))
+    @property
+    def step_columns(self) -> list[str]:
+        return ["step", *ACCURACY_COLUMNS, "pinball", *(f"coverage-{level:g}" for level in self.levels)]
+
+    def step_rows(self, scores: Floats, distribution_scores: Floats) -> Iterator[Row]:
+        """Only the combination's distribution is scored."""
+        means = distribution_scores[:, 1:] / np.where(
+            distribution_scores[:, :1] > 0, distribution_scores[:, :1], np.nan
+        )
+        for step, own in enumerate(means.tolist()):
+            for row in self.accuracy_rows(scores[[step]]):
+                more = own if row["candidate"] == COMBINATION else [np.nan] * len(own)
+                yield dict(zip(self.step_columns, (step + 1, *row.values(), *more), strict=True))

@@ -31,6 +31,7 @@ def fit_references(
     sample: list[Backtest],
     absent: list[int],
     summary: Arrays,
+    trees: Arrays | None,
     method: str,
     models: list[str],
     strategies: list[str],
@@ -40,7 +41,7 @@ def fit_references(
 ) -> Arrays:
     """Cluster the sample, and test the sizes on it."""
     plan, reference = OriginPlan.of(windows), Summary.merged([summary]).reference
-    sweep = Sweep(Subsets(models, mcs["seed"]), method, plan.train, options)
+    sweep = Sweep(Subsets(models, mcs["seed"]), method, plan.train, options, trees)
     return fit_to_sample(list(knowing(absent, sample)), sweep, plan, reference, strategies, **mcs).as_arrays()
 
 
@@ -49,6 +50,7 @@ def apply_strategies(
     absent: list[int],
     summary: Arrays,
     reference_fit: Arrays | None,
+    trees: Arrays | None,
     method: str,
     models: list[str],
     strategies: list[str],
@@ -59,7 +61,7 @@ def apply_strategies(
 ) -> dict[str, Arrays]:
     """Let each strategy choose for one shard's evaluation series."""
     plan, reference, fit = OriginPlan.of(windows), Summary.merged([summary]).reference, ReferenceFit.of(reference_fit)
-    sweep = Sweep(Subsets(models, seed), method, plan.train, options)
+    sweep = Sweep(Subsets(models, seed), method, plan.train, options, trees)
     outcomes = strategy_outcomes(knowing(absent, backtests), sweep, plan, strategies, reference, fit, levels)
     return {
         "interval_sums": {"sums": outcomes.intervals},
@@ -73,6 +75,7 @@ def apply_auto_strategies(
     absent: list[int],
     summary: Sequence[Arrays],
     reference_fit: Sequence[Arrays] | None,
+    trees: Arrays | None,
     models: list[str],
     methods: list[str],
     strategies: list[str],
@@ -83,7 +86,11 @@ def apply_auto_strategies(
     """Let the strategies that need no k forecast one shard's evaluation series."""
     plan, subsets = OriginPlan.of(windows), Subsets(models, seed)
     learnt = [
-        Learnt(Sweep(subsets, name, plan.train, options[name]), Summary.merged([sums]).reference, ReferenceFit.of(fit))
+        Learnt(
+            Sweep(subsets, name, plan.train, options[name], trees),
+            Summary.merged([sums]).reference,
+            ReferenceFit.of(fit),
+        )
         for name, sums, fit in zip_longest(methods, summary, reference_fit or ())
     ]
     ids, losses = auto_losses(knowing(absent, backtests), learnt, plan, strategies)

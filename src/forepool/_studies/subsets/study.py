@@ -7,6 +7,7 @@ from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS
 from forepool._data.series import EVALUATION, REFERENCE
 from forepool._errors import InputError
+from forepool._select.fforma import LEAST_SERIES, UNTAUGHT
 from forepool._select.notices import sweep_notices
 from forepool._select.registry import AUTO, AUTO_STRATEGIES, NEED_REFERENCE, NEED_REFERENCE_FIT, STRATEGIES
 from forepool._studies.shared.intake import Facts, Intake, Keep, take_in, whole
@@ -72,7 +73,9 @@ class SubsetStudy(Study[WithSubsets]):
         origins = roles.get(REFERENCE, 0) * plan.select + roles[EVALUATION] * (plan.select + 2 * plan.test)
         rows, train = origins * settings.horizon, plan.train * settings.horizon
         options = {name: settings.method_options(name) for name in settings.methods}
-        return super().notices() + sweep_notices(len(settings.models), settings.methods, rows, train, options)
+        untaught = self._has_fforma and roles.get(REFERENCE, 0) < LEAST_SERIES
+        notices = super().notices() + [UNTAUGHT] * untaught
+        return notices + sweep_notices(len(settings.models), settings.methods, rows, train, options)
 
     def methods(self) -> list[str]:
         return self.settings.methods
@@ -91,6 +94,14 @@ class SubsetStudy(Study[WithSubsets]):
         shown = ["coverage", "models", "strategies", "sizes", "choices", "finalists", "auto", "intervals"]
         return ["series", "failures", *shown, "grounds"]
 
+    @property
+    def _fitted(self) -> list[str]:
+        return sorted(NEED_REFERENCE_FIT & {*self.settings.strategies, *self.settings.auto_strategies})
+
+    @property
+    def _has_fforma(self) -> bool:
+        return "fforma" in self.settings.methods
+
     def _sweep_steps(self) -> list[Step]:
         step, names = partial(Step, module=f"{self.folder}.sweep_steps"), self._params("models", "seed")
         sweeps: dict[str, Any] = {
@@ -104,17 +115,32 @@ class SubsetStudy(Study[WithSubsets]):
                 writes={"coverage": "tables/coverage.csv", "absent": "work/absent.json"},
                 params=self._params("windows"),
             ),
+            Step(
+                "sample_references",
+                f"{self.folder}.strategy_steps",
+                reads=["backtests", "absent"],
+                writes={"sample": "work/reference_sample.npz"},
+                params=self._params("seed", "windows"),
+                wanted=bool(self._fitted) or self._has_fforma,
+            ),
+            step(
+                "learn_fforma",
+                reads=["sample"],
+                writes={"trees": "work/fforma.npz"},
+                params=self._params("models", "seed", "windows"),
+                wanted=self._has_fforma,
+            ),
             step(
                 "sweep",
                 over=_EACH,
-                reads=["backtests", "absent"],
+                reads=["backtests", "absent", "trees"],
                 writes={"sums": "work/sweep/{method}/{shard}.npz"},
                 **sweeps,
             ),
             step(
                 "store_combinations",
                 over=_EACH,
-                reads=["backtests"],
+                reads=["backtests", "trees"],
                 writes={"combinations": "combinations/{method}/{shard}.parquet"},
                 wanted=self.settings.store_combinations,
                 **sweeps,
@@ -140,21 +166,13 @@ class SubsetStudy(Study[WithSubsets]):
 
     def _strategy_steps(self) -> list[Step]:
         settings, step = self.settings, partial(Step, module=f"{self.folder}.strategy_steps")
-        fitted = sorted(NEED_REFERENCE_FIT & {*settings.strategies, *settings.auto_strategies})
-        evidence = ["backtests", "absent", "summary", "reference_fit"]
+        fitted, evidence = self._fitted, ["backtests", "absent", "summary", "reference_fit", "trees"]
         options = {name: settings.method_options(name) for name in settings.methods}
         return [
             step(
-                "sample_references",
-                reads=["backtests", "absent"],
-                writes={"sample": "work/reference_sample.npz"},
-                params=self._params("seed", "windows"),
-                wanted=bool(fitted),
-            ),
-            step(
                 "fit_references",
                 over=["method"],
-                reads=["sample", "absent", "summary"],
+                reads=["sample", "absent", "summary", "trees"],
                 writes={"reference_fit": "work/reference_fit/{method}.npz"},
                 params=self._params("models", "windows", "options", "mcs") | {"strategies": fitted},
                 wanted=bool(fitted),

@@ -4,10 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from forepool._backtest.origins import OriginPlan
 from forepool._backtest.table import Backtest
 from forepool._errors import InputError
 from forepool._report.csv_files import Rows
+from forepool._select import fforma
 from forepool._select.subsets import Subsets
 from forepool._select.summary import Summary, summarise
 from forepool._select.sweep import Sweep
@@ -25,9 +28,20 @@ def count_coverage(backtests: Sequence[list[Backtest]], windows: list[int]) -> d
     return {"coverage": Rows(rows, COVERAGE_COLUMNS), "absent": absent}
 
 
+def learn_fforma(sample: list[Backtest], models: list[str], seed: int, windows: list[int]) -> Arrays:
+    """From the selection windows of the sample of reference series."""
+    plan, found = OriginPlan.of(windows), []
+    combiner = Sweep(Subsets(models, seed), "fforma", plan.train)
+    for series in sample:
+        rows = np.unique(series.origin, return_index=True)[1][-plan.select :]
+        found.append(fforma.examples(series, combiner.model_errors(series), combiner.features(series, rows), rows))
+    return {"trees": fforma.learn(found, seed)}
+
+
 def sweep(
     backtests: list[Backtest],
     absent: list[int],
+    trees: Arrays | None,
     method: str,
     models: list[str],
     seed: int,
@@ -36,18 +50,24 @@ def sweep(
 ) -> Arrays:
     """Combine every subset for one shard, and keep the sums of the losses."""
     plan = OriginPlan.of(windows)
-    combiner = Sweep(Subsets(models, seed), method, plan.train, options)
+    combiner = Sweep(Subsets(models, seed), method, plan.train, options, trees)
     return summarise(knowing(absent, backtests), combiner, plan).as_arrays()
 
 
 def store_combinations(
-    backtests: list[Backtest], method: str, models: list[str], seed: int, windows: list[int], options: dict[str, Any]
+    backtests: list[Backtest],
+    trees: Arrays | None,
+    method: str,
+    models: list[str],
+    seed: int,
+    windows: list[int],
+    options: dict[str, Any],
 ) -> Iterator[Any]:
     """Every subset's forecasts for one shard."""
     from forepool._studies.shared.export import forecast_table  # pandas takes a while to import
 
     plan, subsets = OriginPlan.of(windows), Subsets(models, seed)
-    combiner, several = Sweep(subsets, method, plan.train, options), slice(len(models), None)
+    combiner, several = Sweep(subsets, method, plan.train, options, trees), slice(len(models), None)
 
     def combined(series: Backtest) -> Backtest:
         rows = series.last_rows(plan.origins(series.role) - plan.train)

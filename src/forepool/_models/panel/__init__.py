@@ -1,0 +1,1 @@
+"""Models of a whole panel: one fit to many series, which then forecasts each."""

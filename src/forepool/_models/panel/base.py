@@ -1,0 +1,47 @@
+"""What every panel model is."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forepool._models.base import FitError, Forecast, History, Model
+from forepool._types import Floats
+
+SHARES = np.array([0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975])  # of a member's quantiles
+MEDIAN = 5
+Learnt = Mapping[str, Any]  # arrays by name
+
+
+class PanelForecast(NamedTuple):
+    values: Floats  # history, step: the expected value
+    quantiles: Floats | None = None  # history, step, one of SHARES
+
+
+@dataclass(kw_only=True)
+class PanelModel(Model):
+    """Learns from a sample of the series at a few dates, and forecasts any series with the latest such fit."""
+
+    compiled = False
+    has_quantiles = True
+    learns = True  # if not, it needs no fit and no other series
+
+    def get_ready(self) -> None:
+        """Fetch what it needs, or raise an `InputError`. Called once a run, before any forecast."""
+
+    def fit(self, sample: Sequence[History], reach: int) -> Learnt:
+        """Learn to forecast up to `reach` steps, or raise a `FitError`."""
+        return {}
+
+    def origins(self, series_id: str, count: int, sampled: Sequence[str]) -> Sequence[int]:
+        """Those of a series' origins at which it forecasts. `sampled` are the ids of the sample, in order."""
+        return range(count)
+
+    @abstractmethod
+    def predict(self, learnt: Learnt, histories: Sequence[History]) -> PanelForecast:
+        """The histories have no gaps, and as many steps each. What each gets does not depend on the others."""
+
+    def forecast(self, y: Floats, horizon: int) -> Forecast:
+        raise FitError("a panel model cannot be part of another model")

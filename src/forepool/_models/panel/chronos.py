@@ -1,0 +1,103 @@
+"""A pretrained forecaster of the Chronos family (Ansari and others, 2024 and 2025)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from forepool._errors import InputError
+from forepool._models.base import History
+from forepool._models.panel.base import MEDIAN, SHARES, Learnt, PanelForecast, PanelModel
+from forepool._types import Floats
+
+_TESTED_SERIES, _TESTED_AGES = 40, (24, 12)  # where it has few origins: those before the last, for how many series
+_BATCH = 32
+_TAIL = 1.8  # from the median, Student's t reaches 97.5% this many times further than 90%
+_PARTS = np.diff([0, *(SHARES[1:] + SHARES[:-1]) / 2, 1])  # of the distribution that each quantile stands for
+
+
+@dataclass(kw_only=True)
+class Chronos(PanelModel):
+    learns = False
+
+    path: str = "amazon/chronos-2"  # a hub name or a folder
+    context: int = 1024  # the latest values that it reads
+    few_origins: bool = False
+
+    def check(self) -> None:
+        if not find_spec("chronos"):
+            raise InputError("a pretrained model needs the extra chronos. Install it: pip install 'forepool[chronos]'")
+        if self.context < 2:
+            raise InputError(f"context should be at least 2, but is {self.context}")
+
+    def get_ready(self) -> None:
+        _pipeline(self.path)
+
+    def origins(self, series_id: str, count: int, sampled: Sequence[str]) -> Sequence[int]:
+        if not self.few_origins:
+            return range(count)
+        ages = _TESTED_AGES if series_id in sampled[:_TESTED_SERIES] else ()
+        return sorted({count - 1, *(max(count - 1 - age, count // 3) for age in ages)})
+
+    def predict(self, learnt: Learnt, histories: Sequence[History]) -> PanelForecast:
+        found = np.empty((len(histories), len(histories[0].steps), len(SHARES)))
+        order = sorted(range(len(histories)), key=lambda i: len(histories[i].y))  # so that a batch needs little padding
+        for first in range(0, len(order), _BATCH):
+            places = order[first : first + _BATCH]
+            found[places] = self._quantiles([histories[i] for i in places])
+        return PanelForecast(found @ _PARTS, found)
+
+    def _quantiles(self, batch: list[History]) -> Floats:
+        import torch
+
+        pipeline, horizon = _pipeline(self.path), 1 + max(int(one.steps[-1]) for one in batch)
+        has_tails = type(pipeline).__name__ == "Chronos2Pipeline"  # the earlier ones know the deciles alone
+        # Single precision would lose the changes of a series at a high level.
+        pasts = [one.y[-self.context :] for one in batch]
+        origins = np.array([past.min() * (np.ptp(past) < 1e-3 * abs(past.min())) for past in pasts])
+        targets = [(past - origin).astype(np.float32) for past, origin in zip(pasts, origins, strict=True)]
+        inputs = [
+            _with_regressors(target, one, horizon) if has_tails else torch.from_numpy(target)
+            for target, one in zip(targets, batch, strict=True)
+        ]
+        torch.manual_seed(self.seed)
+        shares = (SHARES if has_tails else SHARES[1:-1]).tolist()
+        made = pipeline.predict_quantiles(inputs, prediction_length=horizon, quantile_levels=shares)[0]
+        found = np.sort([own.reshape(horizon, -1).numpy()[one.steps] for own, one in zip(made, batch, strict=True)])
+        if not has_tails:
+            tails = found[..., [MEDIAN - 1]] + _TAIL * (found[..., [0, -1]] - found[..., [MEDIAN - 1]])
+            found = np.concatenate([tails[..., :1], found, tails[..., 1:]], axis=-1)
+        return found + origins[:, None, None]
+
+
+def _with_regressors(target: Any, one: History, horizon: int) -> dict[str, Any]:
+    if not one.extras.regressors.size:
+        return {"target": target}
+    rows = np.arange(len(one.y) - len(target), len(one.y) + horizon).clip(max=len(one.extras.regressors) - 1)
+    columns = {f"x{i}": column for i, column in enumerate(one.extras.regressors[rows].T.astype(np.float32))}
+    return {
+        "target": target,
+        "past_covariates": {name: column[: len(target)] for name, column in columns.items()},
+        "future_covariates": {name: column[len(target) :] for name, column in columns.items()},
+    }
+
+
+@cache
+def _pipeline(path: str) -> Any:
+    import torch
+    from chronos import BaseChronosPipeline
+    from transformers.utils import logging
+
+    torch.set_num_threads(1)
+    logging.disable_progress_bar()
+    try:
+        return BaseChronosPipeline.from_pretrained(path, device_map="cpu")
+    except Exception as error:  # the hub's client has many kinds of its own
+        cause = str(error).strip().partition("\n")[0]
+        raise InputError(
+            f"cannot load the pretrained model {path!r}. Check its name and your connection, "
+            f"or download it and give its folder. The cause: {cause}"
+        ) from None

@@ -1,0 +1,79 @@
+"""A small neural network across series, which gives the expected value and the quantiles at once."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from forepool._models.panel.base import SHARES, Learnt
+from forepool._models.panel.regression import Regression, outlier_limits, standardisation, standardised
+from forepool._types import Singles
+
+_BATCH, _MOST_PASSES = 256, 20
+_SHARES = SHARES.astype(np.float32)
+
+_WIDTH, _UPDATES = 64, 1500
+_RATE, _DECAY, _NOISE = 5e-3, 1.0, 0.4
+
+
+@dataclass(kw_only=True)
+class Net(Regression):
+    """Two hidden layers beside a linear path. Huber's loss fits the expected value, and pinball loss the quantiles."""
+
+    def learn(self, table: Singles, targets: Singles) -> dict[str, Any]:
+        generator, scaling = np.random.default_rng(self.seed), standardisation(table)
+        inputs, limits = standardised(table, scaling), outlier_limits(table)
+        parameters = _first_parameters(generator, table.shape[1])
+        parameters["bias"][:] = np.quantile(targets, [0.5, *SHARES])
+        noise = _NOISE * generator.standard_normal((16 * _BATCH, table.shape[1]), np.float32)  # against overfitting
+        means, squares = ({name: 0 * value for name, value in parameters.items()} for _ in range(2))
+        updates = min(_UPDATES, max(_MOST_PASSES * len(table) // _BATCH, 100))
+        for update in range(1, updates + 1):  # AdamW, with a rate that rises quickly and then falls to zero
+            rows, start = generator.integers(len(table), size=_BATCH), generator.integers(len(noise) - _BATCH)
+            found = gradients(parameters, inputs[rows] + noise[start : start + _BATCH], targets[rows], limits[rows])
+            rate = _RATE * min(update / 30, 1.5 * (1 - update / (updates + 1)), 1)
+            step = rate * (1 - 0.99**update) ** 0.5 / (1 - 0.9**update)
+            for name, value in parameters.items():
+                means[name] += 0.1 * (found[name] - means[name])
+                squares[name] += 0.01 * (found[name] ** 2 - squares[name])
+                value *= 1 - rate * _DECAY * (value.ndim > 1)
+                value -= step * means[name] / (np.sqrt(squares[name]) + 1e-8)
+        return scaling | parameters
+
+    def apply(self, learnt: Learnt, table: Singles) -> Singles:
+        # A product for each origin: in one large product, the rounding would depend on the other series.
+        return layers(learnt, standardised(table, learnt))[-1]
+
+
+def _first_parameters(generator: np.random.Generator, features: int) -> dict[str, Singles]:
+    outputs, parameters = 1 + len(SHARES), {}
+    for name, (before, after) in zip(("first", "second"), pairwise((features, _WIDTH, _WIDTH)), strict=True):
+        parameters[name] = generator.standard_normal((before, after), np.float32) / before**0.5
+        parameters[f"{name} bias"] = np.zeros(after, np.float32)
+    shapes = {"last": (_WIDTH, outputs), "linear": (features, 1), "bias": (outputs,)}
+    return parameters | {name: np.zeros(shape, np.float32) for name, shape in shapes.items()}
+
+
+def layers(parameters: Learnt, inputs: Singles) -> tuple[Singles, Singles, Singles]:
+    first = np.maximum(inputs @ parameters["first"] + parameters["first bias"], 0)
+    second = np.maximum(first @ parameters["second"] + parameters["second bias"], 0)
+    return first, second, second @ parameters["last"] + inputs @ parameters["linear"] + parameters["bias"]
+
+
+def gradients(parameters: Learnt, inputs: Singles, targets: Singles, limits: Singles) -> dict[str, Singles]:
+    """Of the summed pinball losses plus half of Huber's loss."""
+    first, second, outputs = layers(parameters, inputs)
+    excess = outputs - targets[:, None]
+    at_outputs = np.column_stack([excess[:, 0].clip(-limits, limits) / 2, (excess[:, 1:] > 0) - _SHARES])
+    at_second = at_outputs @ parameters["last"].T * (second > 0)
+    at_first = at_second @ parameters["second"].T * (first > 0)
+    return {
+        "first": inputs.T @ at_first,
+        "first bias": at_first.sum(axis=0),
+        "second": first.T @ at_second,
+        "second bias": at_second.sum(axis=0),
+        "last": second.T @ at_outputs,
+        "linear": inputs.T @ at_outputs.sum(axis=1, keepdims=True),
+        "bias": at_outputs.sum(axis=0),
+    }

@@ -1,0 +1,35 @@
+"""The models that `models: [auto]` stands for. They follow from the panel's seasons and size."""
+
+import numpy as np
+
+from forepool._studies.shared.intake import Facts
+
+_OF_ONE_SERIES = ["AUTOARIMA", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM", "ROBUST", "GROWTH", "TSLM", "SES", "NAIVE"]
+_OF_ONE_SERIES += ["SNAIVE", "DRIFT", "CROSTON"]
+_LEAST_PANEL = 16  # series
+
+
+def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[str]:
+    """Strategies that go through subsets, and methods that fit a weight for each member, get a shorter list."""
+    if not is_weighed_by_auto:
+        return _OF_ONE_SERIES
+    is_panel, is_fine = series >= _LEAST_PANEL, is_weekly_or_finer(facts)
+    is_daily_or_finer = is_fine and not 52 <= np.min(facts.season_length) <= 53
+    is_superseded = is_panel and facts.season_length != 1  # beside the panel models, it gains nothing for its time
+    wanted = {
+        "AUTOARIMA": not (is_daily_or_finer or is_superseded),  # its search takes long on long histories
+        "ROBUST": not is_superseded,
+        "SEASONALAR": is_daily_or_finer,
+        "TSB": True,
+        "IMAPA": True,
+        "NET": is_panel,
+        "LIGHTGBM": is_panel,
+        "POOLED": is_panel and is_fine,
+    }
+    return [name for name, is_wanted in (dict.fromkeys(_OF_ONE_SERIES, True) | wanted).items() if is_wanted]
+
+
+def is_weekly_or_finer(facts: Facts) -> bool:
+    """By the seasons, which series without dates have too: a week of days, a long cycle, or several."""
+    shortest, *longer = np.atleast_1d(facts.season_length).tolist()
+    return bool(longer) or shortest in (5, 6, 7) or shortest >= 24

@@ -1,0 +1,33 @@
+"""The steps that make the base forecasts of panel models."""
+
+from collections.abc import Sequence
+from itertools import repeat
+from typing import Any
+
+from forepool._backtest.case import Case
+from forepool._backtest.panel import learn, roll_panel
+from forepool._backtest.rolling import Fits
+from forepool._backtest.sample import Sampled, draw_sample
+from forepool._models.base import Spec, build
+from forepool._prepare.prepared import Prepared
+from forepool._studies.step import Arrays, each, together
+
+
+def sample_series(cases: Sequence[list[Case]], prepared: Sequence[list[Prepared]] | None, seed: int) -> list[Sampled]:
+    """The series that panel models learn from, as they stood at each fit."""
+    return draw_sample(together(cases, prepared) if prepared else zip(each(cases), repeat(None)), seed)
+
+
+def fit_panel(panel_sample: list[Sampled], spec: Spec, seed: int) -> Arrays:
+    return learn(_model(spec, seed), panel_sample)
+
+
+def forecast_panel(
+    cases: list[Case], prepared: list[Prepared] | None, learnt: Arrays, spec: Spec, seed: int
+) -> list[Fits]:
+    """Forecast at every origin of one shard's series, by the latest fit before it."""
+    return roll_panel(_model(spec, seed), learnt, cases, prepared or [None] * len(cases))
+
+
+def _model(spec: Spec, seed: int) -> Any:
+    return build(spec, season_length=1, seed=seed)  # each history brings its own seasons
