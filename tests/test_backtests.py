@@ -37,7 +37,10 @@ OPTIONS = {
     "tuned": {"model": "HARMONIC", "grid": {"harmonics": [1, 2]}},
 }
 needs_torch = pytest.mark.extra("torch")
-EVERY_MODEL = [pytest.param(name, marks=[needs_torch] * (name == "LSTM")) for name in [*MODELS, "tuned", "ETS-AAA"]]
+OF_ONE_SERIES = [name for name, entry in MODELS.items() if ".panel." not in entry.module]
+EVERY_MODEL = [
+    pytest.param(name, marks=[needs_torch] * (name == "LSTM")) for name in [*OF_ONE_SERIES, "tuned", "ETS-AAA"]
+]
 
 
 def plan(scheme, *sizes, **named):

@@ -47,8 +47,8 @@ def test_it_is_skewed_where_the_errors_are(side):
 @pytest.mark.parametrize("unit", [1, 0.37])
 def test_an_intermittent_demand_has_a_mass_at_zero_and_keeps_its_mean(unit):
     generator = np.random.default_rng(0)
-    values = (generator.random((12, 100)) < 0.2) * (1 + generator.poisson(4, (12, 100))) * unit
-    made = forecasts_of(values, "auto", horizon=3, season_length=1)
+    values = (generator.random((60, 100)) < 0.2) * (1 + generator.poisson(4, (60, 100))) * unit
+    made = forecasts_of(values, ["NAIVE", "SES", "TSB", "IMAPA"], horizon=3, season_length=1)
     assert (made["q-50"] == 0).all()
     assert made["forecast"].mean() == pytest.approx(0.2 * 5 * unit, rel=0.15)
     assert made["q-90"].mean() == pytest.approx((1 + stats.poisson.ppf(0.5, 4)) * unit, rel=0.25)

@@ -10,10 +10,10 @@ from origins import made_at_each_origin
 from origins import monthly as frame
 
 import forepool
-from forepool._backtest.gaps import fill_gaps
 from forepool._backtest.origins import OriginPlan
 from forepool._backtest.rolling import roll
 from forepool._models.base import Forecast, Model
+from forepool._models.gaps_fill import fill_gaps
 from forepool._models.registry import MODELS
 from forepool._registry import Entry
 

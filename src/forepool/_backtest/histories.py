@@ -5,7 +5,6 @@ import numpy as np
 from forepool._backtest.case import Case
 from forepool._models.base import Extras, History
 from forepool._prepare.prepared import Prepared
-from forepool._types import Floats
 
 
 def history_at(case: Case, prepared: Prepared | None, origin: int, end: int | None = None) -> History:
@@ -31,11 +30,3 @@ def history_at(case: Case, prepared: Prepared | None, origin: int, end: int | No
     periods, seasons = np.flatnonzero(kept), tuple(filter(None, seasons.tolist()))
     extras = Extras(case.ds[periods], case.regressors.take(periods, axis=0))
     return History(y[kept[:end]], extras, seasons, steps, case.id, case.domain)
-
-
-def filled(y: Floats, period: int) -> Floats:
-    if not np.isnan(y).any():
-        return y
-    from forepool._backtest.gaps import fill_gaps  # some jobs do without the compiler
-
-    return fill_gaps(y, period)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from forepool._backtest.case import Case
-from forepool._backtest.histories import filled, history_at
+from forepool._backtest.histories import history_at
 from forepool._backtest.rolling import Fits
 from forepool._backtest.sample import Sampled, origin_times
 from forepool._backtest.table import CRITERIA
 from forepool._models.base import FitError, History
+from forepool._models.gaps import filled
 from forepool._models.panel.base import SHARES, Learnt, PanelModel
 from forepool._prepare.prepared import Prepared
 from forepool._spool import batches

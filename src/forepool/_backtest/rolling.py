@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
-from forepool._backtest.histories import filled, history_at
+from forepool._backtest.histories import history_at
 from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
+from forepool._models.gaps import filled
 from forepool._prepare.prepared import Prepared
 from forepool._types import Floats, Ints, Singles
 

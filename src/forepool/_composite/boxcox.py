@@ -9,8 +9,6 @@ from forepool._errors import InputError
 from forepool._models.base import Forecast, Model, Spec
 from forepool._types import Floats
 
-_SHORT = 7  # values. A trend in so few is mostly noise, and the way back would make it grow without bound.
-
 
 @dataclass(kw_only=True)
 class BoxCox(Model):
@@ -26,9 +24,9 @@ class BoxCox(Model):
             raise InputError(f"BOXCOX option power: should be from 0 to 1, but is {self.power:g}")
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        if y.min() <= 0 or len(y) <= _SHORT:
+        if y.min() <= 0:
             values, form, *_ = forecast_with(self, self._plain, y, horizon)
-            return Forecast(values, f"{'not positive' if y.min() <= 0 else 'short'}, so untransformed + {form}")
+            return Forecast(values, f"not positive, so untransformed + {form}")
         # Around its mean, the transformed series has both signs, so the inner model keeps to additive forms.
         mean, power = y.mean(), self.power
         logs = np.log(y / mean)

@@ -40,9 +40,7 @@ def with_own_shape(usual: Floats, errors: Floats, spreads: Spreads, cutoffs: Int
     # Origins overlap, and the faster errors grow with the step, the more neighbouring dates err together.
     dates = np.minimum(cutoffs - cutoffs[0], count[:, 0]) / horizon ** (2 * spreads.growths[:, 0, 0]).clip(0, 1)
     trust = (np.nan_to_num(dates / (dates + _OWN)) * (size[:, 0] > 0))[:, None, None]
-    found = usual + trust * (shape[:, None] - usual)
-    # However lopsided a few errors are, the mean stays within the middle two fifths.
-    return np.sort(found.clip(np.where(SHARES >= 0.7, 0, -np.inf), np.where(SHARES <= 0.3, 0, np.inf)))
+    return usual + trust * (shape[:, None] - usual)
 
 
 def demand_quantiles(forecasts: Floats, history: Floats) -> Floats:

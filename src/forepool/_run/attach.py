@@ -89,6 +89,8 @@ def _audited(dag: Any, study: Study[Any]) -> Iterator[None]:
             cancel_leftovers(Path.cwd())
             study.before_replacing_results(Path.cwd())
         states = audit(Path.cwd(), outputs, study.source_files(), logs, repair)
+    if repair and "changed" in states.values():  # Snakemake may remember a file that has just been set aside
+        workflow.iocache.clear()
     causes = {}
     for name, state in states.items():
         if state in _CAUSES:

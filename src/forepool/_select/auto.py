@@ -35,7 +35,7 @@ MIN_SERIES, MIN_STANDARD_ERRORS, MIN_LEAD = 10, 3, 0.02
 
 def profiles(series: Backtest, errors: Floats, rows: Ints, train: int) -> Floats:
     """The series' profile at each of `rows`, from the errors of the `train` origins before that are known by then."""
-    return Record.of(series, errors, rows, train).profiles()
+    return PastErrors.of(series, errors, rows, train).profiles()
 
 
 def recent_rows(series: Backtest, rows: Ints, train: int, usable: Bools) -> tuple[Floats, Floats]:
@@ -47,7 +47,7 @@ def recent_rows(series: Backtest, rows: Ints, train: int, usable: Bools) -> tupl
     return weights, steps.sum(axis=1) / steps.max(axis=1).clip(1) ** 1.5
 
 
-class Record(NamedTuple):
+class PastErrors(NamedTuple):
     """The models' errors on a series, as seen from some origins."""
 
     errors: Floats  # row, model
@@ -55,7 +55,7 @@ class Record(NamedTuple):
     evidence: Floats  # by origin
 
     @classmethod
-    def of(cls, series: Backtest, errors: Floats, rows: Ints, train: int, plain: Bools | None = None) -> "Record":
+    def of(cls, series: Backtest, errors: Floats, rows: Ints, train: int, plain: Bools | None = None) -> "PastErrors":
         """Squares over the typical size grow like absolute errors, which is what forecasts are judged by.
 
         But those would favour a forecast of zero for an intermittent demand, so its origins have `plain` squares.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.table import Backtest
-from forepool._select.auto import Record
+from forepool._select.auto import PastErrors
 from forepool._trees import REPEATABLE, booster_of, stored
 from forepool._types import Floats, Ints, Singles
 
@@ -29,7 +29,7 @@ class Examples(NamedTuple):
     losses: Floats  # origin, member
 
 
-def features(series: Backtest, forecasts: Floats, rows: Ints, record: Record) -> Singles:
+def features(series: Backtest, forecasts: Floats, rows: Ints, record: PastErrors) -> Singles:
     """At each of `rows`: the members' log errors, their latest ones and their forecasts, and the series' shape."""
     weights, past = record.weights, record.errors
     with np.errstate(all="ignore"):

@@ -13,7 +13,7 @@ from forepool._combine.perfect import prefer_perfect
 from forepool._combine.registry import METHODS
 from forepool._combine.weighted import Mean, sweep_mean
 from forepool._select import fforma
-from forepool._select.auto import Record
+from forepool._select.auto import PastErrors
 from forepool._select.subsets import Subsets
 from forepool._types import Bools, Floats, Ints, Singles
 
@@ -66,7 +66,7 @@ class Sweep:
 
     def features(self, series: Backtest, rows: Ints) -> Singles:
         """FFORMA's."""
-        record = Record.of(series, self.model_errors(series), rows, self.train)
+        record = PastErrors.of(series, self.model_errors(series), rows, self.train)
         return fforma.features(series, series.forecasts[:, self.subsets.columns], rows, record)
 
     def _by_preference(

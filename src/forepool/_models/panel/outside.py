@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from forepool._backtest.histories import filled
 from forepool._errors import InputError
 from forepool._models.base import FitError, History
+from forepool._models.gaps import filled
 from forepool._models.locate import load
 from forepool._models.panel.base import Learnt, PanelForecast, PanelModel
 

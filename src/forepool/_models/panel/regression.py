@@ -11,7 +11,7 @@ from forepool._errors import InputError
 from forepool._models.base import FitError, History
 from forepool._models.panel.base import SHARES, Learnt, PanelForecast, PanelModel
 from forepool._models.panel.features import ZERO_SHARE
-from forepool._models.panel.table import LEAST_SERIES, Layout, tables_ahead, training_table
+from forepool._models.panel.table import LEAST_SERIES, Columns, tables_ahead, training_table
 from forepool._types import Singles
 
 _OUTLIER = 3  # in scales
@@ -28,12 +28,12 @@ class Regression(PanelModel):
     def fit(self, sample: Sequence[History], reach: int) -> Learnt:
         if len(sample) < LEAST_SERIES:
             raise FitError(f"it takes {LEAST_SERIES} series to learn from")
-        layout = Layout.of_sample(sample, reach)
+        layout = Columns.of_sample(sample, reach)
         return layout._asdict() | self.learn(*training_table(sample, layout, self.rows, self.seed))
 
     def predict(self, learnt: Learnt, histories: Sequence[History]) -> PanelForecast:
         found = np.empty((len(histories), len(histories[0].steps), 1 + len(SHARES)))
-        for places, (table, anchor, scale) in tables_ahead(histories, Layout.of(learnt)):
+        for places, (table, anchor, scale) in tables_ahead(histories, Columns.of(learnt)):
             found[places] = anchor[:, :, None] + scale[:, :, None] * self.apply(learnt, table)
         return PanelForecast(found[:, :, 0], np.sort(found[:, :, 1:]))
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from forepool._backtest.histories import filled
 from forepool._models.base import FitError, History
+from forepool._models.gaps import filled
 from forepool._models.panel.base import Learnt
 from forepool._models.panel.features import Features, context_length, lag_features, whole_seasons
 from forepool._types import Floats, Ints, Singles
@@ -20,7 +20,7 @@ _STEPS, _LONG_CONTEXT = 4, 200  # steps drawn at each origin; twice as many wher
 _CHUNK = 500_000  # past values whose features are made at once
 
 
-class Layout(NamedTuple):
+class Columns(NamedTuple):
     """What a fit and its forecasts must agree on."""
 
     reach: int
@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     spacing: float  # the days from one period to the next, or 0 without dates
 
     @classmethod
-    def of_sample(cls, sample: Sequence[History], reach: int) -> "Layout":
+    def of_sample(cls, sample: Sequence[History], reach: int) -> "Columns":
         domains = [name for name, _ in Counter(one.domain for one in sample).most_common(_MOST_DOMAINS)]
         ds = max((one.extras.ds for one in sample), key=len)
         spacing = float(np.median(np.diff(ds)) / np.timedelta64(1, "D")) if ds.dtype.kind == "M" else 0.0
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
         return cls(reach, most_seasons, domains if len(domains) > 1 else [], spacing)
 
     @classmethod
-    def of(cls, learnt: Learnt) -> "Layout":
+    def of(cls, learnt: Learnt) -> "Columns":
         return cls(*(np.asarray(learnt[name]).tolist() for name in cls._fields))
 
 
@@ -52,7 +52,7 @@ class Origins(NamedTuple):
     domains: NDArray[np.str_]
 
 
-def training_table(sample: Sequence[History], layout: Layout, rows: int, seed: int) -> tuple[Singles, Singles]:
+def training_table(sample: Sequence[History], layout: Columns, rows: int, seed: int) -> tuple[Singles, Singles]:
     """Features and targets at about `rows` random origins and steps. Each series has as many."""
     generator, tables, targets = np.random.default_rng(seed), [], []
     for seasons, places in _by_seasons(sample).items():
@@ -71,7 +71,7 @@ def training_table(sample: Sequence[History], layout: Layout, rows: int, seed: i
     return np.concatenate(tables), np.concatenate(targets)
 
 
-def tables_ahead(histories: Sequence[History], layout: Layout) -> Iterator[tuple[list[int], Features]]:
+def tables_ahead(histories: Sequence[History], layout: Columns) -> Iterator[tuple[list[int], Features]]:
     """The features of the steps to forecast, for the histories at these places."""
     for seasons, places in _by_seasons(histories).items():
         alike, context = [histories[i] for i in places], context_length(list(seasons))
@@ -115,7 +115,7 @@ def _drawn(
     return past, steps, ds[targets], regressors[targets], usual, np.full(count, one.domain), outcomes
 
 
-def _features(origins: Origins, seasons: list[int], layout: Layout) -> Features:
+def _features(origins: Origins, seasons: list[int], layout: Columns) -> Features:
     lags = lag_features(origins.past, origins.steps, seasons, layout.reach, layout.most_seasons)
     columns = [*_calendar(origins.ds, layout.spacing), *(origins.domains[:, None] == name for name in layout.domains)]
     for column in range(min(origins.regressors.shape[2], _MOST_REGRESSORS)):

@@ -96,10 +96,11 @@ class AutoChoice:
     def preferences(self) -> Floats:
         """FFORMA's, by its latest fit before each origin."""
         trees = self.trees or {"times": np.arange(0)}
-        fits, found = trees["times"].searchsorted(self._times, side="right") - 1, np.empty(self._eligible.shape)
+        fits, models = trees["times"].searchsorted(self._times, side="right") - 1, len(self.design.models)
+        found = np.empty((len(fits), models))
         for fit in set(fits.tolist()):
             own = fits == fit
-            found[own] = fforma.preferences(trees.get(str(fit), fforma.NO_TREES), self.features[own], found.shape[1])
+            found[own] = fforma.preferences(trees.get(str(fit), fforma.NO_TREES), self.features[own], models)
         return found
 
     @cached_property
@@ -137,7 +138,7 @@ class AutoChoice:
         return self._record.profiles()
 
     @cached_property
-    def _record(self) -> auto.Record:
+    def _record(self) -> auto.PastErrors:
         design, series = self.design, self.screened.series
         errors, columns = design.sweep.model_errors(series), design.sweep.subsets.columns
         # A panel model that had nothing to learn from yet has not failed, so it counts as the middle forecast.
@@ -147,7 +148,7 @@ class AutoChoice:
             others = np.where(absent[rows], np.nan, errors[rows])
             middle = np.abs(others).argsort(axis=1)[np.arange(len(rows)), np.isfinite(others).sum(axis=1) // 2]
             errors[rows] = np.where(absent[rows], others[np.arange(len(rows)), middle, None], others)
-        return auto.Record.of(series, errors, self._rows, design.sweep.train, self.screened.intermittent)
+        return auto.PastErrors.of(series, errors, self._rows, design.sweep.train, self.screened.intermittent)
 
     @cached_property
     def _times(self) -> Ints:

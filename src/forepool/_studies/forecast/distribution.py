@@ -16,6 +16,8 @@ from forepool._studies.forecast.series_forecast import SeriesForecast
 from forepool._studies.forecast.uncertainty import ERRORS, LOSSES, TOP_LOSSES, Uncertainty
 from forepool._types import Floats
 
+_AROUND_THE_MEAN = np.where(SHARES >= 0.7, 0, -np.inf), np.where(SHARES <= 0.3, 0, np.inf)
+
 
 class Distributions:
     """At each origin, only what all series knew by then has a say."""
@@ -44,6 +46,9 @@ class Distributions:
     def offsets(self, own: Uncertainty) -> Floats:
         """From the forecast to its quantiles, by origin, step and share."""
         offsets = calibrated(own.offsets, self._log_factors(own))
+        # However lopsided a few errors are, they leave the mean within the middle two fifths.
+        smooth, held = ~own.intermittent, slice(1 if own.takes_medians else None)
+        offsets[smooth, :, held] = np.sort(offsets[smooth, :, held].clip(*_AROUND_THE_MEAN))
         if offsets.shape[2] == 1:
             return offsets[:, :, 0]
         present = np.isfinite(offsets.sum(axis=(1, 3)))

@@ -34,8 +34,6 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
     if gaps := int((np.isnan(case.y) & ~prepared.closed(origin, 0, len(case.y)))[: case.ends[-1]].sum()):
         notes.append(f"gaps: {gaps} missing values were interpolated")
     for cause, left_out in (("exploded", screened.exploded[-1]), ("failed", np.isnan(last).any(axis=0))):
-        if screened.fallbacks[-1]:  # the others were not asked for
-            left_out = left_out & design.among(FALLBACKS[screened.fallbacks[-1]][0])
         if left_out.any():
             notes.append(f"{cause}: {', '.join(models[left_out])} left out")
     if not combination.members[-1].any():

@@ -42,6 +42,7 @@ class Uncertainty:
     scales: Floats  # of MASE
     model_offsets: Singles  # at the last origin: step, model, share
     model_sources: Ints  # by model, the source whose calibration it takes, or -1
+    takes_medians: bool
     on_top: int  # the model that joins the finished combination, or -1
 
 
@@ -93,6 +94,7 @@ def assess(
         series.scale[:: case.horizon][kept],
         model_offsets.astype(np.float32),
         model_sources,
+        design.takes_medians,
         top if not screened.fallbacks[-1] and np.isfinite(by_model[-1, :, top]).all() else -1,
     )
     return uncertainty, evidence
