@@ -19,7 +19,7 @@ _MOST_PATHS, _LEAST_PATHS, _MOST_VALUES = 1000, 400, 16_000_000  # the last at o
 _BLOCK_VALUES = 1_000_000
 _ENOUGH_ERRORS = 6  # with fewer, an assumed dependence makes up for the rest
 # A backtest holds few whole horizons, and understates how long errors last. So each step leans on the mean of all.
-_PERSISTENCE = 0.25
+_PERSISTENCE = 0.1
 _ASSUMED_CORRELATION = 0.5  # between steps, and between series
 
 
