@@ -107,7 +107,9 @@ class Checks:
             students_t = 1.96 + 2.4 / count + 3 / count**2  # to two digits, and without SciPy's import
             half = max(students_t * np.sqrt(average(errors**2)), _IMMATERIAL * abs(forecasts[-1]))
             low = max(forecasts[-1] - half, 0 if np.nanmin(one.history) >= 0 else -np.inf)
-            yield from self._beyond(forecasts[-1], low, forecasts[-1] + half, "expected range")
+            high = forecasts[-1] + half
+            low, high = (np.floor(low), np.ceil(high)) if one.is_count else (low, high)
+            yield from self._beyond(forecasts[-1], low, high, "expected range")
 
     def _beyond(self, forecast: float, low: float, high: float, interval: str) -> Iterator[Cause]:
         if not low <= (value := self.one.history[self._last]) <= high:

@@ -12,6 +12,7 @@ from forepool._data.series import Panel
 from forepool._data.spreadsheet import printable
 from forepool._data.table import listing
 from forepool._errors import InputError
+from forepool._models.registry import MODELS
 from forepool._studies.forecast.own_weights import OwnForecasts
 from forepool._studies.forecast.places import places
 from forepool._studies.forecast.settings import WithForecast
@@ -30,7 +31,7 @@ class OwnIntake:
             raise self._error("either it or the series have dates, and the other has only years or positions")
         if table.in_utc != panel.calendar.in_utc and panel.calendar.has_times:
             raise self._error("either it or the series have times with a UTC offset, and the other has none")
-        taken = {*settings.models, *_COLUMNS, COMBINATION, BENCHMARK}
+        taken = {*MODELS, *settings.models, *_COLUMNS, COMBINATION, BENCHMARK}
         self.members = [name + " (own)" * (name in taken) for name in table.members]
         self.records: list[OwnForecasts] = []
         self._unmatched = dict(pd.Series(table.ids).groupby(table.ids).indices)
