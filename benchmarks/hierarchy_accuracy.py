@@ -81,11 +81,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("tasks", nargs="*", default=list(TASKS))
     parser.add_argument("--earlier", type=int, default=0)
+    parser.add_argument("--every", type=int, default=1, help="keep one in so many groups of the first level")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     for name in arguments.tasks:
         panel, start = pd.read_parquet(arguments.folder / f"{name}.parquet"), time.process_time()
         print(f"\n{name}")
+        groups = panel[TASKS[name].levels[0][0]]
+        panel = panel[groups.isin(sorted(set(groups))[:: arguments.every])]
         score(panel[panel["ds"] <= np.sort(panel["ds"].unique())[-1 - arguments.earlier]], TASKS[name])
         print(f"{time.process_time() - start:.0f} CPU seconds")
 
