@@ -3,13 +3,16 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint envs/requirements.txt --editable
 
-.PHONY: run test test-extras test-slurm test-conda test-apps lint benchmark generated
+.PHONY: run test test-slow test-extras test-slurm test-conda test-apps lint benchmark generated
 
 run: $(VENV)/installed
 	$(BIN)/forepool run
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-slow: $(VENV)/installed-test
+	$(BIN)/pytest --numprocesses 2 --slow -m slow
 
 # The optional extras are large, and statsforecast needs an older pandas, so they get an environment of their own.
 test-extras: .venv-extras/installed

@@ -11,7 +11,13 @@ SAMPLES = Path(__file__).parent.parent.parent / "shared" / "samples"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
+
+
 def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
+        pytest.skip("are slow, and `make test-slow` runs them: Snakemake's faults and reruns")
     for marker in item.iter_markers("extra"):
         if not find_spec(marker.args[0]):
             pytest.skip(f"need optional extras, and `make test-extras` runs them: {marker.args[0]}")

@@ -45,6 +45,7 @@ def with_own_model(folder, body):
     return [*STUDY, "--set", "models=[NAIVE,own.py:own]"]
 
 
+@pytest.mark.slow
 def test_a_run_killed_at_random_moments_resumes_to_the_same_tables(forepool, folder, unbroken):
     generator, out = random.Random(0), folder / "results"
     for victim in ("launcher", "all", "launcher", "all", "launcher"):
@@ -80,6 +81,7 @@ def test_a_second_run_is_refused_and_ctrl_c_frees_the_folder(forepool, folder):
     forepool(*STUDY, "--", "base_forecasts", cwd=folder)
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_leaves_no_part_of_a_file_and_resumes(forepool, folder, out, unbroken):
     def no_large_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))

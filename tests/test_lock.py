@@ -157,6 +157,7 @@ def test_jobs_are_remembered_while_slurm_does_not_answer(tmp_path, scancel_calls
     assert scancel_calls.read_text() == "--name its-jobs\n"
 
 
+@pytest.mark.slow
 def test_only_a_real_run_after_a_dead_one_cancels_jobs(forepool, tmp_path, scancel_calls):
     long_table().to_csv(tmp_path / "input.csv", index=False)
     study, out = ["run", "--series", "input.csv", *TINY, "--"], with_traces(tmp_path / "results")

@@ -89,6 +89,7 @@ def test_a_forecast_goes_on_without_a_broken_model(tmp_path):
     assert "failed: mine left out" in result.series["note"].item()
 
 
+@pytest.mark.slow
 def test_broken_models_are_recorded_and_an_edit_reruns_just_its_jobs(forepool, tmp_path):
     (tmp_path / "broken.py").write_text(BROKEN)
     (tmp_path / "my_models.py").write_text(EXAMPLE)

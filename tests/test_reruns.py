@@ -103,6 +103,7 @@ def test_one_series_runs_its_shards_fits_and_matches_a_fresh_run(forepool, rerun
     assert tables(out) == tables(folder / "fresh")
 
 
+@pytest.mark.slow
 def test_a_change_that_leaves_the_fits_as_they_were_still_reaches_the_tables(rerun, folder):
     before, table = tables(folder / "results"), long_table()
     table.loc[len(table) - 1, "y"] += 5  # an actual that no model sees
@@ -130,6 +131,7 @@ def test_a_dry_run_says_what_and_why_and_changes_no_result(forepool, folder):
     assert tables(folder / "results") == before
 
 
+@pytest.mark.slow
 def test_each_stage_is_a_target_that_stops_there(forepool, folder):
     last_rules = {
         "prepare": "prepare",

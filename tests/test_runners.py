@@ -124,6 +124,7 @@ def test_auto_takes_snakemake_for_its_arguments_its_cache_and_large_work(tmp_pat
     assert not is_local()
 
 
+@pytest.mark.slow
 def test_snakemake_does_not_take_the_local_runners_results_for_its_own(forepool, tmp_path):
     forepool(*CHEAP, "--", "forecasts.csv", cwd=tmp_path)
     before = (tmp_path / "results" / "forecasts.csv").read_bytes()

@@ -17,6 +17,7 @@ from forepool._prepare.prepared import Prepared
 from forepool._types import Floats, Ints
 
 _MOST_SERIES, _MOST_VALUES, _LONGEST = 2000, 1_000_000, 2500  # which bound a fit's memory
+_FREE_REGRESSORS = 4  # more of them leave room for fewer values
 _MOST_FITS, _CANDIDATES = 6, 200
 _LEAST_GAIN = 0.025  # of a further fit, as a share of what a fit at every origin would give
 _EARLY = 0.1  # the share of the series whose backtest may begin before the first fit
@@ -47,10 +48,14 @@ def draw_sample(series: Iterable[tuple[Case, Prepared | None]], seed: int) -> li
     copies = map(deepcopy, series)  # a view would keep its shard in memory
     drawn = nsmallest(_MOST_SERIES, copies, key=lambda one: (stable_hash("panel", seed, one[0].id), one[0].scheme))
     drawn = list({case.id: (case, prepared) for case, prepared in drawn}.values())  # of several schemes, one will do
-    drawn = drawn[: np.cumsum([min(len(case.y), _LONGEST) for case, _ in drawn]).searchsorted(_MOST_VALUES) + 1]
+    drawn = drawn[: np.cumsum([_size(case) for case, _ in drawn]).searchsorted(_MOST_VALUES) + 1]
     reach = max(int((case.cutoffs - case.ends).max()) + case.horizon for case, _ in drawn)
     found = (_at(time, reach, *one) for time in refit_times([case for case, _ in drawn]) for one in drawn)
     return [one for one in found if one]
+
+
+def _size(case: Case) -> float:
+    return min(len(case.y), _LONGEST) * max(case.regressors.shape[1] / _FREE_REGRESSORS, 1)
 
 
 def origin_times(case: Case) -> Ints:

@@ -1,13 +1,16 @@
 """The local runner: a loop over a study's steps, in this process and perhaps some workers. It keeps no cache."""
 
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from forepool._compiled.cache import cache_root
+from forepool._hashing import stable_hash
 from forepool._run import slurm
 from forepool._run.audit import audit
 from forepool._run.folder import SCRATCH
@@ -25,6 +28,7 @@ from forepool._studies.step import Step
 from forepool._studies.study import Study
 
 _WORKER_SECONDS = 4  # of estimated work, for which starting a process pays
+_COMPILERS = 4  # the default models have no more families of kernels
 
 
 @dataclass(frozen=True)
@@ -32,17 +36,19 @@ class LocalRun:
     graph: Graph
     seconds: float  # the estimated time of the fits
     workers: int
+    compiles: bool = False  # whether its models have yet to run on this machine
 
     @classmethod
     def of(cls, study: Study[Any], intake: Intake, cores: int) -> "LocalRun":
         entries, hashes = list(map(entry, intake.records)), source_hashes(study)
         plan = Plan.of(entries, intake.facts, hashes, study.settings.shards, None)
-        seconds = fit_seconds(study.with_facts(intake.facts), plan.total)
-        workers = max(min(cores, int(seconds / _WORKER_SECONDS)), 1)
+        seconds = fit_seconds(settled := study.with_facts(intake.facts), plan.total)
+        workers, compiles = max(min(cores, int(seconds / _WORKER_SECONDS)), 1), not _has_run(settled).exists()
         if study.settings.shards == "auto" and workers > len(plan.shards):
             plan = Plan.of(entries, intake.facts, hashes, workers, None)
         graph = plan.graph(study)
-        return cls(replace(graph, reading={**graph.reading, "intake": intake}), seconds, workers)
+        workers = max(workers, min(cores, _COMPILERS, len(settled.model_specs())) * compiles)
+        return cls(replace(graph, reading={**graph.reading, "intake": intake}), seconds, workers, compiles)
 
     def into_folder(self) -> int:
         """Write all results, and give the number of jobs. The folder changes only once they are all made."""
@@ -80,10 +86,20 @@ class LocalRun:
 
     def run_steps(self, steps: list[Step], root: Path, in_logs: bool = False) -> int:
         jobs = [list(self.graph.jobs(step)) for step in steps]
+        if self.compiles:  # a shard at a time, so that the workers compile different models
+            jobs = [sorted(own, key=lambda job: job.offered.get("shard", "")) for own in jobs]
         with one_thread(), Workers(self.workers) as workers, showing_progress(in_logs) as progress:
             progress.plan(total := sum(map(len, jobs)))
             for step, own in zip(steps, jobs, strict=True):
-                progress.start(step.name)
+                progress.start("compiling, just once" if self.compiles and "fits" in step.writes else step.name)
                 for _ in workers.run(own, root):
                     progress.advance()
+        if self.compiles:
+            with suppress(OSError):
+                _has_run(self.graph.study).touch()
         return total
+
+
+def _has_run(study: Study[Any]) -> Path:
+    """A mark in the cache of compiled code. If it is wrong, that costs only time."""
+    return cache_root() / f"ran-{stable_hash(study.model_specs(), sys.prefix, Path(__file__).stat().st_mtime)}"

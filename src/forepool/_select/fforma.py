@@ -84,10 +84,12 @@ def _shape(series: Backtest, rows: Ints, known: Any) -> list[Floats]:
 
 
 def examples(series: Backtest, errors: Floats, table: Singles, rows: Ints) -> Examples:
-    """The features at `rows`, with each member's absolute error from that origin. It is NaN where one is missing."""
-    own, sizes = series.origin[rows, None] == series.origin, np.abs(errors)
-    outcomes = np.isfinite(series.y)
-    losses = np.where((own & outcomes)[:, :, None], sizes, 0).sum(axis=1)
+    """The features at `rows`, with each member's absolute error from that origin. A missing one counts as the mean."""
+    sizes, firsts = (
+        np.where(np.isfinite(series.y)[:, None], np.abs(errors), 0),
+        np.unique(series.origin, return_index=True)[1],
+    )
+    losses = np.array([own.sum(axis=0) for own in np.split(sizes, firsts[1:])])[series.origin[rows]]
     with np.errstate(all="ignore"):
         typical = np.nansum(losses, axis=1, keepdims=True) / np.isfinite(losses).sum(axis=1, keepdims=True)
         return Examples(table, np.where(np.isnan(losses), 1, losses / typical).clip(max=_WORST) * (typical / typical))

@@ -6,6 +6,8 @@ from forepool._studies.shared.intake import Facts
 
 _OF_ONE_SERIES = ["AUTOARIMA", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM", "ROBUST", "GROWTH", "TSLM", "SES", "NAIVE"]
 _OF_ONE_SERIES += ["SNAIVE", "DRIFT", "CROSTON"]
+_ALL = [*_OF_ONE_SERIES, "SEASONALAR", "TSB", "IMAPA", "NET", "LIGHTGBM", "POOLED"]
+PRETRAINED = "CHRONOS"  # what `forecast.pretrained` adds
 _LEAST_PANEL = 16  # series
 
 
@@ -20,13 +22,11 @@ def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[
         "AUTOARIMA": not (is_daily_or_finer or is_superseded),  # its search takes long on long histories
         "ROBUST": not is_superseded,
         "SEASONALAR": is_daily_or_finer,
-        "TSB": True,
-        "IMAPA": True,
         "NET": is_panel,
         "LIGHTGBM": is_panel,
         "POOLED": is_panel and is_fine,
     }
-    return [name for name, is_wanted in (dict.fromkeys(_OF_ONE_SERIES, True) | wanted).items() if is_wanted]
+    return [name for name in _ALL if wanted.get(name, True)]
 
 
 def is_weekly_or_finer(facts: Facts) -> bool:

@@ -24,7 +24,7 @@ from forepool._select.registry import AUTO, STRATEGIES, STUDY_ONLY
 from forepool._studies.forecast import earlier_folders
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.closing import closing_lines
-from forepool._studies.forecast.default_models import default_models, is_weekly_or_finer
+from forepool._studies.forecast.default_models import PRETRAINED, default_models, is_weekly_or_finer
 from forepool._studies.forecast.design import USUAL_METHOD, ForecastDesign
 from forepool._studies.forecast.hierarchy_steps import place_columns, predictions, summing_steps
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
@@ -48,7 +48,6 @@ _FIGURES = {
     "accuracy": "The error by distance ahead, on outcomes that had no part in the weights. Lower is better.",
     "forecasts": "The largest few series, with their forecasts, intervals and members.",
 }
-PRETRAINED = "CHRONOS"
 _SHOWN = {"Workbook": "forecast.xlsx", "Forecasts": "forecasts.csv", "Report": "report.html"}
 _LISTED = {"listed": "work/series.csv"}  # the forecast adds its notes
 
