@@ -15,6 +15,7 @@ from forepool._types import Floats
 
 _TESTED_SERIES, _TESTED_AGES = 40, (24, 12)  # where it has few origins: those before the last, for how many series
 _BATCH = 32
+_REACH, _EXPLODED = 3, 5.5  # times the distance of the outer decile, and times the range of the history
 _TAIL = 1.8  # from the median, Student's t reaches 97.5% this many times further than 90%
 _PARTS = np.diff([0, *(SHARES[1:] + SHARES[:-1]) / 2, 1])  # of the distribution that each quantile stands for
 
@@ -48,7 +49,7 @@ class Chronos(PanelModel):
         for first in range(0, len(order), _BATCH):
             places = order[first : first + _BATCH]
             found[places] = self._quantiles([histories[i] for i in places])
-        return PanelForecast(found @ _PARTS, found)
+        return PanelForecast(np.array([_means(own, one.y) for own, one in zip(found, histories, strict=True)]), found)
 
     def _quantiles(self, batch: list[History]) -> Floats:
         import torch
@@ -71,6 +72,18 @@ class Chronos(PanelModel):
             tails = found[..., [MEDIAN - 1]] + _TAIL * (found[..., [0, -1]] - found[..., [MEDIAN - 1]])
             found = np.concatenate([tails[..., :1], found, tails[..., 1:]], axis=-1)
         return found + origins[:, None, None]
+
+
+def _means(quantiles: Floats, y: Floats) -> Floats:
+    """On a sparse series one far quantile would make most of the mean, so each tail is bounded by the other's reach.
+
+    A forecast that has exploded stays as it is, for a forecast's screening to find.
+    """
+    plain, medians = quantiles @ _PARTS, quantiles[:, [MEDIAN]]
+    if np.abs(plain - (y.min() + y.max()) / 2).max() > _EXPLODED * np.ptp(y):
+        return plain
+    low, high = (medians - _REACH * (quantiles[:, [decile]] - medians) for decile in (-2, 1))
+    return quantiles.clip(np.minimum(low, y.min()), np.maximum(high, y.max())) @ _PARTS
 
 
 def _with_regressors(target: Any, one: History, horizon: int) -> dict[str, Any]:
