@@ -10,7 +10,8 @@ function addLink(parent, series, text) {
 
 function showPlace(series) {
   const wholes = data.series.filter((whole) => isWithin(series, whole));
-  const parts = data.series.filter((part) => isWithin(part, series)), tabs = byId("part-levels");
+  const parts = data.series.filter((part) => isWithin(part, series)).sort((a, b) => b.mean - a.mean);
+  const tabs = byId("part-levels");
   byId("wholes").replaceChildren(wholes.length ? "Part of " : "");
   wholes.sort((a, b) => data.hierarchy.indexOf(levelOf(a)) - data.hierarchy.indexOf(levelOf(b))).forEach((whole, i) => {
     if (i) byId("wholes").append(" · ");
