@@ -21,6 +21,14 @@ class Spool(Generic[Item]):
     def __del__(self) -> None:
         self._file.close()
 
+    def __getstate__(self) -> tuple[list[tuple[Any, Item]]]:
+        return (list(self.items()),)
+
+    def __setstate__(self, state: tuple[list[tuple[Any, Item]]]) -> None:
+        Spool.__init__(self)
+        for key, item in state[0]:
+            self.add(key, item)
+
     def __len__(self) -> int:
         return len(self._index)
 
@@ -30,7 +38,13 @@ class Spool(Generic[Item]):
     def add(self, key: Any, item: Item) -> None:
         self._index.append((key, self._end))
         self._file.seek(self._end)
-        self._end += self._file.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
+        pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)  # a large item is not copied on the way
+        self._end = self._file.tell()
+
+    def get(self, key: Any) -> Item:
+        self._file.seek(dict(self._index)[key])
+        item: Item = pickle.load(self._file)
+        return item
 
     def items(self) -> Iterator[tuple[Any, Item]]:
         self._index.sort()

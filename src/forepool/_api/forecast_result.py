@@ -18,6 +18,7 @@ from forepool._data.calendar import Calendar
 from forepool._errors import InputError
 from forepool._report.csv_files import Rows
 from forepool._run.paused import PausedRun
+from forepool._spool import batches
 from forepool._studies.forecast import measures, verdicts
 from forepool._studies.forecast.study import ForecastStudy
 from forepool._studies.forecast.tables import COMBINATION
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PLOTTED, _LISTED = 6, 5
+
+_ROWS_AT_ONCE = 50_000  # as dicts they take ten times the memory
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ class Frames:
     own_types: OwnTypes | None
 
     def of(self, table: Rows) -> pd.DataFrame:
-        return self.typed(pd.DataFrame(list(table.rows), columns=list(table.columns) or None))
+        columns, parts = list(table.columns) or None, batches(table.rows, lambda _: 1, _ROWS_AT_ONCE)
+        frames = [pd.DataFrame(part, columns=columns) for part in parts] or [pd.DataFrame([], columns=columns)]
+        return self.typed(pd.concat(frames, ignore_index=True))
 
     def typed(self, table: pd.DataFrame) -> pd.DataFrame:
         table = table.assign(**{name: self._dates(table[name]) for name in ("ds", "cutoff") if name in table})
@@ -77,7 +82,7 @@ class ForecastResult:
         The columns are `unique_id`, `ds`, `cutoff`, `y`, each model, and `combination`.
         """
         run, calendar = self._source.run, self._source.calendar
-        table = pd.read_parquet(BytesIO(run.files["base_forecasts.parquet"]))
+        table = pd.read_parquet(BytesIO(run.files.get("base_forecasts.parquet")))
         with run.stored("predicted") as predicted:
             paths = {one.id: np.append(one.past_forecasts, one.values[0, :, 0]) for one in each(predicted)}
         table[COMBINATION] = np.concatenate([paths[name] for name in table["unique_id"].unique()])

@@ -10,16 +10,17 @@ from typing import Any
 from forepool._run.graph import Graph
 from forepool._run.local import LocalRun
 from forepool._run.store import Stored
+from forepool._spool import Spool
 from forepool._studies.step import Step
 
 
 @dataclass(frozen=True)
 class PausedRun:
-    """What the further steps need stays in memory, so that no file outlasts a call."""
+    """What the further steps need is spooled, so that no named file outlasts a call."""
 
     graph: Graph
     done: list[str]  # the steps' names
-    files: dict[str, bytes]  # by path
+    files: Spool[bytes]  # by path
 
     @classmethod
     def of(cls, run: LocalRun, *names: str) -> "PausedRun":
@@ -29,7 +30,9 @@ class PausedRun:
         with tempfile.TemporaryDirectory(prefix="forepool-") as scratch:
             run.run_steps(steps, root := Path(scratch))
             paths = [*graph.paths(*needed), *graph.paths()]
-            files = {path: (root / path).read_bytes() for path in paths if (root / path).exists()}
+            files = Spool[bytes]()
+            for path in (path for path in dict.fromkeys(paths) if (root / path).exists()):
+                files.add(path, (root / path).read_bytes())
         return cls(replace(graph, reading={}), [step.name for step in steps], files)
 
     def __getstate__(self) -> dict[str, Any]:
