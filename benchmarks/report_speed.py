@@ -19,6 +19,7 @@ import forepool
 from forepool._data.competitions import load_competition
 from forepool._report.csv_files import Rows
 from forepool._run.store import save
+from forepool._spool import Spool
 
 _FITTED = 50
 
@@ -30,13 +31,16 @@ def write_report(count: int, out: Path) -> None:
     with run.stored("predicted") as (fitted,):
         copies = [replace(fitted[i % _FITTED], id=f"item {i}") for i in range(count)]
     listed = Rows({"unique_id": one.id, "domain": "all", "role": "evaluation", "note": ""} for one in copies)
-    files = dict(run.files)
+    files = dict(run.files.items())
     for name, value in {"predicted": copies, "listed": listed}.items():
         (path,) = run.graph.paths(name)
         save(file := out / Path(path).name, value)
         files[path] = file.read_bytes()
     start = time.process_time()
-    replace(run, files=files).into_folder(out / "results")
+    spool = Spool[bytes]()
+    for path, content in files.items():
+        spool.add(path, content)
+    replace(run, files=spool).into_folder(out / "results")
     print(f"All tables, the workbook and the report took {time.process_time() - start:.0f} CPU seconds.")
 
 
