@@ -117,6 +117,10 @@ def test_jobs_that_leave_the_queue_between_two_polls_are_judged_by_their_files(t
     assert snakemake_log(tmp_path / "a folder").count("has been submitted") == 2
 
 
-def test_an_account_without_accounting_is_named_as_the_cause(forepool, tiny):
-    error = forepool(*tiny, *SLURM, "--default-resources", "slurm_account=mine", status=1).stderr
+def test_an_account_without_accounting_is_named_as_the_cause(forepool, tiny, tmp_path):
+    """Without accounting, `sshare` fails on some clusters. On others it lists nothing, and the executor goes on."""
+    (tmp_path / "sshare").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "sshare").chmod(0o755)
+    failing = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    error = forepool(*tiny, *SLURM, "--default-resources", "slurm_account=mine", status=1, env=failing).stderr
     assert "slurm_account cannot be checked, as SLURM's accounting is off" in error

@@ -15,6 +15,7 @@ from forepool._models.panel.features import Features, context_length, lag_featur
 from forepool._types import Floats, Ints, Singles
 
 LEAST_SERIES, _LEAST_ROWS = 8, 300
+_LEAST_CYCLES = 3
 _MOST_DOMAINS, _MOST_REGRESSORS = 12, 40
 _STEPS, _LONG_CONTEXT = 4, 200  # steps drawn at each origin; twice as many where its features take long
 _CHUNK = 500_000  # past values whose features are made at once
@@ -33,12 +34,17 @@ class Columns(NamedTuple):
         domains = [name for name, _ in Counter(one.domain for one in sample).most_common(_MOST_DOMAINS)]
         ds = max((one.extras.ds for one in sample), key=len)
         spacing = float(np.median(np.diff(ds)) / np.timedelta64(1, "D")) if ds.dtype.kind == "M" else 0.0
-        most_seasons = max(len(whole_seasons(one.seasons)) for one in sample)
+        most_seasons = max(map(_learnable_seasons, sample))
         return cls(reach, most_seasons, domains if len(domains) > 1 else [], spacing)
 
     @classmethod
     def of(cls, learnt: Learnt) -> "Columns":
         return cls(*(np.asarray(learnt[name]).tolist() for name in cls._fields))
+
+
+def _learnable_seasons(one: History) -> int:
+    """With few cycles of a longer season, a forecast would rest on features that hardly any training row has."""
+    return sum(not place or len(one.y) >= _LEAST_CYCLES * own for place, own in enumerate(whole_seasons(one.seasons)))
 
 
 class Origins(NamedTuple):
