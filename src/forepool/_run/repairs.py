@@ -17,7 +17,7 @@ from snakemake.persistence import PersistenceBase
 from snakemake.resources import GroupResources
 
 from forepool._run.needs import EXPECTED_SECONDS, group_runtime
-from forepool._run.slurm_states import repair_status_checks
+from forepool._run.slurm_states import repair_failed_submissions, repair_status_checks
 
 _MOST_CHECKED_JOBS = 300
 _DEFAULT_RATE = (100, 1)  # jobs, and seconds
@@ -34,6 +34,7 @@ def repair_snakemake() -> None:
     around_deciding_what_runs(_without_default_rate_limit)
     if plugin := sys.modules.get("snakemake_executor_plugin_slurm"):
         repair_status_checks(plugin)
+        repair_failed_submissions(plugin)
 
 
 def around_deciding_what_runs(context: Callable[[Any], AbstractContextManager[None]]) -> None:

@@ -24,6 +24,20 @@ def repair_status_checks(plugin: Any) -> None:
     plugin.Executor.check_active_jobs = repaired
 
 
+def repair_failed_submissions(plugin: Any) -> None:
+    """Its handler asks a group for its rule and fails in turn, unseen in a thread, so the run would wait for ever."""
+    submit = plugin.Executor.run_job
+
+    def repaired(executor: Any, job: Any) -> None:
+        try:
+            submit(executor, job)
+        except AttributeError as error:
+            message = f"Job submission failed with exception: {error.__context__ or error}"
+            executor._report_job_error_threadsafe(plugin.SubmittedJobInfo(job), message)
+
+    plugin.Executor.run_job = repaired
+
+
 async def _states(
     ask: Any, squeue: str, sacct: str, active: list[Any], preferred: str, logger: Any
 ) -> tuple[dict[str, str], float]:
