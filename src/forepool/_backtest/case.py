@@ -59,6 +59,11 @@ def common_time(case: Case, ds: NDArray[Any]) -> Ints:
     return ds.astype(np.int64) if case.frequency else np.searchsorted(case.ds, ds) - len(case.y)
 
 
+def origin_times(case: Case) -> Ints:
+    """Of the last value that each origin sees."""
+    return common_time(case, case.ds[case.ends - 1])
+
+
 def _seasons(panel: Panel, unseen: Ints) -> Floats:
     """At origins that have yet to see so many values."""
     if not panel.detector:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from forepool._backtest.case import Case
+from forepool._backtest.case import Case, origin_times
 from forepool._backtest.histories import history_at
 from forepool._backtest.rolling import Fits
-from forepool._backtest.sample import Sampled, origin_times
+from forepool._backtest.sample import Sampled
 from forepool._backtest.table import CRITERIA
 from forepool._models.base import FitError, History
 from forepool._models.gaps import filled

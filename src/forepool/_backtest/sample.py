@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._backtest.case import Case, common_time
+from forepool._backtest.case import Case, common_time, origin_times
 from forepool._backtest.histories import history_at
 from forepool._hashing import stable_hash
 from forepool._models.base import Extras, History
 from forepool._prepare.prepared import Prepared
-from forepool._types import Floats, Ints
+from forepool._types import Floats
 
 _MOST_SERIES, _MOST_VALUES, _LONGEST = 2000, 1_000_000, 2500  # which bound a fit's memory
 _FREE_REGRESSORS = 4  # more of them leave room for fewer values
@@ -56,11 +56,6 @@ def draw_sample(series: Iterable[tuple[Case, Prepared | None]], seed: int) -> li
 
 def _size(case: Case) -> float:
     return min(len(case.y), _LONGEST) * max(case.regressors.shape[1] / _FREE_REGRESSORS, 1)
-
-
-def origin_times(case: Case) -> Ints:
-    """Of the last value that each origin sees."""
-    return common_time(case, case.ds[case.ends - 1])
 
 
 def refit_times(cases: Sequence[Case]) -> list[int]:

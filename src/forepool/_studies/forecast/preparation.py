@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from forepool._backtest.case import Case, common_time
+from forepool._backtest.case import Case, origin_times
 from forepool._prepare.effects import POOL_SUMS
 from forepool._prepare.events import Events, event_columns, public_holidays
 from forepool._prepare.new_items import lending_sums
 from forepool._prepare.periods import Periods
 from forepool._prepare.prepared import Prepared
 from forepool._prepare.stage import Stage
-from forepool._studies.forecast.running_sums import RunningSums, by_group, merge, on_grid
+from forepool._studies.forecast.running_sums import RunningSums, by_group, changes_of, merge
 from forepool._studies.step import each
-from forepool._types import Bools, Floats, Ints
+from forepool._types import Bools, Floats
 
 Rules = dict[str, Any]  # as `ForecastStudy.preparation` gives them
 
@@ -41,25 +41,20 @@ def closed_periods(case: Case, rules: Rules) -> Bools:
 
 def _measured(case: Case, rules: Rules) -> list[RunningSums]:
     stage, sums = _stage(case, rules), []
-    origins = stage.reviews
+    origins, times = stage.reviews, origin_times(case)[stage.reviews]
     if stage.names:
         states = stage.pool_sums()
-        sums += [_changes(f"effect {name}", case, origins, states[:, i]) for i, name in enumerate(stage.names)]
+        sums += [changes_of(f"effect {name}", times, states[:, i]) for i, name in enumerate(stage.names)]
     if rules["has_new_items"]:
         for period in np.unique(case.seasons[origins, 0]).astype(int).tolist():
             places = stage.periods.places(period)
             lent = np.array([lending_sums(case.y[:end], places[:end], period) for end in case.ends[origins]])
-            sums.append(_changes(f"season {period}", case, origins, lent * (case.seasons[origins, :1] == period)))
+            sums.append(changes_of(f"season {period}", times, lent * (case.seasons[origins, :1] == period)))
     return sums
 
 
-def _changes(group: str, case: Case, origins: list[int], states: Floats) -> RunningSums:
-    """Added up to any time, they give the series' state at that time."""
-    return RunningSums(group, _times(case)[origins], np.diff(on_grid(states), axis=0, prepend=0))
-
-
 def _prepared(case: Case, evidence: dict[str, RunningSums], rules: Rules) -> Prepared:
-    stage, times = _stage(case, rules), _times(case)
+    stage, times = _stage(case, rules), origin_times(case)
 
     def so_far(group: str, origins: list[int], width: int) -> Floats:
         return evidence[group].until(times[origins]) if group in evidence else np.zeros((len(origins), width))
@@ -70,10 +65,6 @@ def _prepared(case: Case, evidence: dict[str, RunningSums], rules: Rules) -> Pre
     pools = [so_far(f"effect {name}", stage.reviews, POOL_SUMS) for name in stage.names]
     prepared = stage.prepared(np.stack(pools, axis=1) if pools else None, lent)
     return replace(prepared, note="; ".join(filter(None, [case.note, prepared.note])))
-
-
-def _times(case: Case) -> Ints:
-    return common_time(case, case.ds[case.ends - 1])
 
 
 def _stage(case: Case, rules: Rules) -> Stage:
