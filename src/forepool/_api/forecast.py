@@ -69,7 +69,7 @@ def forecast(
         panel = narrowed(series_from_frame(series, reading.data), reading)
     intake = study.take_in([panel], own=None if isinstance(own, Path) else own)
     run = LocalRun.of(study, intake, int(cores))
-    paused = PausedRun.of(run, *run.graph.steps["write_forecasts"].reads, "base_forecasts")
+    paused = PausedRun.of(run, *run.graph.steps["write_forecasts"].reads)
     own_types = OwnTypes(series, panel) if keep_types and isinstance(series, pd.DataFrame) else None
     frames = Frames(paused, panel.calendar, own_types)
     with paused.outputs_beside("forecasts") as tables:

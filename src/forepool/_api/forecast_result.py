@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import nlargest
 from html import escape
-from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -16,7 +15,7 @@ import pandas as pd
 from forepool._api.own_types import OwnTypes
 from forepool._data.calendar import Calendar
 from forepool._errors import InputError
-from forepool._report.csv_files import Rows
+from forepool._report.csv_files import Blocks, Rows
 from forepool._run.paused import PausedRun
 from forepool._spool import batches
 from forepool._studies.forecast import measures, verdicts
@@ -40,7 +39,10 @@ class Frames:
     calendar: Calendar
     own_types: OwnTypes | None
 
-    def of(self, table: Rows) -> pd.DataFrame:
+    def of(self, table: Rows | Blocks) -> pd.DataFrame:
+        if isinstance(table, Blocks):
+            joined = map(np.concatenate, zip(*table.blocks, strict=True))
+            return self.typed(pd.DataFrame(dict(zip(table.columns, joined, strict=True))))
         columns, parts = list(table.columns) or None, batches(table.rows, lambda _: 1, _ROWS_AT_ONCE)
         frames = [pd.DataFrame(part, columns=columns) for part in parts] or [pd.DataFrame([], columns=columns)]
         return self.typed(pd.concat(frames, ignore_index=True))
@@ -82,7 +84,8 @@ class ForecastResult:
         The columns are `unique_id`, `ds`, `cutoff`, `y`, each model, and `combination`.
         """
         run, calendar = self._source.run, self._source.calendar
-        table = pd.read_parquet(BytesIO(run.files.get("base_forecasts.parquet")))
+        with run.written("base_forecasts") as path:
+            table = pd.read_parquet(path)
         with run.stored("predicted") as predicted:
             paths = {one.id: np.append(one.past_forecasts, one.values[0, :, 0]) for one in each(predicted)}
         table[COMBINATION] = np.concatenate([paths[name] for name in table["unique_id"].unique()])

@@ -29,7 +29,7 @@ class Sampled:
     """One series, as it stood at the time of one fit."""
 
     time: int  # a `common_time`
-    reach: int  # the most steps that it is forecast ahead
+    reach: int  # the most steps ahead that the fit learns
     id: str
     domain: str
     y: Floats
@@ -49,7 +49,8 @@ def draw_sample(series: Iterable[tuple[Case, Prepared | None]], seed: int) -> li
     drawn = nsmallest(_MOST_SERIES, copies, key=lambda one: (stable_hash("panel", seed, one[0].id), one[0].scheme))
     drawn = list({case.id: (case, prepared) for case, prepared in drawn}.values())  # of several schemes, one will do
     drawn = drawn[: np.cumsum([_size(case) for case, _ in drawn]).searchsorted(_MOST_VALUES) + 1]
-    reach = max(int((case.cutoffs - case.ends).max()) + case.horizon for case, _ in drawn)
+    reaches = [(case.cutoffs - case.ends).max() + case.horizon for case, _ in drawn]
+    reach = int(np.quantile(reaches, 1 - _EARLY, method="higher"))  # a few series that ended long ago must not set it
     found = (_at(time, reach, *one) for time in refit_times([case for case, _ in drawn]) for one in drawn)
     return [one for one in found if one]
 

@@ -53,6 +53,8 @@ def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> Laid
         return {one.id: one for one in _place(line, values, rules, merging, [], absent=np.nan)}
 
     series = _place(line, found.y, rules, options, notes, absent=0 if is_zero else np.nan)
+    if not (found.is_wide or found.regressors or options.period):
+        series = _with_blank_ends(series, line)
     if options.period and is_summed:
         ends = partial_ends(dates, found.series, ~np.isnan(found.y), len(found.ids), options.period, is_log).tolist()
         partial, last = dict(zip(found.ids, ends, strict=True)), max(one.ds[-1] for one in series if len(one.ds))
@@ -61,6 +63,13 @@ def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> Laid
             series[i] = replace(one, partial=(partial[one.id][0], partial[one.id][1] and is_at_end))
     regressors = {name: by_id(values) for name, values in found.regressors.items()}
     return LaidOut(series, calendar, regressors, by_id(np.ones(len(found.y))) if regressors else {})
+
+
+def _with_blank_ends(series: list[Series], line: Timeline) -> list[Series]:
+    lasts = np.flatnonzero(np.r_[line.series[1:] != line.series[:-1], True])
+    blank = lasts[np.isnan(line.found.y[line.order[lasts]])]
+    ticks = {line.found.ids[line.series[at]]: int(line.ticks[at]) for at in blank.tolist()}
+    return [replace(one, blank_to=ticks[one.id]) if one.id in ticks else one for one in series]
 
 
 def _open_periods(dates: Dates, series: Codes, options: ReadOptions, notes: list[str]) -> tuple[Calendar, Ints]:

@@ -23,6 +23,7 @@ class Series:
     note: str = ""
     partial: tuple[bool, bool] = (False, False)  # whether summed rows cover only a part of its first and last period
     groups: dict[str, str] = field(default_factory=dict)  # in a hierarchy, its label in each column
+    blank_to: int | None = None  # the tick of its last row, if that has a date and no value
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Panel:
     detector: SeasonDetector | None = field(default=None, compare=False)  # if the season comes from the values
     id_columns: tuple[str, ...] = ()  # the names of the columns that the ids come from
     date_column: str | None = None  # if one column has the dates
+    all_series: int = 0  # their count, where this panel is one piece of a file
 
     @property
     def seasons(self) -> int | list[float]:

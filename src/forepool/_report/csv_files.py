@@ -8,6 +8,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from numpy.typing import NDArray
+
 from forepool._data.spreadsheet import original_text, spreadsheet_text
 
 if TYPE_CHECKING:
@@ -30,10 +32,17 @@ class Rows(NamedTuple):
         rows = iter(self.rows)
         first = list(islice(rows, 1))
         columns = list(self.columns or first[0])
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(columns)
-            writer.writerows([_cell(row[name]) for name in columns] for row in chain(first, rows))
+        _write(path, columns, ([_cell(row[name]) for name in columns] for row in chain(first, rows)))
+
+
+class Blocks(NamedTuple):
+    """As `Rows`, for a long table: a block of rows is an array for each column, of numbers or of `str` objects."""
+
+    blocks: Iterable[Sequence[NDArray[Any]]]
+    columns: Sequence[str]
+
+    def write(self, path: Path) -> None:
+        _write(path, self.columns, chain.from_iterable(zip(*map(_cells, block), strict=True) for block in self.blocks))
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,20 @@ class CsvFile:
         with pd.read_csv(self.path, dtype=types, keep_default_na=False, na_values=gaps, chunksize=_CHUNK_ROWS) as file:
             for rows in file:
                 yield rows.assign(**{name: rows[name].map(original_text).astype(str) for name in _TEXT if name in rows})
+
+
+def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(rows)
+
+
+def _cells(column: NDArray[Any]) -> Iterable[Any]:
+    values = column.tolist()
+    if column.dtype == object:
+        return map({text: _cell(text) for text in set(values)}.get, values)
+    return map(_cell, values) if (column != column).any() else values
 
 
 def _cell(value: Any) -> Any:

@@ -52,6 +52,13 @@ class PausedRun:
         with self._unpacked() as root:
             yield Stored([root / path for path in self.graph.paths(name)])
 
+    @contextmanager
+    def written(self, name: str) -> Iterator[Path]:
+        """The one file of this name."""
+        with self._unpacked() as root:
+            LocalRun(self.graph, 0, 1).run_steps(self._to_do(name), root)
+            yield root / self.graph.paths(name)[0]
+
     def into_folder(self, out: Path) -> None:
         """Take the remaining steps, and write all results as the command would."""
         study = self.graph.study

@@ -49,7 +49,7 @@ def lag_features(past: Floats, steps: Ints, seasons: list[int], horizon: int, mo
         recent = max(3 * period, 2 * horizon, 12)
         scale: Any = (_mean(changes[:, -recent:]) + _mean(changes)) / 4 + _mean(np.abs(past[:, -recent:] - anchor)) / 2
         z = ((past - anchor) / scale).clip(-_REACH * 4, _REACH * 4).astype(np.float32)
-        ahead = (steps / horizon).astype(np.float32)
+        ahead = np.minimum(steps / horizon, 1).astype(np.float32)
         columns: list[Any] = [ahead, np.log(ahead), np.arcsinh(anchor / scale), *_of_the_origin(z, past, period, ahead)]
         for season in seasons[:most_seasons]:
             columns += _of_the_season(z, steps, season, period)

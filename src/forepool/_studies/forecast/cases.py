@@ -5,30 +5,37 @@ from dataclasses import replace
 import numpy as np
 
 from forepool._backtest.case import Case
+from forepool._backtest.origins import OriginPlan
 from forepool._backtest.regressors import rowless
 from forepool._data.series import EVALUATION, EXCLUDED, Panel, Series
 from forepool._errors import InputError
 from forepool._studies.forecast.settings import WithForecast
 from forepool._studies.shared.intake import NO_VALUE, Cases
 
+_USUAL_PLAN, _MANY_SERIES = OriginPlan(24, 12, 12), 50
 _MANY_ABSENT, _SMALL_COUNT = 0.2, 3  # a share of the periods; the least value of a series that could well be zero
 
 
-def panel_cases(panel: Panel, settings: WithForecast) -> Cases:
+def panel_cases(panel: Panel, settings: WithForecast, may_thin: bool = False) -> Cases:
+    """With `may_thin`, many series make do with half the usual origins each: they share their evidence."""
     _check_dates(panel, settings)
+    plan = settings.origin_plans()[0]
+    if may_thin and plan == _USUAL_PLAN and (panel.all_series or len(panel.series)) >= _MANY_SERIES:
+        plan = replace(plan, train=plan.train // 2, test=plan.test // 2)
     series = [
         replace(one, role=one.role or EVALUATION) if len(one.y) else replace(one, role=EXCLUDED, note=NO_VALUE)
         for one in panel.series
     ]
-    return series, [_case(one, panel, settings) for one in series if len(one.y)]
+    return series, [_case(one, panel, plan, settings) for one in series if len(one.y)]
 
 
-def _case(series: Series, panel: Panel, settings: WithForecast) -> Case:
-    plan, horizon, period, calendar = settings.origin_plans()[0], settings.horizon, panel.season_length, panel.calendar
+def _case(series: Series, panel: Panel, plan: OriginPlan, settings: WithForecast) -> Case:
+    horizon, period, calendar = settings.horizon, panel.season_length, panel.calendar
     series, notes = _whole_periods(series, panel) if "partial" not in settings.forecast.skip else (series, [])
     length = len(series.y)
     late = _periods_to_the_end(series, panel, "partial" not in settings.forecast.skip)
-    gap = late * settings.forecast.align
+    # Rows with no value that run to the end of the file, and no further, are missing values and not future dates.
+    gap = late * (settings.forecast.align or series.blank_to in panel.ends[:1])
     if late:
         remedy = (
             "it is forecast from the others' end" if gap else "forecast.align=true forecasts the same dates for all"

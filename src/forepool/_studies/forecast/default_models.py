@@ -7,6 +7,7 @@ from forepool._studies.shared.intake import Facts
 _OF_ONE_SERIES = ["AUTOARIMA", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM", "ROBUST", "GROWTH", "TSLM", "SES", "NAIVE"]
 _OF_ONE_SERIES += ["SNAIVE", "DRIFT", "CROSTON"]
 _ALL = [*_OF_ONE_SERIES, "SEASONALAR", "TSB", "IMAPA", "NET", "LIGHTGBM", "POOLED"]
+FOR_ZEROS = ("CROSTON", "TSB", "IMAPA")  # they take part once a history has a zero
 PRETRAINED = "CHRONOS"  # what `forecast.pretrained` adds
 _LEAST_PANEL = 16  # series
 
@@ -26,6 +27,7 @@ def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[
         "LIGHTGBM": is_panel,
         "POOLED": is_panel and is_fine,
     }
+    wanted |= dict.fromkeys(FOR_ZEROS, facts.has_zeros or not is_panel)
     return [name for name in _ALL if wanted.get(name, True)]
 
 

@@ -9,13 +9,13 @@ from forepool._backtest.case import Case
 from forepool._backtest.origins import MIN_HISTORY
 from forepool._backtest.table import Backtest
 from forepool._prepare.prepared import Prepared
+from forepool._studies.forecast.default_models import FOR_ZEROS
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._types import Bools, Floats
 
 MIN_ORIGINS = 3  # earlier origins that choosing needs
 _INTERMITTENT = 1.32  # periods for each demand: the cut-off of Syntetos, Boylan and Croston (2005)
 _EXPLOSION = 5  # times the history's range, beyond that range
-_FOR_ZEROS = ("CROSTON", "TSB", "IMAPA")  # they take part once a history has a zero
 _FROM_ONE_VALUE = ("NAIVE", "SNAIVE", "DRIFT", "GROWTH")  # on an intermittent demand, they would repeat a chance
 # What a series falls back on, and how its note reads. Where the run has none of these models, all take part.
 FALLBACKS = {
@@ -24,7 +24,7 @@ FALLBACKS = {
     "new": (("NAIVE",), "a new item: too short for a backtest, so its level with the season of the other series"),
     "stopped": (("NAIVE",), "no longer sold: zero is continued"),
     "short": (("NAIVE", "SNAIVE", "DRIFT", "SES"), "too short for a backtest: simple models with equal weights"),
-    "short and intermittent": (("SES", *_FOR_ZEROS), "intermittent and too short for a backtest: models of the mean"),
+    "short and intermittent": (("SES", *FOR_ZEROS), "intermittent and too short for a backtest: models of the mean"),
 }
 
 
@@ -71,7 +71,7 @@ def screen(
         ahead[bends] = _bent_from_zero(ahead[bends], np.broadcast_to(lows, ahead.shape)[bends])
     ahead = np.where(exploded[:, None], np.nan, ahead.clip(limits[:, 0, :, None], limits[:, 1, :, None]))
 
-    wanted = ~(design.among(_FOR_ZEROS) & (low > 0)[:, None] | design.among(_FROM_ONE_VALUE) & intermittent[:, None])
+    wanted = ~(design.among(FOR_ZEROS) & (low > 0)[:, None] | design.among(_FROM_ONE_VALUE) & intermittent[:, None])
     for cause in set(fallbacks.tolist()) - {""}:
         wanted[fallbacks == cause] = design.among(FALLBACKS[cause][0])
     usable = np.isfinite(ahead).all(axis=1) & ~design.among(design.on_top)

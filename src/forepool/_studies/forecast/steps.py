@@ -149,8 +149,8 @@ def write_forecasts(
     by_series = ({"unique_id": one.id} | row for one in forecasts for row in tables.accuracy_rows(one.scores))
     return {
         "series": Rows(row | {"note": notes.get(row["unique_id"], row["note"])} for row in listed),
-        "forecasts": Rows(each(map(tables.forecast_rows, forecasts)), ["unique_id", "ds", *tables.columns, *places]),
-        "model_forecasts": Rows(each(tables.forecast_rows(one, of_models=True) for one in forecasts)),
+        "forecasts": tables.forecasts(forecasts),
+        "model_forecasts": tables.forecasts(forecasts, of_models=True),
         "weights": Rows(each(map(tables.weight_rows, forecasts)), WEIGHT_COLUMNS),
         "accuracy": Rows(tables.accuracy_rows(scores), ACCURACY_COLUMNS),
         "steps": Rows(tables.step_rows(scores, of_distributions), tables.step_columns),

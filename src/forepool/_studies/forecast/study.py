@@ -137,11 +137,12 @@ class ForecastStudy(Study[WithForecast]):
 
     def take_in(self, panels: Iterable[Panel], keep: Keep = whole, own: Any = None) -> Intake:
         """`own` is a frame of the user's forecasts, in place of their file."""
-        are_new, events, sides = set[bool](), {}, SideInputs(self.settings, own)
+        are_new, zeros, events, sides = set[bool](), set[bool](), {}, SideInputs(self.settings, own)
         panels = sides.watching(panels)
 
         def noting(case: Case) -> Any:
             are_new.add("new" not in self.settings.forecast.skip and is_ever_new(case.y, case.ends.tolist()))
+            zeros.add(bool((case.y <= 0).any()))
             sides.add(case)
             return keep(case)
 
@@ -154,11 +155,13 @@ class ForecastStudy(Study[WithForecast]):
 
             intake = take_in_hierarchy(panels, self.settings, self.preparation | {"events": events}, noting)
         else:
-            intake = take_in(panels, partial(panel_cases, settings=self.settings), self.plan, noting)
+            has_own = own is not None or bool(self.settings.forecast.own)  # which may have been made at any origin
+            cases_of = partial(panel_cases, settings=self.settings, may_thin=not has_own)
+            intake = take_in(panels, cases_of, self.plan, noting)
         if not intake.records:
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
-        facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new))
+        facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new), has_zeros=any(zeros))
         return sides.added_to(replace(intake, facts=facts))
 
     def notices(self) -> list[str]:

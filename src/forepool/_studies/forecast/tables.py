@@ -6,8 +6,10 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forepool._intervals.columns import column_names
+from forepool._report.csv_files import Blocks
 from forepool._studies.forecast.series_forecast import SeriesForecast
 from forepool._types import Floats
 
@@ -32,13 +34,18 @@ class ForecastTables:
     def columns(self) -> list[str]:
         return ["forecast", *column_names(self.levels, self.quantiles)]
 
-    def forecast_rows(self, one: SeriesForecast, of_models: bool = False) -> Iterator[Row]:
-        values, dates = one.values, one.labels[len(one.history) :].tolist()
-        place = {} if of_models else dict(zip(self.places, one.place.tolist(), strict=True))
-        for name, steps in zip(self.models, values[1:], strict=True) if of_models else [(COMBINATION, values[0])]:
-            for date, row in zip(dates, steps.tolist(), strict=True):
-                numbers = dict(zip(self.columns, row, strict=True))
-                yield {"unique_id": one.id, "ds": date, "model": name, **numbers, **place}
+    def forecasts(self, series: Iterable[SeriesForecast], of_models: bool = False) -> Blocks:
+        names = np.array(self.models if of_models else [COMBINATION], object)
+        places = [] if of_models else self.places
+
+        def block(one: SeriesForecast) -> list[NDArray[Any]]:
+            values, dates = one.values[1:] if of_models else one.values[:1], one.labels[len(one.history) :]
+            rows, labels = len(names) * len(dates), [one.id, *one.place.tolist()[: len(places)]]
+            ids, *place = np.array(labels, object)[:, None].repeat(rows, axis=1)
+            keys = [ids, np.tile(dates.astype(object), len(names)), *[names.repeat(len(dates))] * of_models]
+            return [*keys, *values.reshape(rows, -1).T, *place]
+
+        return Blocks(map(block, series), ["unique_id", "ds", *["model"] * of_models, *self.columns, *places])
 
     def weight_rows(self, one: SeriesForecast) -> Iterator[Row]:
         for column in np.flatnonzero(one.members):

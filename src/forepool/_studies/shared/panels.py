@@ -44,15 +44,20 @@ def load_panels(settings: Settings) -> Iterator[Panel]:
     kept = None
     if data.min_length or data.min_domain_size > 1 or data.sample:
         kept = _passing((one for piece in pieces for one in piece.series), settings)
+    count = sum(len(piece.series) for piece in pieces) if kept is None else len(kept)
+
+    def joined(piece: Panel, series: list[Series]) -> Panel:
+        return _with_season(replace(piece, series=sorted(series, key=lambda one: one.id), all_series=count), settings)
+
     # Filters can leave a piece too few series to split into roles, so the small ones join up.
     waiting: list[Series] = []
     for piece in pieces:
         if len(waiting) >= _LEAST_SERIES:
-            yield _with_season(replace(piece, series=sorted(waiting, key=lambda one: one.id)), settings)
+            yield joined(piece, waiting)
             waiting = []
         waiting += [one for one in piece.series if kept is None or one.id in kept]
     if waiting:
-        yield _with_season(replace(piece, series=sorted(waiting, key=lambda one: one.id)), settings)
+        yield joined(piece, waiting)
 
 
 def narrowed(panel: Panel, settings: Settings) -> Panel:
