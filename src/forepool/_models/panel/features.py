@@ -108,6 +108,8 @@ def _of_the_season(z: Singles, steps: Ints, season: int, period: int) -> Iterato
 
 
 def _mean(values: NDArray[np.floating], axis: int = 1) -> Any:
+    if not np.isnan(sums := values.sum(axis, keepdims=True)).any():
+        return sums / values.shape[axis]
     present = values == values
     return np.where(present, values, 0).sum(axis, keepdims=True) / present.sum(axis, keepdims=True, dtype=values.dtype)
 

@@ -37,8 +37,8 @@ class Lightgbm(Regression):
         rows = lightgbm.Dataset(table, targets, params=shared, free_raw_data=False)
         boosting = {"objective": "l1", "learning_rate": min(_TOTAL_RATE / self.trees, 0.5), "num_leaves": self.leaves}
         boosting |= {"min_data_in_leaf": 80, "feature_fraction": 0.5, "extra_trees": True}
-        median = lightgbm.train(shared | boosting, rows, self.trees)
-        errors = targets - median.predict(table, num_threads=1)
+        median = lightgbm.train(shared | boosting, rows, self.trees, keep_training_booster=True)
+        errors = targets - _fitted(median)
         rows.set_label(np.sqrt(np.abs(errors)))
         sorting = lightgbm.train(shared | {"num_leaves": _KINDS, "min_data_in_leaf": _LEAST_OF_A_KIND}, rows, 1)
         kinds, limits = _kinds(sorting, table), outlier_limits(table)
@@ -53,6 +53,18 @@ class Lightgbm(Regression):
         medians = booster_of(learnt["median"]).predict(rows, num_threads=1)
         found = medians[:, None] + learnt["errors"][_kinds(booster_of(learnt["sorting"]), rows)]
         return found.reshape(*table.shape[:2], -1)
+
+
+def _fitted(booster: Any) -> Any:
+    """Training has them already, and shows them only to a measure of its own."""
+    found = []
+
+    def measure(values: Any, _: Any) -> tuple[str, float, bool]:
+        found.append(values.copy())
+        return "none", 0.0, False
+
+    booster.eval_train(measure)
+    return found[0]
 
 
 def _kinds(sorting: Any, table: Singles) -> Any:

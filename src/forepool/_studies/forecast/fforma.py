@@ -18,7 +18,7 @@ from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.screen import MIN_ORIGINS, screen
 from forepool._studies.step import Arrays
 
-_MOST_SERIES = 500
+_MOST_SERIES = 200
 
 
 def learn_over_time(series: Iterable[tuple[Case, Backtest, Prepared]], design: ForecastDesign) -> Arrays:
