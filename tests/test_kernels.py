@@ -168,7 +168,7 @@ def test_networks_train_as_well_as_with_scipys_bfgs():
 
     initial = generator.uniform(-0.7, 0.7, (9, 19))
     networks = initial.astype(np.float32)
-    train(inputs, targets, 3, networks)
+    train(inputs, targets, 3, networks, np.full(len(networks), 100))
     theirs = [minimize(squares, weights, method="BFGS", options={"maxiter": 100}).fun for weights in initial]
     assert np.median([squares(weights) for weights in networks]) < 1.2 * np.median(theirs)
 

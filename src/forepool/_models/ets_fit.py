@@ -43,23 +43,40 @@ class _EtsProblem(NamedTuple):
 
 @kernel
 def fit_forms(
-    y: Floats, period: int, forms: Ints, penalties: Floats, tolerance: float, estimates: Floats, scores: Floats
+    y: Floats,
+    period: int,
+    forms: Ints,
+    penalties: Floats,
+    tolerance: float,
+    margin: float,
+    estimates: Floats,
+    floors: Floats,
+    scores: Floats,
 ) -> int:
     """Fit each form (a row of error, trend, damped, season) that has a finite penalty, and return the best.
 
     Updates the `estimates`, where a row that starts with NaN is fitted from scratch, and the `scores`:
     n log(sum of squares) plus the penalty, infinite for a failed fit.
+
+    More values cannot lower a sum of squares. So `floors` keeps its logarithm from each form's last fit, and a form is
+    passed over if even that would trail the best by more than `margin`.
     """
     n, best = len(y), int(scores.argmin())
     states, scratch, work = zeros(SUMMARY + period, np.float64), np.empty(period + 1), np.empty((3, MAX_PARAMETERS))
     first, lowest = best, math.inf  # the last winner goes first, as the likeliest rival of the others
+    log_unit = 0.0  # relative errors are scaled by a geometric mean, which moves with each new value
+    for t in range(n if len(forms) > 1 else 0):
+        log_unit += 2 * math.log(y[t]) / n if y[t] > 0 else 0.0
     for turn in range(len(forms)):
         i = (first + turn) % len(forms)
         scores[i] = math.inf
-        if penalties[i] < math.inf:
+        unit = log_unit if forms[i, 0] == MULTIPLICATIVE else 0.0
+        if penalties[i] < math.inf and n * (floors[i] + unit) + penalties[i] <= lowest + margin:
             problem = _problem(y, period, forms[i], states, scratch)
             rival = math.exp((lowest - penalties[i]) / n)
-            scores[i] = n * math.log(_fit(problem, estimates[i], tolerance, rival, work)) + penalties[i]
+            log_squares = math.log(_fit(problem, estimates[i], tolerance, rival, work))
+            scores[i] = n * log_squares + penalties[i]
+            floors[i] = log_squares - unit if log_squares < math.inf else -math.inf
         if scores[i] < lowest or (scores[i] == lowest and i < best):
             best, lowest = i, scores[i]
     return best

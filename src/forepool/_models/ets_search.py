@@ -7,6 +7,7 @@ import numpy as np
 
 from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError
+from forepool._models.continuation import continues
 from forepool._models.ets_fit import (
     ADDITIVE,
     MAX_FREE_SEASONS,
@@ -75,22 +76,28 @@ class EtsSearch:
     def __init__(self, period: int, forms: tuple[str, ...] = DEFAULT_FORMS, tolerance: float = 0.01) -> None:
         self._period, self._forms, self._codes, self._tolerance = period, forms, _codes(forms), tolerance
         self._estimates, self._aicc = np.full((len(forms), MAX_PARAMETERS), np.nan), np.zeros(len(forms))
+        self._floors, self._earlier = np.full(len(forms), -np.inf), np.empty(0)
 
-    def best(self, y: Floats) -> EtsFit:
+    def best(self, y: Floats, margin: float = 0.0) -> EtsFit:
+        """Forms that are sure to trail it by more than `margin` are not fitted."""
+        if len(self._forms) > 1 and not continues(y, self._earlier):
+            self._floors[:] = -np.inf
+        self._earlier = y
         self._penalties = _penalties(self._forms, self._period, len(y), bool(y[y.argmin()] > 0))
         if self._period > MAX_FREE_SEASONS:
             # AICc charges for each position, and one-step errors hardly see a smooth season. So a test decides.
             seasonal = np.where(self._codes[:, 3] > 0, self._penalties, np.inf)
             if seasonal.min() < np.inf and (has_season(y, self._period) or last_cycles_agree(y, self._period)):
                 self._penalties = seasonal
-        best = fit_forms(y, self._period, self._codes, self._penalties, self._tolerance, self._estimates, self._aicc)
+        kept = self._estimates, self._floors, self._aicc
+        best = fit_forms(y, self._period, self._codes, self._penalties, self._tolerance, margin, *kept)
         if self._aicc[best] == np.inf:
             raise FitError("no ETS form has a finite likelihood")
         return self._result(y, best)
 
     def leaders(self, y: Floats, margin: float) -> list[EtsFit]:
         """The best fit, and then the others whose AICc is within `margin` of it."""
-        best = self.best(y)
+        best = self.best(y, margin)
         close = np.flatnonzero(self._aicc < best.aicc + margin).tolist()
         return [best, *(self._result(y, i) for i in close if self._forms[i] != best.form)]
 

@@ -15,10 +15,17 @@ from forepool._types import Floats, Ints
 
 NETWORKS = 20
 _INITIAL_RANGE = 0.7
+_STEPS, _FURTHER_STEPS = 100, 12
+_TURNS = 5  # new values after which a network starts afresh
 
 
 @dataclass(kw_only=True)
 class Ffnn(Model):
+    """From one origin to the next, the networks take turns to start afresh, and the others train on a little."""
+
+    def __post_init__(self) -> None:
+        self._trained: dict[bytes, tuple[int, Singles]] = {}  # by lags: the length of the history, and the networks
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, period, centre = len(y), self.season_length, y.sum() / len(y)
         unit = math.sqrt((y - centre).dot(y - centre) / (n - 1))
@@ -29,9 +36,12 @@ class Ffnn(Model):
         hidden = round((len(lags) + 1) / 2)
 
         networks = _initial_weights(self.seed, n, hidden * (len(lags) + 2) + 1).copy()
+        length, earlier = self._trained.get(lags.tobytes(), (n, networks))
+        is_kept = ((n - np.arange(NETWORKS)) % _TURNS >= n - length) & (n > length)
+        networks[is_kept], self._trained[lags.tobytes()] = earlier[is_kept], (n, networks)
         times = np.arange(lags[-1], n)
         rounded = z.round(7).astype(np.float32)  # training amplifies rounding errors, so units must leave none
-        train(rounded[times[:, None] - lags], rounded[times], hidden, networks)
+        train(rounded[times[:, None] - lags], rounded[times], hidden, networks, np.where(is_kept, _FURTHER_STEPS, _STEPS))
         form = f"NNAR({p},1,{hidden})[{period}]" if seasonal else f"NNAR({p},{hidden})"
         return Forecast(centre + unit * _iterate(networks, lags, z, horizon), form)
 

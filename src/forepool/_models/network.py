@@ -1,4 +1,4 @@
-"""Trains networks with one logistic hidden layer as R's `nnet` does: 100 steps of BFGS on squared errors.
+"""Trains networks with one logistic hidden layer as R's `nnet` does: BFGS on squared errors.
 
 Weights are laid out by hidden unit (bias, inputs, output weight), with the output's bias last. Single
 precision is ample for a fit that stops long before it converges, and puts 16 observations in a `Lanes`.
@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, total, zeros
+from forepool._types import Ints
 
 Singles = NDArray[np.float32]
 _LANES = 2 * WIDTH
-_STEPS = 100
 _GOOD_ENOUGH = 1e-4
 _SATURATED = 30.0
 
@@ -33,8 +33,8 @@ class _Data(NamedTuple):
 
 
 @kernel
-def train(inputs: Singles, targets: Singles, hidden: int, networks: Singles) -> None:
-    """Train each row of `networks` in place."""
+def train(inputs: Singles, targets: Singles, hidden: int, networks: Singles, steps: Ints) -> None:
+    """Train each row of `networks` in place, for at most its number of `steps`."""
     n, width = inputs.shape
     blocks = -(-n // _LANES)
     data = _Data(
@@ -50,12 +50,12 @@ def train(inputs: Singles, targets: Singles, hidden: int, networks: Singles) -> 
         numbers(data.targets)[t], numbers(data.present)[t] = targets[t], 1
         for i in range(width):
             numbers(data.inputs)[(t // _LANES * width + i) * _LANES + t % _LANES] = inputs[t, i]
-    for weights in networks:
-        _bfgs(data, weights)
+    for number, weights in enumerate(networks):
+        _bfgs(data, weights, steps[number])
 
 
 @helper
-def _bfgs(data: _Data, weights: Singles) -> None:
+def _bfgs(data: _Data, weights: Singles, most_steps: int) -> None:
     """Nash's variable metric method: backtrack to a sufficient decrease, and restart now and then.
 
     The inverse Hessian H outgrows the processor's cache, so each step passes over it once: to apply the previous
@@ -73,7 +73,7 @@ def _bfgs(data: _Data, weights: Singles) -> None:
     loss = _loss(data, numbers(x))
     _gradient(data, numbers(x), flat_gradient)
     steps = age = 0  # age: updates since the last restart
-    while steps < _STEPS - 1 and loss > _GOOD_ENOUGH:
+    while steps < most_steps - 1 and loss > _GOOD_ENOUGH:
         if age == 0:
             flat_inverse[:] = 0
             for i in range(size):

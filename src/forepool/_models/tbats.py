@@ -19,6 +19,7 @@ _TRENDS = ((False, False), (True, False), (True, True))  # trend, damped
 _FIRST_HARMONICS = 6
 _LONG = 400
 _ARMA_MARGIN = 8.0  # how much more AIC ARMA errors may gain than the best autoregression of a form's errors
+_ORDERS_STAND = 6  # new values after which the ARMA orders of a form's errors are searched again
 _aic = attrgetter("aic")
 
 
@@ -27,6 +28,7 @@ class Tbats(Model):
     def __post_init__(self) -> None:
         self._estimates: dict[Form, Floats] = {}
         self._arma_estimates: dict[Form, Floats] = {}
+        self._orders: dict[Form, tuple[int, int, int]] = {}  # p, q, and the length at which they were found
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = bool(y.min() > 0)
@@ -77,15 +79,19 @@ class Tbats(Model):
             return
         if is_constant(errors):
             return
-        if fit.form not in self._arma_estimates:
-            self._arma_estimates[fit.form] = blank_estimates(seasonal=False)
-        largest, scaled = largest_orders(fit.n, 1, mean=True), errors / math.sqrt(errors.dot(errors) / fit.n)
-        order = search_orders(
-            scaled, np.empty((0, fit.n)), 1, largest, is_long(fit.n, 1), self._arma_estimates[fit.form], 0
-        )[0]
-        p, q = order[:2].tolist()
+        p, q, found_at = self._orders.get(fit.form, (0, 0, fit.n))
+        if not 0 < fit.n - found_at < _ORDERS_STAND:
+            p, q = self._search_orders(fit.form, errors)
+            self._orders[fit.form] = p, q, fit.n
         if p or q:
             self._fit(fit.form._replace(p=p, q=q))
+
+    def _search_orders(self, form: Form, errors: Floats) -> list[int]:
+        if form not in self._arma_estimates:
+            self._arma_estimates[form] = blank_estimates(seasonal=False)
+        n, estimates = len(errors), self._arma_estimates[form]
+        largest, scaled = largest_orders(n, 1, mean=True), errors / math.sqrt(errors.dot(errors) / n)
+        return search_orders(scaled, np.empty((0, n)), 1, largest, is_long(n, 1), estimates, 0)[0][:2].tolist()
 
     def _fit(self, form: Form) -> Fit:
         if fit := self._fits.get(form):

@@ -4,6 +4,7 @@ import dataclasses
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -80,8 +81,8 @@ def _as_records(arrays: Mapping[str, Any]) -> list[Any]:
 def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
     if shapes is None:
         return values.tolist()
-    parts = np.split(values, shapes.prod(axis=1).cumsum()[:-1])
-    return [part.reshape(shape) for part, shape in zip(parts, shapes.tolist(), strict=True)]
+    edges = pairwise([0, *shapes.prod(axis=1).cumsum().tolist()])
+    return [values[start:stop].reshape(shape) for (start, stop), shape in zip(edges, shapes.tolist(), strict=True)]
 
 
 def _write_parquet(path: Path, frames: Iterable[Any]) -> None:

@@ -1,0 +1,15 @@
+"""Whether what a model learnt at the origin before still holds."""
+
+from forepool._compiled.kernel import kernel
+from forepool._types import Floats
+
+
+@kernel
+def continues(y: Floats, earlier: Floats) -> bool:
+    """Whether `y` is the `earlier` history with more values, perhaps around another centre."""
+    if not 6 < len(earlier) < len(y):  # a handful of values have rules of their own
+        return False
+    for t in range(len(earlier)):
+        if abs(y[t] - earlier[t] - (y[0] - earlier[0])) > 1e-9:
+            return False
+    return True
