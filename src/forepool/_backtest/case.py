@@ -36,6 +36,7 @@ class Case:
     note: str = ""
     level: str = ""  # in a hierarchy
     keys: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # its labels there; "" if summed over
+    planned: int = 0  # the origins of a forecast's backtest, were the series long enough
 
     @classmethod
     def of(cls, series: Series, panel: Panel, bounds: Ints, horizon: int) -> "Case":

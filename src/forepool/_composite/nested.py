@@ -8,13 +8,20 @@ from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model, Spec
 from forepool._types import Floats
 
+_LATEST, _CYCLES = 400, 12
+
 
 def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int) -> Forecast:
-    """The inner model gets a history that is scaled and not constant, as it expects."""
+    """The inner model gets a history that is scaled and not constant, as it expects.
+
+    One that forgets old values gets only the end of a long history.
+    """
+    start = max(len(y) - max(_LATEST, _CYCLES * inner.season_length), 0) * inner.forgets
+    extras, y = outer.extras.between(start, len(y) + horizon) if start else outer.extras, y[start:]
     if y[y.argmin()] == y[y.argmax()]:
         return Forecast(np.full(horizon, y[0]), "constant")
     scale = float(np.abs(y).sum()) / len(y)
-    inner.unit, inner.extras = outer.unit * scale, outer.extras
+    inner.unit, inner.extras = outer.unit * scale, extras
     values, form, *_ = checked_forecast(inner, y / scale, horizon)
     return Forecast(values * scale, form)
 

@@ -79,6 +79,7 @@ class Model(ABC):
     outer_scheme: str = ""  # the backtest that it is run under, in a comparison of schemes
 
     compiled = True  # whether it may have kernels to compile before the jobs start
+    forgets = False  # whether old values fade from its forecasts, as in exponential smoothing
     # Set for each origin.
     extras = Extras()
     unit = 1.0  # what the history was divided by

@@ -15,6 +15,8 @@ _SHORT, _SHORT_RANGES = 7, np.array([[1.1, 0.99], [1.3, 1.0], [2.0, 1.02]])
 
 @dataclass(kw_only=True)
 class Ces(Model):
+    forgets = True
+
     def __post_init__(self) -> None:
         self._ranges = [weight_ranges(form) for form in range(len(FORMS))]
 

@@ -12,6 +12,8 @@ from forepool._types import Floats
 
 @dataclass(kw_only=True)
 class Ets(Model):
+    forgets = True
+
     forms: Literal["default", "all"] | list[str] = "default"
 
     def __post_init__(self) -> None:

@@ -13,6 +13,8 @@ from forepool._types import Floats
 
 @dataclass(kw_only=True)
 class FixedEts(Model):
+    forgets = True
+
     form: str
 
     def __post_init__(self) -> None:

@@ -26,12 +26,13 @@ def fill_gaps(y: Floats, period: int) -> Floats:
 def _interpolate(y: Floats, season: Floats, filled: Floats) -> None:
     period, last = len(season), 0
     for t in range(len(y)):
-        level = y[last] - season[last % period]
         if y[t] != y[t]:
-            filled[t] = level + season[t % period]
+            filled[t] = y[last] - season[last % period] + season[t % period]
             continue
-        for between in range(last + 1, t):
-            filled[between] += (y[t] - season[t % period] - level) * (between - last) / (t - last)
+        if t > last + 1:
+            rise = y[t] - season[t % period] - (y[last] - season[last % period])
+            for between in range(last + 1, t):
+                filled[between] += rise * (between - last) / (t - last)
         filled[t], last = y[t], t
 
 
@@ -41,13 +42,15 @@ def _season(y: Floats, filled: Floats, period: int) -> Floats:
     sums, counts, half, window = np.zeros(period), np.zeros(period), period // 2, 0.0
     for t in range(2 * half):
         window += filled[t]
+    place = half
     for t in range(half, len(y) - half):
         window += filled[t + half]
         if y[t] == y[t]:
             ends = 0.0 if period % 2 else (filled[t - half] + filled[t + half]) / 2
-            sums[t % period] += y[t] - (window - ends) / period
-            counts[t % period] += 1
+            sums[place] += y[t] - (window - ends) / period
+            counts[place] += 1
         window -= filled[t - half]
+        place = place + 1 if place + 1 < period else 0
     for place in range(period):
         sums[place] /= max(counts[place], 1)
     return sums

@@ -61,12 +61,16 @@ class SeasonalIndices(NamedTuple):
     def remove(self, y: Floats) -> Floats:
         if not len(self.indices):
             return y
-        indices = self.indices.take(np.arange(len(y)), mode="wrap")
+        indices = self._at(0, len(y))
         return y / indices if self.multiplicative else y - indices
 
     def restore(self, values: Floats, start: int) -> Floats:
         """Put the seasons back into the values from time `start` on."""
         if not len(self.indices):
             return values
-        indices = self.indices.take(np.arange(start, start + len(values)), mode="wrap")
+        indices = self._at(start, len(values))
         return values * indices if self.multiplicative else values + indices
+
+    def _at(self, start: int, count: int) -> Floats:
+        first = start % len(self.indices)
+        return self.indices[None].repeat((first + count) // len(self.indices) + 1, 0).ravel()[first : first + count]

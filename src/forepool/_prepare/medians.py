@@ -1,6 +1,7 @@
 """A decomposition by medians, which a few wild values do not move."""
 
 import numpy as np
+from numba import uint64
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._types import Floats
@@ -12,8 +13,9 @@ def robust_remainder(z: Floats, period: int, reach: int) -> Floats:
     season = np.zeros(period)
     for sweep in range(2 * (period > 1)):
         rest = _less_moving_median(z, season, reach if sweep else max(reach, period // 2))
-        for t in range(len(z)):
-            rest[t] += season[t % period]
+        for place in range(period):
+            for t in range(place, len(z), period):
+                rest[t] += season[place]
         _season_medians(rest, season)
     return _less_moving_median(z, season, reach)
 
@@ -22,13 +24,15 @@ def robust_remainder(z: Floats, period: int, reach: int) -> Floats:
 def _less_moving_median(z: Floats, season: Floats, reach: int) -> Floats:
     n, size = len(z), 0
     adjusted, rest, window = np.empty(n), np.empty(n), np.empty(2 * reach + 2)
-    for t in range(n):
-        adjusted[t] = z[t] - season[t % len(season)]
+    for place in range(len(season)):
+        for t in range(place, n, len(season)):
+            adjusted[t] = z[t] - season[place]
     for t in range(-reach, n):
-        if t + reach < n:
-            size = _insert(window, size, adjusted[t + reach])
-        if t > reach:
-            size = _remove(window, size, adjusted[t - reach - 1])
+        coming, going = adjusted[t + reach] if t + reach < n else np.nan, adjusted[t - reach - 1] if t > reach else np.nan
+        if coming == coming and going == going:
+            _replace(window, size, going, coming)
+        else:
+            size = _remove(window, _insert(window, size, coming), going)
         if t >= 0:
             rest[t] = adjusted[t] - _middle(window, size)
     return rest
@@ -67,6 +71,22 @@ def _remove(ordered: Floats, size: int, value: float) -> int:
         if ordered[at] >= value:
             ordered[at] = ordered[at + 1]
     return size - 1
+
+
+@helper
+def _replace(ordered: Floats, size: int, old: float, new: float) -> None:
+    """Only the values between the two move."""
+    at = place = 0
+    for i in range(size):  # with no branch, counting is quicker than halving
+        at += ordered[i] < old
+        place += ordered[i] < new
+    place -= place > at
+    above, below = ordered[at : place + 1], ordered[place : at + 1]
+    for i in range(len(above) - 1):
+        above[i] = above[i + 1]
+    for i in range(len(below) - 1, 0, -1):
+        below[uint64(i)] = below[uint64(i - 1)]
+    ordered[place] = new
 
 
 @helper

@@ -23,14 +23,20 @@ class Subsets:
         self.columns = tie_order(models, seed)
         self.models = [models[column] for column in self.columns]
         self.seed = seed
-        count = len(models)
-        single = np.eye(count, dtype=bool)
-        self.members = np.concatenate(
-            [single[subsets_of_size(count, k, seed)].any(axis=1) for k in range(1, count + 1)]
-        )
-        self.sizes = self.members.sum(axis=1)
-        bounds = np.searchsorted(self.sizes, np.arange(1, count + 2)).tolist()
-        self.of_size = {k: slice(*ends) for k, ends in enumerate(pairwise(bounds), start=1)}
+
+    @cached_property
+    def members(self) -> Bools:
+        single = np.eye(count := len(self.models), dtype=bool)
+        return np.concatenate([single[subsets_of_size(count, k, self.seed)].any(axis=1) for k in range(1, count + 1)])
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return self.members.sum(axis=1)
+
+    @cached_property
+    def of_size(self) -> dict[int, slice]:
+        bounds = np.searchsorted(self.sizes, np.arange(1, len(self.models) + 2)).tolist()
+        return {k: slice(*ends) for k, ends in enumerate(pairwise(bounds), start=1)}
 
     def __len__(self) -> int:
         return len(self.members)

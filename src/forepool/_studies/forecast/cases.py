@@ -62,6 +62,7 @@ def _case(series: Series, panel: Panel, plan: OriginPlan, settings: WithForecast
         rowless=skipped,
         clock=calendar.local(ds) if calendar.in_utc else ds[:0],
         note="; ".join(notes),
+        planned=plan.train + plan.test,
     )
 
 

@@ -26,7 +26,7 @@ def series_note(case: Case, series: Backtest, screened: Screened, combination: C
     if prepared.stopped[-1]:
         notes.clear()  # the stage has said so
     notes += filter(None, [prepared.note])
-    if MIN_ORIGINS < len(case.cutoffs) <= design.plan.train + design.plan.test:
+    if MIN_ORIGINS < len(case.cutoffs) <= case.planned:
         notes.append(f"short: the backtest shrank to {len(case.cutoffs) - 1} origins")
     for season in design.named_seasons or [case.period]:
         if 1 < season >= len(case.y) / 2 and screened.fallbacks[-1] not in ("constant", "line"):
