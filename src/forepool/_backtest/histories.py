@@ -17,16 +17,21 @@ def history_at(case: Case, prepared: Prepared | None, origin: int, end: int | No
         end = int(case.ends[origin])
     else:
         start, cutoff, horizon = min(start, end - 1), end, 0
-    y, kept, seasons = case.y[:end], np.ones(cutoff + horizon, bool), case.seasons[origin]
+    y, skipped, seasons = case.y[:end], None, case.seasons[origin]
     if prepared and not prepared.changes_nothing:
         seasons, cleaned = prepared.seasons[prepared.states[origin]], prepared.cleaned(y, origin)
-        if not np.isnan(cleaned).all():  # or all of it is closed or ignored
-            y, kept = cleaned, ~prepared.skipped[prepared.states[origin], : len(kept)]
-    known = np.flatnonzero(y == y)
-    kept[: known[min(int(known.searchsorted(start)), len(known) - 1)]] = False
+        if cleaned[-1] == cleaned[-1] or not np.isnan(cleaned).all():  # or all of it is closed or ignored
+            y, skipped = cleaned, prepared.skipped[prepared.states[origin], : cutoff + horizon]
+    if y[start] != y[start]:
+        known = np.flatnonzero(y == y)
+        start = known[min(int(known.searchsorted(start)), len(known) - 1)]
+    own = tuple(filter(None, seasons.tolist())), np.arange(cutoff - end, cutoff - end + horizon), case.id, case.domain
+    if skipped is None or not skipped[start:].any():
+        return History(y[start:], Extras(case.ds, case.regressors).between(start, cutoff + horizon), *own)
+    kept = ~skipped
+    kept[:start] = False
     steps = np.maximum(kept[end:].cumsum() - 1, 0)[cutoff - end :]
     if horizon and not kept[end:].any():
         kept[end] = True
-    periods, seasons = np.flatnonzero(kept), tuple(filter(None, seasons.tolist()))
-    extras = Extras(case.ds[periods], case.regressors.take(periods, axis=0))
-    return History(y[kept[:end]], extras, seasons, steps, case.id, case.domain)
+    extras = Extras(case.ds[: len(kept)][kept], case.regressors[: len(kept)].compress(kept, axis=0))
+    return History(y[kept[:end]], extras, *own)._replace(steps=steps)

@@ -11,6 +11,7 @@ from forepool._types import Floats
 _WEIGHTS = np.array([0.05, 0.1, 0.15, 0.2, 0.3])  # of smoothing. A free search overfits on so few demands.
 _START = 12  # the periods whose mean starts a recursion
 _MOST_LEVELS = 12
+_LATEST = 400  # periods that TSB reads. The least weight has long forgotten the rest.
 
 
 @dataclass(kw_only=True)
@@ -18,7 +19,7 @@ class Tsb(Model):
     """Teunter, Syntetos and Babai (2011): the chance of a demand times its size. The chance decays while none comes."""
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        rate, size_weight, chance_weight = _best_tsb(y, _WEIGHTS)
+        rate, size_weight, chance_weight = _best_tsb(y[max(min(len(y) - _LATEST, np.flatnonzero(y)[-1]), 0) :], _WEIGHTS)
         return Forecast(np.full(horizon, rate), f"TSB(size={size_weight:g}, chance={chance_weight:g})")
 
 

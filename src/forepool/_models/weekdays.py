@@ -5,6 +5,7 @@ all the starts that differ. A series' dates say which is its own. Without dates,
 """
 
 from functools import cache, lru_cache
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,14 @@ def weekday_effects(y: Floats, horizon: int, ds: NDArray[Any] | None = None) -> 
     if n <= 3 * _YEAR or not prior_odds:
         return None
     changes = _less_monthly_means(np.diff(y))
-    limit = _CLIP * np.median(np.abs(changes))
+    limit = _CLIP * median(np.abs(changes).tolist())
     changes = _less_monthly_means(changes.clip(-limit, limit))
     if not changes.any():
         return None
     counts, count_changes = (part[:, starts] for part in _calendars())
     spreads, axes = (part[starts] for part in _principal_axes(n))
     folded = np.bincount(np.arange(n - 1) % _CYCLE, changes)
-    products = np.einsum("sd,sda->sa", np.tensordot(folded, count_changes[: len(folded)], 1), axes)
+    products = np.einsum("sd,sda->sa", np.einsum("m,msd->sd", folded, count_changes[: len(folded)]), axes)
 
     variances = _PRIOR_VARIANCES[:, None, None]
     slopes = products / (spreads + 1 / variances)  # prior variance, start, axis
@@ -89,5 +90,7 @@ def _principal_axes(n: int) -> tuple[Floats, Floats]:
 
 def _less_monthly_means(values: Floats) -> Floats:
     months = np.arange(len(values)) % _YEAR
+    if values.ndim == 1:
+        return values - (np.bincount(months, values) / np.bincount(months))[months]
     in_month = months == np.arange(_YEAR)[:, None]
     return values - np.tensordot(in_month / in_month.sum(axis=1, keepdims=True), values, 1)[months]

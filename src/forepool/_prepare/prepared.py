@@ -1,6 +1,7 @@
 """What the stage decided for one series: the history that the models get at each origin, and the way back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,10 +34,11 @@ class Prepared:
         """The history `y`, which starts with the series, without its effects. It is NaN where no fit should look."""
         if self.changes_nothing:
             return y
-        state, offset = self.states[origin], self.offsets[origin]
-        factors, unfit = self.factors[state, : len(y)], self.unfit_at(origin)
-        values = (y + offset) / np.where((factors > 0) & ~self.skipped[state, : len(y)], factors, np.nan) - offset
-        values[unfit[unfit < len(y)]] = np.nan
+        divisors, offset = self._divisors[self.states[origin], : len(y)], self.offsets[origin]
+        values = (y + offset) / divisors - offset if offset else y / divisors
+        if self.unfit.size:
+            unfit = self.unfit_at(origin)
+            values[unfit[unfit < len(y)]] = np.nan
         return values
 
     def restored(self, forecasts: Floats, origin: int, cutoff: int) -> Floats:
@@ -44,12 +46,12 @@ class Prepared:
         if self.changes_nothing:
             return forecasts
         factors, offset = self.factors_ahead(origin, cutoff, forecasts.shape[-1]), self.offsets[origin]
-        return np.where(factors > 0, (forecasts + offset) * factors - offset, 0)
+        return np.where(factors > 0, (forecasts + offset) * factors - offset if offset else forecasts * factors, 0)
 
     def factors_ahead(self, origin: int, cutoff: int, horizon: int) -> Floats:
         if self.changes_nothing:
             return np.ones(horizon)
-        return self.factors[self.states[origin], cutoff : cutoff + horizon] * ~self.stopped[origin]
+        return np.zeros(horizon) if self.stopped[origin] else self.factors[self.states[origin], cutoff:][:horizon]
 
     def closed(self, origin: int, cutoff: int, horizon: int) -> Bools:
         """The steps that are zero for certain. Those of an item that has stopped are not: it may come back."""
@@ -64,8 +66,7 @@ class Prepared:
         """`cleaned` at every origin, a row each. The caller cuts off what an origin has not seen."""
         if self.changes_nothing:
             return np.tile(y, (len(self.states), 1))
-        factors = np.where((self.factors > 0) & ~self.skipped, self.factors, np.nan)[self.states, : len(y)]
-        values = (y + self.offsets[:, None]) / factors - self.offsets[:, None]
+        values = (y + self.offsets[:, None]) / self._divisors[self.states, : len(y)] - self.offsets[:, None]
         values[tuple(self.unfit[:, self.unfit[1] < len(y)])] = np.nan
         return values
 
@@ -74,3 +75,7 @@ class Prepared:
         if self.changes_nothing:
             return np.ones((len(cutoffs), horizon))
         return self.factors[self.states[:, None], cutoffs[:, None] + np.arange(horizon)]
+
+    @cached_property
+    def _divisors(self) -> Floats:
+        return np.where((self.factors > 0) & ~self.skipped, self.factors, np.nan)

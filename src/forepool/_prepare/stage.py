@@ -19,6 +19,7 @@ from forepool._prepare.yearly import date_effects, leap_weeks
 from forepool._types import Bools, Floats, Ints
 
 _REVIEW = 6  # origins that share the effects of the first of them. The last origin has its own.
+_LONG, _SEARCH = 400, 3  # on a longer history, so many origins share the shocks of the first of them
 _REGRESSOR_DOUBT, _EVENT_DOUBT = 1.0, 6.0  # most of the many days around events do nothing
 _MOST_EFFECT = 5.0  # on the log scale
 _CLEARLY_BETTER = 0.8  # effects multiply, unless adding them leaves this share of the squared errors
@@ -104,7 +105,7 @@ class Stage:
         )
 
     def _findings(self, pools: Floats | None, lent: Callable[[int], Floats] | None) -> Iterator[Finding]:
-        reviews = self.reviews
+        reviews, shocks = self.reviews, np.zeros(0, bool)
         for origin in range(len(self.ends)):
             found = self._outline(origin)
             if origin in reviews:
@@ -116,8 +117,9 @@ class Stage:
             if lent and "new" not in self.skip and is_new(self.y[found.start : found.end]):
                 self._borrow(found, lent(origin))
             elif "shocks" not in self.skip and not found.stopped:
-                shocks = self._shocks(found, found.cleaned(self.y))
-                found.unfit[: found.end] |= shocks
+                if found.end <= _LONG or origin % _SEARCH == 0 or origin == reviews[-1]:
+                    shocks = self._shocks(found, found.cleaned(self.y))
+                found.unfit[: len(shocks)] |= shocks
                 found.notes += wording.shocks(shocks, self.periods) if origin == reviews[-1] else []
             yield found
 
