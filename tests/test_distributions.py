@@ -80,7 +80,7 @@ def test_the_mixture_has_about_the_least_pinball_loss():
     errors = np.random.default_rng(0).normal(size=20_000)
     sources = np.broadcast_to(stats.norm.ppf(SHARES) * np.array([[0.4], [2.2]]), (len(errors), 2, len(SHARES)))
     losses = mixing.relative(mixing.pair_losses(errors, sources).sum(axis=0)[None], np.array([1e6]))
-    weights = mixing.source_weights(losses, 0 * losses, np.ones((1, 2), bool))[0]
+    weights = mixing.source_weights([losses], np.ones((1, 2), bool))[0]
     found, least = (mixing.pinball(errors, stats.norm.ppf(SHARES) * size).mean() for size in (weights @ [0.4, 2.2], 1))
     assert found < 1.01 * least
 

@@ -5,6 +5,7 @@ It is kept multiplied by the amount of evidence behind it, so profiles pool by a
 towards that of other series, and each method turns the result into weights. The members are the models with a weight.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ NO_DIFFERENTIALS = np.zeros((3, len(WEIGHTINGS)))
 _RIDGES = {"shrunk cls": 0.2, "cls": 0.03}  # added to the diagonal of the correlations
 _MEMORY = 0.96  # the weight of an origin against the next
 _OWN, _DOMAIN = 15, 300  # the evidence at which a series, or a domain, weighs as much as what it is shrunk towards
+_OWN_IN_CLASS = 10
 _USUAL_CORRELATION = 0.8
 _CHANCE = 3  # the most that a log variance is off with one unit of evidence
 _LOG_VARIANCE_RANGE = 5  # around the median model's, so that no single series can sway a pool
@@ -114,11 +116,15 @@ def is_informative(profile: Floats) -> Bools:
     return _evidence(profile) >= _OWN
 
 
-def expected_profiles(own: Floats, domain: Floats, everyone: Floats) -> Floats:
-    """The series' own, shrunk towards its domain's, that towards all series', and that towards models all alike."""
+def expected_profiles(own: Floats, domain: Floats, everyone: Floats, classes: Sequence[Floats] = ()) -> Floats:
+    """The series' own, shrunk towards its domain's, that towards all series', and that towards models all alike.
+
+    Any `classes`, from the widest on, come between the domain and the series.
+    """
     models = own.shape[-1]
     expected = np.vstack([np.where(np.eye(models), 1, _USUAL_CORRELATION), np.zeros(models)])
-    for profile, doubt in ((everyone, _OWN), (domain, _DOMAIN), (own, _OWN)):
+    nearest = [*((one, _OWN) for one in classes), (own, _OWN_IN_CLASS if classes else _OWN)]
+    for profile, doubt in ((everyone, _OWN), (domain, _DOMAIN), *nearest):
         expected = (profile + doubt * expected) / (_evidence(profile)[..., None, None] + doubt)
     # A series may be unlike the rest, so its variances move only as far as chance could have misled (Efron and Morris).
     evidence = np.maximum(_evidence(own), 1e-9)[..., None]

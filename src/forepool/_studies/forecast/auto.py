@@ -10,6 +10,7 @@ from forepool._backtest.case import Case, common_time
 from forepool._backtest.steps_ahead import between_halves, is_far
 from forepool._backtest.table import Backtest
 from forepool._select import auto, fforma
+from forepool._studies.forecast.classes import classes_of
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.running_sums import RunningSums, changes_of, so_far
 from forepool._studies.forecast.screen import Screened
@@ -47,7 +48,7 @@ class AutoChoice:
 
     def profile_sums(self) -> list[RunningSums]:
         tilts = self._record.tilts(np.tile(is_far(self.case.horizon), len(self._rows)))
-        states = {_EVERYONE: self._profiles, self._domain: self._profiles, _TILTS: tilts}
+        states = dict.fromkeys([_EVERYONE, self._domain, *self._classes], self._profiles) | {_TILTS: tilts}
         kinds = self.screened.intermittent
         return [sums for group, own in states.items() for sums in by_kind(group, self._times, own, kinds)]
 
@@ -127,9 +128,9 @@ class AutoChoice:
 
     @cached_property
     def _expected(self) -> Floats:
-        everyone = self._pooled(_EVERYONE, self._profiles)
-        domain = self._pooled(self._domain, self._profiles)
-        expected = auto.expected_profiles(self._profiles, domain, everyone)
+        groups = [_EVERYONE, self._domain, *self._classes]
+        everyone, domain, *classes = (self._pooled(group, self._profiles) for group in groups)
+        expected = auto.expected_profiles(self._profiles, domain, everyone, classes)
         expected[:, -1] -= _STALENESS * self.design.among(self.design.panel)[self.design.sweep.subsets.columns]
         return expected
 
@@ -161,6 +162,10 @@ class AutoChoice:
     @property
     def _domain(self) -> str:
         return f"profiles of {self.case.domain}"
+
+    @property
+    def _classes(self) -> list[str]:
+        return [f"profiles in the class {name}" for name in classes_of(self.case)]
 
 
 def informed_origins(case: Case, series: Backtest, evidence: dict[str, RunningSums]) -> Bools:

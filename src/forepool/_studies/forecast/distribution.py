@@ -52,13 +52,14 @@ class Distributions:
         if offsets.shape[2] == 1:
             return offsets[:, :, 0]
         present = np.isfinite(offsets.sum(axis=(1, 3)))
-        everyone = of_its_kind(self._evidence, LOSSES, own.times, own.losses, own.intermittent)
-        weights = mixing.source_weights(own.losses, everyone, present)
+        groups = LOSSES, f"{LOSSES}, {own.its_class}"
+        pooled = [of_its_kind(self._evidence, group, own.times, own.losses, own.intermittent) for group in groups]
+        weights = mixing.source_weights([*pooled, own.losses], present)
         return np.where(present[:, None, :, None], offsets * weights[:, None, :, None], 0).sum(axis=2)
 
     def _share_on_top(self, own: Uncertainty) -> float:
         everyone = self._evidence[TOP_LOSSES].until(own.times[-1:])
-        return float(mixing.source_weights(0 * everyone, everyone, np.ones((1, 2), bool))[0, 1])
+        return float(mixing.source_weights([everyone], np.ones((1, 2), bool))[0, 1])
 
     def _log_factors(self, own: Uncertainty) -> Floats:
         """The distribution of an intermittent demand is left as it is: its steps would mislead the counts."""

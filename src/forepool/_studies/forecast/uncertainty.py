@@ -17,6 +17,7 @@ from forepool._intervals.spreads import Spreads, rough_spreads, spreads
 from forepool._models.panel.base import MEDIAN
 from forepool._select.auto import recent_rows
 from forepool._studies.forecast.auto import by_kind, origin_times
+from forepool._studies.forecast.classes import classes_of
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.running_sums import RunningSums, changes_of
 from forepool._studies.forecast.screen import MIN_ORIGINS, Screened
@@ -44,6 +45,7 @@ class Uncertainty:
     model_sources: Ints  # by model, the source whose calibration it takes, or -1
     takes_medians: bool
     on_top: int  # the model that joins the finished combination, or -1
+    its_class: str
 
 
 def assess(
@@ -75,6 +77,8 @@ def assess(
     counted = (offsets > floors) & ~screened.intermittent[:, None, None, None]
     counts = histograms(errors[first:], offsets[first:], counted[first:], known_at[first:] - first, origins - first)
     evidence = [RunningSums(ERRORS, times[first:], counts), *by_kind(LOSSES, times, losses, screened.intermittent)]
+    its_class = classes_of(case)[0]
+    evidence += by_kind(f"{LOSSES}, {its_class}", times, losses, screened.intermittent)
     top = int(on_top.argmax()) if on_top.any() else -1
     if top >= 0:
         theirs = (by_model[:, :, top] - forecasts)[:, :, None] + given[:, :, with_quantiles.searchsorted(top)]
@@ -96,6 +100,7 @@ def assess(
         model_sources,
         design.takes_medians,
         top if not screened.fallbacks[-1] and np.isfinite(by_model[-1, :, top]).all() else -1,
+        its_class,
     )
     return uncertainty, evidence
 
