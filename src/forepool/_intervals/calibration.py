@@ -13,8 +13,8 @@ _BINS = len(_LOG_FACTORS) + 1
 _INTERVAL = np.minimum(np.arange(len(SHARES)), np.arange(len(SHARES))[::-1]).clip(max=MEDIAN - 1)  # of each share
 _TAILS = SHARES[:MEDIAN]
 _TAIL_ORIGINS = 2.0  # origins beyond a quantile at which they weigh as much as leaving it as it is
-# Series err together, so a calm or a rough backtest is partly chance, however many they are. The tails need more.
-_TRUST = np.where(_TAILS < 0.1, 0.8, 0.5)
+# Series err together, so a calm or a rough backtest is partly chance, however many they are. Its fits also saw less.
+_TRUST = 0.4
 
 
 def histograms(errors: Floats, offsets: Floats, counted: Bools, known_at: Ints, origins: int) -> Any:

@@ -8,7 +8,7 @@ from forepool._types import Bools, Floats, Ints
 
 _MEMORY = 0.97  # the weight of an origin against the next
 _TYPICAL_GROWTH, _TRUST = 0.4, 0.6  # errors grow as step^0.4, and a series' own exponent is trusted this far
-_DOUBT = 2  # a spread that rests on n origins is widened by this over n
+_DOUBT = 1  # a spread that rests on n origins is widened by this over n
 _POWERS, _PRIOR = np.array([0, 0.5, 1]), np.array([0.25, 0.4, 0.35])  # errors go with the forecast to one of these
 _TO_DEVIATION = (np.pi / 2) ** 0.5  # from the mean absolute value of a normal variable
 
