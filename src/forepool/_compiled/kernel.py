@@ -12,6 +12,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from forepool._compiled.cache import CompiledFiles, cache_root
+from forepool._compiled.parts import SharingCompiler, parts_unfinished
 from forepool._hashing import code_hash
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,8 +37,14 @@ class _Cache(FunctionCache):
 
 def kernel(function: F) -> F:
     """Compile on first use and cache outside the package, so that a read-only install works."""
-    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
-    compiled._cache = _Cache(function)
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=SharingCompiler)
+    compiled._cache, compile_all = _Cache(function), compiled._compiler.compile
+
+    def compile_quickly(*signature: Any) -> Any:
+        with parts_unfinished(compiled.targetctx.codegen()):
+            return compile_all(*signature)
+
+    compiled._compiler.compile = compile_quickly
     return cast(F, compiled)
 
 
