@@ -38,9 +38,10 @@ PARTS = {  # how to leave each out
     "NET": lambda: without_models("NET"),
     "SEASONALAR, TSB, IMAPA": lambda: without_models("SEASONALAR", "TSB", "IMAPA"),
     "members' quantiles": lambda: patch.object(
-        mixing, "source_weights", lambda _, __, has: 1.0 * (has.cumsum(1) < 2) * has
+        mixing, "source_weights", lambda _, has: 1.0 * (has.cumsum(1) < 2) * has
     ),
     "weights by step": lambda: patch.object(auto, "clear_tilts", lambda sums: 0 * sums[..., 0, :]),
+    "classes of series": lambda: patch("forepool._studies.forecast.auto.classes_of", lambda _: []),
     "FFORMA": lambda: patch.object(study, "LEAST_SERIES", np.inf),
     "calibration": lambda: patch.object(calibration, "_TRUST", 0),
 }

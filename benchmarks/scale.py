@@ -1,4 +1,4 @@
-"""The subset study on more and more series: time, the largest job's memory, planning and disk.
+"""The subset study or a forecast on more and more series: time, the largest job's memory, planning and disk.
 
 The series are M3's monthly ones, over and over, each copy with noise of its own.
 """
@@ -41,7 +41,7 @@ def write_series(path: Path, count: int) -> None:
 
 def measure(*arguments: str) -> Usage:
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "forepool", "run", *arguments], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([sys.executable, "-m", "forepool", *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit("the run failed")
@@ -53,6 +53,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("counts", type=int, nargs="*", default=[1000, 10_000])
     parser.add_argument("--cheap", action="store_true", help="three cheap models and two methods, not eleven and four")
+    parser.add_argument("--forecast", action="store_true", help="the default forecast of 12 months, not the study")
+    parser.add_argument("--cores", default="2")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
     parser.add_argument("--out", type=Path, default=Path("results/scale-benchmark"))
     arguments = parser.parse_args()
@@ -62,10 +64,13 @@ def main() -> None:
         shutil.rmtree(out, ignore_errors=True)
         out.mkdir(parents=True)
         write_series(file := out.with_suffix(".csv"), count)
-        study = ["--config", "subsets-m3", "--series", str(file), *CHEAP * arguments.cheap, "--out", str(out)]
-        study += [f"--set={change}" for change in arguments.set]
+        study = ["run", "--config", "subsets-m3", "--series", str(file), *CHEAP * arguments.cheap]
+        study = ["forecast", str(file), "--horizon", "12"] if arguments.forecast else study
+        study += ["--out", str(out), *(f"--set={change}" for change in arguments.set)]
         planning = measure(*study, "--", "--dry-run")
-        run = measure(*study, "--cores", "2")  # takes the plan over, so the two add up to a run from nothing
+        run = measure(
+            *study, "--cores", arguments.cores
+        )  # takes the plan over, so the two add up to a run from nothing
         runs.append(
             Usage(*map(sum, zip(planning, run, strict=True)))._replace(megabytes=max(planning.megabytes, run.megabytes))
         )

@@ -15,8 +15,8 @@ from forepool._data.competitions import load_competition
 
 
 def run_study(out: Path) -> tuple[float, float]:
-    """The CPU seconds of all the run's processes, and the seconds on the clock."""
-    command = [sys.executable, "-m", "forepool", "run", "--config", "subsets-m3", "--cores", "2", "--out", str(out)]
+    """The CPU seconds of all the run's processes, and the seconds on the clock. On one core, like the peer."""
+    command = [sys.executable, "-m", "forepool", "run", "--config", "subsets-m3", "--cores", "1", "--out", str(out)]
     before, start = os.times(), time.perf_counter()
     subprocess.run([*command, "--", "--forceall"], check=True)
     after = os.times()

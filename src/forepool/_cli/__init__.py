@@ -1,5 +1,7 @@
 """The command line, a file a command. Each imports what it needs when called, so that all start quickly."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -26,6 +28,8 @@ app.command("list")(list_choices)
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # imports and the compiler make many objects, and few cycles
+    atexit.register(gc.freeze)  # a last search for cycles would take most of a second
     try:
         app(prog_name="forepool")
     except InputError as error:

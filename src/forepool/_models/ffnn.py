@@ -16,7 +16,7 @@ from forepool._types import Floats, Ints
 NETWORKS = 20
 _INITIAL_RANGE = 0.7
 _STEPS, _FURTHER_STEPS = 100, 12
-_TURNS = 5  # new values after which a network starts afresh
+_TURNS = 10  # new values after which a network starts afresh
 
 
 @dataclass(kw_only=True)
@@ -41,7 +41,9 @@ class Ffnn(Model):
         networks[is_kept], self._trained[lags.tobytes()] = earlier[is_kept], (n, networks)
         times = np.arange(lags[-1], n)
         rounded = z.round(7).astype(np.float32)  # training amplifies rounding errors, so units must leave none
-        train(rounded[times[:, None] - lags], rounded[times], hidden, networks, np.where(is_kept, _FURTHER_STEPS, _STEPS))
+        train(
+            rounded[times[:, None] - lags], rounded[times], hidden, networks, np.where(is_kept, _FURTHER_STEPS, _STEPS)
+        )
         form = f"NNAR({p},1,{hidden})[{period}]" if seasonal else f"NNAR({p},{hidden})"
         return Forecast(centre + unit * _iterate(networks, lags, z, horizon), form)
 

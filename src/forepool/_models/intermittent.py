@@ -19,7 +19,9 @@ class Tsb(Model):
     """Teunter, Syntetos and Babai (2011): the chance of a demand times its size. The chance decays while none comes."""
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        rate, size_weight, chance_weight = _best_tsb(y[max(min(len(y) - _LATEST, np.flatnonzero(y)[-1]), 0) :], _WEIGHTS)
+        rate, size_weight, chance_weight = _best_tsb(
+            y[max(min(len(y) - _LATEST, np.flatnonzero(y)[-1]), 0) :], _WEIGHTS
+        )
         return Forecast(np.full(horizon, rate), f"TSB(size={size_weight:g}, chance={chance_weight:g})")
 
 

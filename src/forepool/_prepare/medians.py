@@ -28,7 +28,10 @@ def _less_moving_median(z: Floats, season: Floats, reach: int) -> Floats:
         for t in range(place, n, len(season)):
             adjusted[t] = z[t] - season[place]
     for t in range(-reach, n):
-        coming, going = adjusted[t + reach] if t + reach < n else np.nan, adjusted[t - reach - 1] if t > reach else np.nan
+        coming, going = (
+            adjusted[t + reach] if t + reach < n else np.nan,
+            adjusted[t - reach - 1] if t > reach else np.nan,
+        )
         if coming == coming and going == going:
             _replace(window, size, going, coming)
         else:

@@ -16,13 +16,16 @@ def compile_kernels(models: list[Spec], methods: list[str], code: Any) -> str:
     done = cache_root() / f"compiled-{stable_hash(models, methods, code)}"
     if not done.exists():
         generator = np.random.default_rng(0)
-        y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * generator.normal(size=60).cumsum()
         for spec in models:
-            model = build(spec, season_length=4, seed=0)
-            if model.compiled:
-                roll(model, y, np.array([len(y)]), 1)
+            compile_model(spec)
         for name in methods:
             if kernel := METHODS[name].load()().kernel():
                 kernel(generator.normal(size=(6, 2)), np.ones((2, 6), bool), np.arange(2), np.ones((2, 2), bool))
         done.touch()
     return ""
+
+
+def compile_model(spec: Spec) -> None:
+    y = 1 + 0.2 * np.sin(np.arange(60) * np.pi / 2) + 0.01 * np.random.default_rng(0).normal(size=60).cumsum()
+    if (model := build(spec, season_length=4, seed=0)).compiled:
+        roll(model, y, np.array([len(y)]), 1)

@@ -15,8 +15,9 @@ from forepool._run import slurm
 from forepool._run.audit import audit
 from forepool._run.folder import SCRATCH
 from forepool._run.graph import Graph
+from forepool._run.job import Job
 from forepool._run.lock import claimed
-from forepool._run.needs import fit_seconds
+from forepool._run.needs import fit_seconds, is_slow
 from forepool._run.plan import Plan
 from forepool._run.prepare import source_hashes
 from forepool._run.progress import showing_progress
@@ -36,19 +37,19 @@ class LocalRun:
     graph: Graph
     seconds: float  # the estimated time of the fits
     workers: int
-    compiles: bool = False  # whether its models have yet to run on this machine
+    compilers: int = 0  # the cores to compile on, if its models have yet to run on this machine
 
     @classmethod
     def of(cls, study: Study[Any], intake: Intake, cores: int) -> "LocalRun":
         entries, hashes = list(map(entry, intake.records)), source_hashes(study)
         plan = Plan.of(entries, intake.facts, hashes, study.settings.shards, None)
         seconds = fit_seconds(settled := study.with_facts(intake.facts), plan.total)
-        workers, compiles = max(min(cores, int(seconds / _WORKER_SECONDS)), 1), not _has_run(settled).exists()
+        workers = max(min(cores, int(seconds / _WORKER_SECONDS)), 1)
         if study.settings.shards == "auto" and workers > len(plan.shards):
             plan = Plan.of(entries, intake.facts, hashes, workers, None)
         graph = plan.graph(study)
-        workers = max(workers, min(cores, _COMPILERS, len(settled.model_specs())) * compiles)
-        return cls(replace(graph, reading={**graph.reading, "intake": intake}), seconds, workers, compiles)
+        compilers = 0 if _has_run(settled).exists() else min(cores, _COMPILERS)
+        return cls(replace(graph, reading={**graph.reading, "intake": intake}), seconds, workers, compilers)
 
     def into_folder(self) -> int:
         """Write all results, and give the number of jobs. The folder changes only once they are all made."""
@@ -86,18 +87,34 @@ class LocalRun:
 
     def run_steps(self, steps: list[Step], root: Path, in_logs: bool = False) -> int:
         jobs = [list(self.graph.jobs(step)) for step in steps]
-        if self.compiles:  # a shard at a time, so that the workers compile different models
+        if self.compilers:  # a shard at a time, so that the workers compile different models
             jobs = [sorted(own, key=lambda job: job.offered.get("shard", "")) for own in jobs]
-        with one_thread(), Workers(self.workers) as workers, showing_progress(in_logs) as progress:
+        with (
+            self._compiling(root),
+            one_thread(),
+            Workers(self.workers) as workers,
+            showing_progress(in_logs) as progress,
+        ):
             progress.plan(total := sum(map(len, jobs)))
             for step, own in zip(steps, jobs, strict=True):
-                progress.start("compiling, just once" if self.compiles and "fits" in step.writes else step.name)
+                progress.start("compiling, just once" if self.compilers and "fits" in step.writes else step.name)
                 for _ in workers.run(own, root):
                     progress.advance()
-        if self.compiles:
+        if self.compilers:
             with suppress(OSError):
                 _has_run(self.graph.study).touch()
         return total
+
+    @contextmanager
+    def _compiling(self, root: Path) -> Iterator[None]:
+        """Spare cores compile the models from the last one backwards, while the run starts with the first."""
+        with Workers(max(spare := self.compilers - self.workers, 1)) as others:
+            if spare > 0:
+                specs = [spec for spec in self.graph.study.model_specs().values() if not is_slow(spec)][:0:-1]
+                others.start(
+                    [Job("compile_model", "forepool._run.compile", {}, {}, {"spec": one}) for one in specs], root
+                )
+            yield
 
 
 def _has_run(study: Study[Any]) -> Path:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from forepool._combine.enumeration import subset_count
 from forepool._combine.registry import METHODS
+from forepool._models.base import Spec
 from forepool._models.specs import parts
 from forepool._run.plan import Plan
 from forepool._run.shards import Size
@@ -129,10 +130,11 @@ def fit_seconds(study: Study[Any], size: Size) -> float:
 
 def _fit_rates(study: Study[Any]) -> dict[str, float]:
     """For each model that is fitted, the seconds for an observation."""
-    return {
-        name: _SLOW_FIT_SECONDS if any(part["module"].endswith(_SLOW_MODULES) for part in parts(spec)) else _FIT_SECONDS
-        for name, spec in study.model_specs().items()
-    }
+    return {name: _SLOW_FIT_SECONDS if is_slow(spec) else _FIT_SECONDS for name, spec in study.model_specs().items()}
+
+
+def is_slow(spec: Spec) -> bool:
+    return any(part["module"].endswith(_SLOW_MODULES) for part in parts(spec))
 
 
 def _minutes(seconds: float, attempt: int) -> int:

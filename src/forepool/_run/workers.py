@@ -10,7 +10,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, Self
@@ -56,7 +56,11 @@ class Workers:
         """Yields as each job ends."""
         if min(self._count, len(jobs)) <= 1:
             return (job.run(root) for job in jobs)
-        return (done.result() for done in as_completed([self._threads.submit(self._hand_over, j, root) for j in jobs]))
+        return (done.result() for done in as_completed(self.start(jobs, root)))
+
+    def start(self, jobs: list[Job], root: Path) -> list[Future[None]]:
+        """In the other processes, without waiting for them."""
+        return [self._threads.submit(self._hand_over, job, root) for job in jobs]
 
     def _hand_over(self, job: Job, root: Path) -> None:
         try:

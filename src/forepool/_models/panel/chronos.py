@@ -13,7 +13,7 @@ from forepool._models.base import History
 from forepool._models.panel.base import MEDIAN, SHARES, Learnt, PanelForecast, PanelModel
 from forepool._types import Floats
 
-_TESTED_SERIES, _TESTED_AGES = 40, (24, 12)  # where it has few origins: those before the last, for how many series
+_TESTED_SERIES, _TESTED_AT = 40, (1 / 3, 2 / 3)  # with few origins: for how many series, and where in their backtests
 _BATCH = 32
 _REACH, _EXPLODED = 3, 5.5  # times the distance of the outer decile, and times the range of the history
 _TAIL = 1.8  # from the median, Student's t reaches 97.5% this many times further than 90%
@@ -40,8 +40,8 @@ class Chronos(PanelModel):
     def origins(self, series_id: str, count: int, sampled: Sequence[str]) -> Sequence[int]:
         if not self.few_origins:
             return range(count)
-        ages = _TESTED_AGES if series_id in sampled[:_TESTED_SERIES] else ()
-        return sorted({count - 1, *(max(count - 1 - age, count // 3) for age in ages)})
+        shares = _TESTED_AT if series_id in sampled[:_TESTED_SERIES] else ()
+        return sorted({count - 1, *(int(share * count) for share in shares)})
 
     def predict(self, learnt: Learnt, histories: Sequence[History]) -> PanelForecast:
         found = np.empty((len(histories), len(histories[0].steps), len(SHARES)))

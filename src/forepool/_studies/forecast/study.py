@@ -161,7 +161,9 @@ class ForecastStudy(Study[WithForecast]):
         if not intake.records:
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
-        facts = replace(intake.facts, named_seasons=named, events=events, has_new_items=any(are_new), has_zeros=any(zeros))
+        facts = replace(
+            intake.facts, named_seasons=named, events=events, has_new_items=any(are_new), has_zeros=any(zeros)
+        )
         return sides.added_to(replace(intake, facts=facts))
 
     def notices(self) -> list[str]:

@@ -1,0 +1,77 @@
+"""This tree beside an earlier commit, in turns: the first run with an empty cache, or the public panels' CPU time.
+
+    python benchmarks/against_commit.py COMMIT first-run
+    python benchmarks/against_commit.py COMMIT panels FOLDER [--earlier]
+
+FOLDER is that of panels.py.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from io import StringIO
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def python(tree: Path, *arguments: str, **variables: str) -> str:
+    environment = os.environ | {"PYTHONPATH": str(tree / "src")} | variables
+    done = subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, text=True)
+    return done.stdout if not done.returncode else sys.exit(done.stderr)
+
+
+def first_run(trees: dict[str, Path], repeats: int = 3) -> None:
+    command = ["-m", "forepool", "forecast", str(ROOT / "resources" / "sales.csv"), "--horizon", "12", "--cores", "2"]
+    seconds: dict[str, list[float]] = {name: [] for name in trees}
+    for name, tree in list(trees.items()) * repeats:
+        with tempfile.TemporaryDirectory() as folder:
+            start = time.perf_counter()
+            python(tree, *command, "--out", f"{folder}/out", FOREPOOL_CACHE=f"{folder}/cache")
+            seconds[name].append(time.perf_counter() - start)
+    then, now = map(median, seconds.values())
+    print(f"Median seconds on the clock: {then:.1f} then, {now:.1f} now. Ratio: {now / then:.2f}")
+
+
+def panels(trees: dict[str, Path], folder: Path, flags: list[str]) -> None:
+    score, rows = str(folder / "score.py"), []
+    for tree in trees.values():  # so that compiling does not count
+        python(tree, score, "--earlier", "m3_yearly", "nn5_daily")
+    for task in pd.read_csv(folder / "tasks.csv")["task"]:
+        for name, tree in trees.items():
+            printed = "\n".join(python(tree, score, *flags, task).splitlines()[-2:])
+            rows.append(pd.read_csv(StringIO(printed), sep=r"\s+").assign(tree=name))
+            print(rows[-1].to_csv(index=False, header=len(rows) == 1), end="", flush=True)
+    table = pd.concat(rows).set_index("tree")
+    totals = table.filter(regex="mase|wql").apply(np.log).groupby("tree").mean().apply(np.exp)
+    totals["cpu_s"] = table["cpu_s"].groupby("tree").sum()
+    totals.loc["now over then"] = totals.loc["now"] / totals.loc["then"]
+    print("\nGeometric means, and CPU seconds in all", totals.round(4).to_string(), sep="\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("commit")
+    parser.add_argument("task", choices=["first-run", "panels"])
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--earlier", action="store_true")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as then:
+        archive = subprocess.run(["git", "archive", arguments.commit], cwd=ROOT, check=True, capture_output=True)
+        subprocess.run(["tar", "-x", "-C", then], input=archive.stdout, check=True)
+        trees = {"then": Path(then), "now": ROOT}
+        if arguments.task == "first-run":
+            first_run(trees)
+        else:
+            panels(trees, arguments.folder, ["--earlier"] * arguments.earlier)
+
+
+if __name__ == "__main__":
+    main()
