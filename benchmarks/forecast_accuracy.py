@@ -37,6 +37,8 @@ def main() -> None:
     parser.add_argument("--training-only", action="store_true")
     parser.add_argument("--out", type=Path, default=Path("results/forecast-benchmark"))
     parser.add_argument("--cores", default="2")
+    parser.add_argument("--peer-python", help="a Python that has statsforecast, to time its ensemble as well")
+    parser.add_argument("--every", default="1", help="the ensemble fits one in so many series")
     arguments = parser.parse_args()
     history, future, horizon = held_out(arguments.competition, arguments.frequency, arguments.training_only)
     arguments.out.mkdir(parents=True, exist_ok=True)
@@ -56,6 +58,11 @@ def main() -> None:
     print(f"sMAPE {smape.mean(skipna=False):.2f}")
     for level in (80, 95):
         print(f"{level}% intervals cover {both['y'].between(both[f'lo-{level}'], both[f'hi-{level}']).mean():.1%}")
+    if arguments.peer_python:
+        peer = [arguments.peer_python, str(Path(__file__).with_name("peer_forecasts.py")), "--every", arguments.every]
+        peer += [arguments.competition, arguments.frequency, *["--training-only"] * arguments.training_only]
+        printed = subprocess.run(peer, check=True, capture_output=True, text=True).stdout.splitlines()[-1]
+        print(f"The ensemble: {printed}, which is {float(printed.split()[-3]) / cpu:.1f} times ours")
 
 
 if __name__ == "__main__":

@@ -167,7 +167,8 @@ def test_a_short_series_borrows_its_weights_from_enough_others():
         for others in ({}, {str(i): y for i, y in enumerate(walks[1:])})
     )
     assert alone.weights["weight"].tolist() == [0.5, 0.5]
-    assert among.weights.set_index(["unique_id", "model"])["weight"]["short", "DRIFT"] > 0.9
+    drift = among.weights.query("model == 'DRIFT'").set_index("unique_id")["weight"]
+    assert 0.5 < drift.drop("short").min() <= drift["short"] <= drift.drop("short").max(), drift
     assert "the other series chose" in among.series.set_index("unique_id")["note"]["short"]
 
 

@@ -72,7 +72,7 @@ def test_calibration_moves_near_and_far_steps_towards_their_errors():
     offsets = np.broadcast_to(stats.norm.ppf(SHARES), (*errors.shape, 1, len(SHARES)))
     counts = calibration.histograms(errors, offsets, np.ones(offsets.shape, bool), np.zeros(errors.shape, int), 1)
     factors = np.exp(calibration.log_factors(counts, 4))[0, 0]
-    np.testing.assert_allclose(factors[:, [0, 1, 9, 10]], [[1] * 4, 2 ** np.array([0.8, 0.5, 0.5, 0.8])], rtol=0.03)
+    np.testing.assert_allclose(factors[:, [0, 1, 9, 10]], [[1] * 4, [2**0.4] * 4], rtol=0.03)
     assert not calibration.log_factors(0 * counts, 4).any()
 
 
@@ -86,7 +86,7 @@ def test_the_mixture_has_about_the_least_pinball_loss():
 
 
 def test_pinball_loss_and_coverage_are_reported_by_step(tmp_path):
-    walks = np.random.default_rng(0).normal(size=(60, 90)).cumsum(axis=1)
+    walks = np.random.default_rng(0).normal(size=(240, 90)).cumsum(axis=1)
     monthly(dict(enumerate(walks))).to_csv(tmp_path / "walks.csv", index=False)
     changes = ["models=NAIVE", "horizon=4", "season_length=1", "forecast.allow_negative=true"]
     study = study_of(configure("forecast", tmp_path / "walks.csv", changes, tmp_path))

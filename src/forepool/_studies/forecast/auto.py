@@ -12,7 +12,7 @@ from forepool._backtest.table import Backtest
 from forepool._select import auto, fforma
 from forepool._studies.forecast.classes import classes_of
 from forepool._studies.forecast.design import ForecastDesign
-from forepool._studies.forecast.running_sums import RunningSums, changes_of, so_far
+from forepool._studies.forecast.running_sums import RunningSums, changes_of, on_grid, so_far
 from forepool._studies.forecast.screen import Screened
 from forepool._studies.step import Arrays
 from forepool._types import Bools, Floats, Ints, Singles
@@ -130,7 +130,8 @@ class AutoChoice:
     def _expected(self) -> Floats:
         groups = [_EVERYONE, self._domain, *self._classes]
         everyone, domain, *classes = (self._pooled(group, self._profiles) for group in groups)
-        expected = auto.expected_profiles(self._profiles, domain, everyone, classes)
+        others = [one - on_grid(self._profiles) for one in classes]  # alone in its class, it would count three times
+        expected = auto.expected_profiles(self._profiles, domain, everyone, others)
         expected[:, -1] -= _STALENESS * self.design.among(self.design.panel)[self.design.sweep.subsets.columns]
         return expected
 
