@@ -9,7 +9,7 @@ from forepool._backtest.table import assemble
 from forepool._run.configure import configure
 from forepool._studies.registry import study_of
 
-MODELS = ("AUTOARIMA", "ETS", "MAPA", "TBATS")
+MODELS = ("AUTOARIMA", "ETS", "FFNN", "MAPA", "TBATS")
 
 if __name__ == "__main__":
     settings = configure("subsets-m3", None, ["data.sample=40"], None)

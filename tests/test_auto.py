@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from forepool._select.evidence import Evidence
 from forepool._select.reference_fit import ReferenceFit
 from forepool._select.subsets import Subsets
 from forepool._select.sweep import Sweep
+from forepool._studies.forecast.classes import classes_of
 from forepool._studies.registry import study_of, validate
 
 PLAN = OriginPlan(train=12, select=4, test=3)
@@ -202,3 +204,22 @@ def test_the_study_scores_auto_whatever_the_shards_and_explains_it(forepool, tmp
     assert one == three
     assert one.splitlines()[1].startswith("auto,")
     assert "Each method was tried on the past of 3 series" in (tmp_path / "1" / "report.html").read_text("utf-8")
+
+
+def test_classes_tell_seasons_from_walks_in_any_units_and_by_the_first_origins_past():
+    def classes(y):
+        return classes_of(SimpleNamespace(y=y, ends=[120], seasons=np.array([[12.0]])))
+
+    noise = np.random.default_rng(0).normal(size=(2, 150))
+    seasonal, walk = 100 + noise[0] + 20 * np.sin(np.arange(150) * np.pi / 6), 100 + noise[1].cumsum()
+    assert (classes(seasonal)[0], classes(walk)[0]) == ("persistence -3", "persistence 1")
+    assert classes(walk) == classes(1e6 * walk) == classes(np.append(walk[:120], seasonal[120:]))
+    assert classes(walk + 1e4)[0] == classes(walk)[0] and classes(walk + 1e4)[1] != classes(walk)[1]
+
+
+def test_a_series_without_evidence_takes_the_profile_of_its_class():
+    def profile(log_variance, evidence):
+        return evidence * np.array([[[1, 0.5], [0.5, 1], [log_variance, -log_variance]]])
+
+    expected = auto.expected_profiles(profile(0, 0), profile(0, 0), profile(1, 1e9), [profile(-1, 45)])
+    np.testing.assert_allclose(expected[0, -1], [-0.5, 0.5], rtol=1e-6)  # three parts to one

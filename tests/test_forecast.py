@@ -225,3 +225,13 @@ def test_croston_follows_its_recursions():
     y = np.array([0, 0, 3.0, 0, 5, 0, 0, 0, 2, 0])
     size, interval = (3 * 0.9 + 0.5) * 0.9 + 0.2, (3 * 0.9 + 0.2) * 0.9 + 0.4
     assert MODELS["CROSTON"].load()(season_length=1, seed=0).forecast(y, 2).values == pytest.approx(size / interval)
+
+
+def test_a_series_whose_last_rows_are_blank_is_forecast_from_the_end_of_the_file():
+    dates = pd.date_range("2020-01", periods=40, freq="MS")
+    full = pd.DataFrame({"unique_id": "full", "ds": dates, "y": 10.0 + np.arange(40) % 5})
+    blank = full.assign(unique_id="blank", y=full["y"].where(full["ds"] < dates[-3]))
+    ended = full.assign(unique_id="ended")[:-3]
+    made = forepool.forecast(pd.concat([full, blank, ended]), horizon=2, settings={"models": ["NAIVE"]}).forecasts
+    firsts = made.groupby("unique_id")["ds"].min().dt.strftime("%Y-%m")
+    assert firsts.to_dict() == {"blank": "2023-05", "ended": "2023-02", "full": "2023-05"}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._composite.nested import forecast_with
+from forepool._composite.nested import forecast_from_latest
 from forepool._models.base import Forecast, Model, Spec
 from forepool._models.seasons import SeasonalIndices
 from forepool._models.weekdays import weekday_effects
@@ -30,7 +30,7 @@ class Adjusted(Model):
         return Forecast(values * np.exp(future) if positive else values + future, f"weekdays + {form}")
 
     def forecast_rest(self, y: Floats, horizon: int) -> Forecast:
-        return forecast_with(self, self._inner, y, horizon)
+        return forecast_from_latest(self, self._inner, y, horizon)
 
     def _by_seasons(self, y: Floats, horizon: int) -> Forecast:
         removed = []

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._composite.nested import forecast_with
+from forepool._composite.nested import forecast_from_latest
 from forepool._errors import InputError
 from forepool._models.base import Forecast, Model, Spec
 from forepool._types import Floats
@@ -25,12 +25,12 @@ class BoxCox(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         if y.min() <= 0:
-            values, form, *_ = forecast_with(self, self._plain, y, horizon)
+            values, form, *_ = forecast_from_latest(self, self._plain, y, horizon)
             return Forecast(values, f"not positive, so untransformed + {form}")
         # Around its mean, the transformed series has both signs, so the inner model keeps to additive forms.
         mean, power = y.mean(), self.power
         logs = np.log(y / mean)
         transformed = np.expm1(power * logs) / power if power else logs
-        values, form, *_ = forecast_with(self, self._transformed, transformed, horizon)
+        values, form, *_ = forecast_from_latest(self, self._transformed, transformed, horizon)
         logs = np.log1p(np.maximum(power * values, -1)) / power if power else values
         return Forecast(mean * np.exp(logs), f"Box-Cox({power:g}) + {form}")

@@ -11,12 +11,14 @@ from forepool._types import Floats
 _LATEST, _CYCLES = 400, 12
 
 
-def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int) -> Forecast:
-    """The inner model gets a history that is scaled and not constant, as it expects.
-
-    One that forgets old values gets only the end of a long history.
-    """
+def forecast_from_latest(outer: Model, inner: Model, y: Floats, horizon: int) -> Forecast:
+    """An inner model that forgets old values gets only the end of a long history."""
     start = max(len(y) - max(_LATEST, _CYCLES * inner.season_length), 0) * inner.forgets
+    return forecast_with(outer, inner, y, horizon, start)
+
+
+def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int, start: int = 0) -> Forecast:
+    """The inner model gets a history that is scaled and not constant, as it expects."""
     extras, y = outer.extras.between(start, len(y) + horizon) if start else outer.extras, y[start:]
     if y[y.argmin()] == y[y.argmax()]:
         return Forecast(np.full(horizon, y[0]), "constant")
