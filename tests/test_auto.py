@@ -214,7 +214,7 @@ def test_classes_tell_seasons_from_walks_in_any_units_and_by_the_first_origins_p
     seasonal, walk = 100 + noise[0] + 20 * np.sin(np.arange(150) * np.pi / 6), 100 + noise[1].cumsum()
     assert (classes(seasonal)[0], classes(walk)[0]) == ("persistence -3", "persistence 1")
     assert classes(walk) == classes(1e6 * walk) == classes(np.append(walk[:120], seasonal[120:]))
-    assert classes(walk + 1e4)[0] == classes(walk)[0] and classes(walk + 1e4)[1] != classes(walk)[1]
+    assert classes(walk - 80)[0] == classes(walk)[0] and classes(walk - 80)[1] != classes(walk)[1]
 
 
 def test_a_series_without_evidence_takes_the_profile_of_its_class():
