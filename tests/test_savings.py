@@ -1,6 +1,9 @@
 """What saves time changes no result, or only as the manual says."""
 
 import gc
+import os
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -115,3 +118,10 @@ def test_many_series_have_half_the_origins_and_no_note_on_it(count, origins, tmp
     assert {len(case.cutoffs) - 1 for case in cases} == {origins}
     result = forepool.forecast(walks, horizon=1, settings={"models": ["NAIVE"]})
     assert not result.series["note"].str.contains("short").any()
+
+
+def test_a_kernel_compiles_around_one_that_comes_from_the_cache(tmp_path):
+    start = "import numpy as np; from forepool._models import autocorrelation, seasons; y = np.arange(40.0) % 4; "
+    environment = os.environ | {"FOREPOOL_CACHE": str(tmp_path)}
+    for call in ("autocorrelation.autocovariances(y, 4)", "assert seasons.has_season(y, 4)"):
+        subprocess.run([sys.executable, "-c", start + call], env=environment, check=True)

@@ -22,7 +22,9 @@ class _Library(JITCodeLibrary):
 
     @cached_property
     def _is_part(self) -> bool:
-        return not any(function.name.startswith(("_ZN7cpython", "cfunc.")) for function in self._final_module.functions)
+        """A kernel from the cache brings machine code, and has no function here."""
+        names = [function.name for function in self._final_module.functions]
+        return bool(names) and not any(name.startswith(("_ZN7cpython", "cfunc.")) for name in names)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout  # the passes over the whole kernel do the rest
