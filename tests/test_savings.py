@@ -121,7 +121,7 @@ def test_many_series_have_half_the_origins_and_no_note_on_it(count, origins, tmp
 
 
 def test_a_kernel_compiles_around_one_that_comes_from_the_cache(tmp_path):
-    start = "import numpy as np; from forepool._models import autocorrelation, seasons; y = np.arange(40.0) % 4; "
+    start = "import numpy as np; from forepool._models import decompose, ses; y = np.arange(40.0) % 4; "
     environment = os.environ | {"FOREPOOL_CACHE": str(tmp_path)}
-    for call in ("autocorrelation.autocovariances(y, 4)", "assert seasons.has_season(y, 4)"):
+    for call in ("decompose.fit_line(y)", "ses.fit_ses(y)"):
         subprocess.run([sys.executable, "-c", start + call], env=environment, check=True)
