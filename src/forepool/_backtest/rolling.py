@@ -45,7 +45,8 @@ def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepa
         seasons = {"season_length": int(period), "longer_seasons": tuple(longer)}
         model = build(spec, **seasons, seed=seed, series_id=case.id, outer_scheme=case.scheme)
         if prepared:
-            parts.append(_roll_prepared(model, case, prepared, rows.tolist()))
+            removed = prepared.but_the_routine() if model.follows_routine else prepared
+            parts.append(_roll_prepared(model, case, removed, rows.tolist()))
         else:
             bounds = case.starts[rows], case.ends[rows]
             parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, *bounds, extras))

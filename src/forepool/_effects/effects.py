@@ -1,6 +1,6 @@
 """What was decided for one series: the history that the models get at each origin, the way back, and the reasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -71,10 +71,19 @@ class Effects:
     has_regressors: bool  # whether the regression has judged them, so that no model of one series should again
     explanation: Explanation
     notes: Notes
+    routine: Floats  # state, period: `Estimate.routine`, a part of the log factor or the shift. It may have no columns.
 
     @property
     def changes_nothing(self) -> bool:
         return not len(self.factors)
+
+    def but_the_routine(self) -> "Effects":
+        """For a model with terms of its own for the week and the regressors, which can follow them as they change."""
+        if not self.routine.size:
+            return self
+        adds = self.shifts.any(axis=1, keepdims=True)
+        factors, shifts = self.factors / np.exp(self.routine * ~adds), self.shifts
+        return replace(self, factors=factors, shifts=shifts - self.routine * adds if shifts.size else shifts)
 
     def remove(self, y: Floats, origin: int) -> Floats:
         """The history `y`, which starts with the series, without its effects. It is NaN where no fit should look."""

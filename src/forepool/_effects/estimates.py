@@ -12,6 +12,7 @@ from forepool._effects.design import Design
 from forepool._effects.events import event_terms, likelier_weeks
 from forepool._effects.holiday_terms import holiday_terms
 from forepool._effects.known import Known
+from forepool._effects.level_shifts import shift_terms
 from forepool._effects.medians import robust_remainder
 from forepool._effects.outline import Outline
 from forepool._effects.periods import Periods
@@ -20,13 +21,14 @@ from forepool._effects.regression import Belief, Regression, fit
 from forepool._effects.regressor_terms import Regressor, regressors_of
 from forepool._effects.replay import Replay
 from forepool._effects.shocks import Scale, find_shocks
-from forepool._effects.terms import YEAR, Term
+from forepool._effects.terms import WEEK, YEAR, Term
 from forepool._effects.yearly import outstanding_dates
 from forepool._types import Bools, Floats
 
 Pool = Callable[[str], Floats]  # the panel's sums so far, by the name of a column
 _LEAST_VALUES, _LEAST_DAYS = 6, 3
 _MOST_DAYS, _MOST_DAYS_OF_HOURS = 4000, 1200  # that are fitted: older ones add time, and say little about today
+_DAYS_OF_ROUTINE = 21  # from which a model can learn the week by itself
 _RETURNS = 0.02  # the share of negative values from which effects cannot multiply
 _CLEARLY_BETTER = 10.0  # a difference of deviances
 _FAINT = 0.15  # of the usual precision
@@ -57,6 +59,18 @@ class Estimate:
         """Where the factor is so far below its mean that dividing by it would blow up the noise."""
         relative = self.factors / self.factors[self.fit.window].mean()
         return (relative ** (2 - self.fit.power) < _FAINT) | (relative < _FAINT**2)
+
+    @property
+    def routine(self) -> Floats:
+        """Within days, the effects of the week, the time of year and the regressors that are amounts.
+
+        The last days tell more of those than a mean over years does. On daily and coarser data they did not.
+        """
+        periods, window = self.fit.design.periods, self.fit.window
+        if not periods.is_within_days or np.ptp(periods.day_numbers[window]) < _DAYS_OF_ROUTINE:
+            return np.zeros(len(self._effects))
+        sources = {WEEK, YEAR, *(regressor.name for regressor in self.regressors if not regressor.is_flag)}
+        return self.fit.effects(self.is_used & self.fit.design.by_column(lambda term: term.source in sources))
 
     def uses(self, source: str) -> bool:
         terms, places = self.fit.design.terms, self.fit.design.places
@@ -138,6 +152,8 @@ class Estimator:
         is_fitted[window] = ~np.isnan(y[window])
         regressors = regressors_of(known.regressors, is_fitted, not adds)
         terms = level_of(known, drawn.given_seasons, window) + calendar_terms(known, drawn.given_seasons, window)
+        if known.periods.length < 28 and any(term.source == YEAR for term in terms):
+            terms += shift_terms(y, known.periods, window)
         terms += [term for regressor in regressors for term in regressor.terms()]
         terms += self._drivers(periods) + (date_terms(dates, known.periods) if dates else [])
         design = Design(terms, known.periods)

@@ -58,7 +58,7 @@ def find_shocks(y: Floats, seasons: list[float], year: float) -> Bools:
         if not (np.abs(remainder) > limit).any():
             continue
         runs = _runs(remainder, limit, max(_EDGE * noise, _LEAST_RATIO / 2 * scale.is_log))
-        if len(runs) > 3 + len(values) / 50:  # so many are the series' nature
+        if len(runs) > 3 + len(values) / max(50, year / 7):  # so many, or over seven a year, are the series' nature
             continue
         for start, stop in runs:
             sizes = np.fmax(np.abs(remainder[start:stop]), 0)

@@ -96,6 +96,7 @@ class Stage:
             distinct = []
         nothing, shape = np.zeros(size), (len(distinct), size)
         shifts = [one.estimate.shifts if one.estimate else nothing for one in distinct if adds]
+        routine = np.array([one.estimate.routine if one.estimate else nothing for one in distinct]).reshape(shape)
         return Effects(
             np.array(rows),
             np.array([one.factors for one in distinct]).reshape(shape),
@@ -110,6 +111,7 @@ class Stage:
             bool(known.regressors),
             explanation,
             tuple(notes),
+            routine if routine.any() else routine[:, :0],
         )
 
     def _states(self, others: Others | None) -> Iterator[_State]:

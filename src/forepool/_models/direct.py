@@ -22,7 +22,7 @@ _OUT_OF_SAMPLE = 1.1  # errors, over those of the fit
 class Direct(Model):
     """It works on the inverse hyperbolic sine, which tames spikes of either sign (Uniejewski and others, 2018)."""
 
-    has_quantiles = True
+    has_quantiles = follows_routine = True
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         if len(y) < 8:
