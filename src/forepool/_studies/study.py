@@ -19,10 +19,8 @@ from forepool._studies.step import Step
 
 Own = TypeVar("Own", bound=Settings)
 _SHARED = "forepool._studies.shared"
-_FIRST_STAGES = {
-    "prepare": "read, filter and split the series",
-    "base_forecasts": "fit the models, and write their forecasts",
-}
+_FIRST_STAGES = {"prepare": "read, filter and split the series"}
+_FITTING_STAGES = {"base_forecasts": "fit the models, and write their forecasts"}
 _LAST_STAGES = {"tables": "write the result tables", "figures": "draw the figures", "report": "write the report"}
 BACKTESTS = ("cases", "backtests", "likelihoods")  # all that the models' fits leave of each series
 
@@ -43,13 +41,14 @@ class Study(Generic[Own]):
     picks_models: ClassVar[bool] = False  # for `auto` among them
     needs_methods: ClassVar[bool] = True
     takes_forecasts: ClassVar[bool] = False  # a user's table, in place of the fits
+    has_base_forecasts: ClassVar[bool] = True  # as a stage of their own
     compares_schemes: ClassVar[bool] = False
     exports_intervals: ClassVar[bool] = False
 
     @classmethod
     def all_stages(cls) -> dict[str, str]:
         """Those that can be named as targets, in order. Each has a rule of its name."""
-        return _FIRST_STAGES | cls.stages | _LAST_STAGES
+        return _FIRST_STAGES | (_FITTING_STAGES if cls.has_base_forecasts else {}) | cls.stages | _LAST_STAGES
 
     def check(self) -> None:
         """Refuse the settings that this study cannot follow."""
@@ -167,7 +166,8 @@ class Study(Generic[Own]):
 
     def steps(self) -> list[Step]:
         """All of them, in order. They start from `cases`, the shards of what `load` gives, and `series_list`."""
-        return [*self.preparing_steps(), *self._base_forecast_steps(), *self.own_steps(), *self._report_steps()]
+        fitting = self._base_forecast_steps() if self.has_base_forecasts else []
+        return [*self.preparing_steps(), *fitting, *self.own_steps(), *self._report_steps()]
 
     def _base_forecast_steps(self) -> list[Step]:
         settings, specs, backtests = self.settings, self.model_specs(), "work/backtests/{shard}.npz"

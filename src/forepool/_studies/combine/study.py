@@ -39,10 +39,7 @@ class CombineStudy(Study[Settings]):
     least_models = 1
     needs_methods = False
     takes_forecasts = True
-
-    @classmethod
-    def all_stages(cls) -> dict[str, str]:
-        return {name: meaning for name, meaning in super().all_stages().items() if name != "base_forecasts"}
+    has_base_forecasts = False
 
     def check(self) -> None:
         super().check()
@@ -124,9 +121,6 @@ class CombineStudy(Study[Settings]):
     @property
     def _most_members(self) -> int:
         return int(self.settings.resolved()["forecast"]["members"] or USUAL_MEMBERS)
-
-    def steps(self) -> list[Step]:
-        return [*self.own_steps(), *self._report_steps()]
 
     def own_steps(self) -> list[Step]:
         settings, facts, shard = self.settings, self.facts.combining, ["shard"]

@@ -43,10 +43,7 @@ class EvaluateStudy(Study[WithEvaluate]):
     least_models = 1
     needs_methods = False
     picks_models = True
-
-    @classmethod
-    def all_stages(cls) -> dict[str, str]:
-        return {name: meaning for name, meaning in super().all_stages().items() if name != "base_forecasts"}
+    has_base_forecasts = False
 
     def check(self) -> None:
         self._forecast.check()
@@ -107,9 +104,6 @@ class EvaluateStudy(Study[WithEvaluate]):
     @property
     def pages(self) -> str:
         return _PAGES
-
-    def steps(self) -> list[Step]:
-        return [*self.own_steps(), *self._report_steps()]
 
     def own_steps(self) -> list[Step]:
         settings, today = self.settings, self._today

@@ -1,7 +1,7 @@
-"""The forecast: its checks and steps."""
+"""The forecast: its checks, its intake, and what follows from its settings and data."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -25,8 +25,8 @@ from forepool._report.forecast.closing import closing_lines
 from forepool._report.forecast.delivered import TableLayout
 from forepool._report.forecast.wording import Wording
 from forepool._select.fforma import FFORMA, LEAST_SERIES, UNTAUGHT
-from forepool._select.registry import AUTO, STUDY_ONLY, USUAL_METHOD, strategy_entry
-from forepool._studies.forecast import planning
+from forepool._select.registry import AUTO, STUDY_ONLY
+from forepool._studies.forecast import planning, step_lists
 from forepool._studies.forecast.cases import panel_cases
 from forepool._studies.forecast.default_models import (
     FOR_LONG_SERIES,
@@ -41,25 +41,14 @@ from forepool._studies.forecast.side_inputs import GivenFrames, SideInputs
 from forepool._studies.forecast.survey import Survey
 from forepool._studies.shared.intake import Facts, Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
-from forepool._studies.step import Step, by_shard, tables
+from forepool._studies.step import Step
 from forepool._studies.study import Study
 
-_RESULTS = {
-    "series": "series.csv",
-    "forecasts": "forecasts.csv",
-    "model_forecasts": "model_forecasts.csv",
-    "weights": "weights.csv",
-    "accuracy": "tables/accuracy.csv",
-    "steps": "tables/accuracy_by_step.csv",
-    "series_accuracy": "tables/accuracy_by_series.csv",
-    "notes": "work/notes.json",
-}
 _FIGURES = {
     "accuracy": "The error by distance ahead, on outcomes that had no part in the weights. Lower is better.",
     "forecasts": "The largest few series, with their forecasts, intervals and members.",
 }
 _SHOWN = {"Workbook": "forecast.xlsx", "Forecasts": "forecasts.csv", "Report": "report.html"}
-_PAGES = "forepool._report.forecast"
 _LISTED = {"listed": "work/series.csv"}  # the forecast adds its notes
 
 
@@ -251,180 +240,28 @@ class ForecastStudy(Study[WithForecast]):
         }
 
     def preparing_steps(self) -> list[Step]:
-        rules, module, shard = self.preparation, f"{self.folder}.preparation", ["shard"]
-        # Series that tell each other nothing stay apart, so that a change to one reruns only its shard's fits.
-        pools = rules["pools_effects"] or rules["has_new_items"]
-        measured, prepared = {"measured": "work/measured/{shard}.npz"}, {"prepared": "work/prepared/{shard}.npz"}
-        return [
-            Step("measure_series", module, shard, ["cases"], measured, {"rules": rules}, wanted=pools),
-            Step("pool_series", module, reads=["measured"], writes={"pooled": "work/pooled.npz"}, wanted=pools),
-            Step("prepare_series", module, shard, ["cases", "pooled"], prepared, {"rules": rules}),
-        ]
+        return step_lists.preparing_steps(self.preparation)
 
     def own_steps(self) -> list[Step]:
-        settings, layout = self.settings, self.layout
+        settings, facts, design, layout = self.settings, self.facts, self.design, self.layout
         return [
-            *self._combining_steps(),
-            *self._reconciling_steps(),
-            *planning.adjusting_steps(settings, self.facts, self.preparation),
+            *step_lists.combining_steps(settings, facts, design, self._has_fforma and self._series >= LEAST_SERIES),
+            *step_lists.reconciling_steps(settings, facts),
+            *planning.adjusting_steps(settings, facts, self.preparation),
             planning.benchmark_step(settings),
-            *self._writing_steps(),
+            *step_lists.writing_steps(settings, facts, design, layout),
             *planning.total_steps(settings, layout, self.plan.test),
             *planning.database_steps(settings, layout),
-            *self._steps_for_people(),
+            *step_lists.steps_for_people(settings, facts, layout, self.wording, self.notices()),
         ]
 
     @property
     def pages(self) -> str:
-        return _PAGES
+        return step_lists.PAGES
 
     @property
     def wording(self) -> Wording:
         return Wording(self.facts.frequency, round(np.min(self.settings.season_length or 1)))
-
-    def _combining_steps(self) -> list[Step]:
-        settings, design, table = self.settings, self.design, ["members", "traits"]
-        chosen = [method_entry(design.method or USUAL_METHOD, design.options)]
-        chosen += [strategy_entry(name, design.strategy_options) for name in {design.strategy} - {AUTO}]
-        predicted = "unreconciled" if settings.hierarchy.levels else "predicted"
-        limits = settings.forecast.model_dump(include={"allow_negative", "minimum", "maximum"})
-
-        def step(name: str, reads: list[str], writes: dict[str, str], wanted: bool = True, **params: Any) -> Step:
-            over = ["shard"] * any("{shard}" in path for path in writes.values())
-            params, loads = params | {"design": asdict(design)}, [path for one in chosen for path in one.sources]
-            return Step(name, f"{self.folder}.steps", over, reads, writes, params, loads, wanted=wanted)
-
-        return [
-            step(
-                "gather_members",
-                ["cases", "prepared", "fits", "own"],
-                by_shard(*table),
-                models=settings.models,
-                limits=limits,
-            ),
-            step("score_members", table, by_shard("by_member")),
-            step(
-                "pool_member_scores",
-                ["by_member"],
-                {"member_scores": "work/member_scores.npz", "grounds": "work/grounds.json"},
-            ),
-            step(
-                "learn_fforma",
-                ["cases", *table],
-                {"trees": "work/fforma.npz"},
-                wanted=self._has_fforma and self._series >= LEAST_SERIES and len(design.weighed) > 1,
-            ),
-            step(
-                "combine",
-                [*table, "member_scores", "trees"],
-                by_shard("combined", "model_weights", "own_losses", "by_combination"),
-                has_cutoffs=self.facts.own_have_cutoffs,
-            ),
-            step("pool_combination_scores", ["by_combination"], {"combination_scores": "work/combination_scores.npz"}),
-            step(
-                "predict",
-                [*table, "combined", "model_weights", "own_losses", "combination_scores"],
-                by_shard(predicted, "all_weights", "latest"),
-                has_cutoffs=self.facts.own_have_cutoffs,
-                written_as=predicted,
-            ),
-        ]
-
-    def _reconciling_steps(self) -> list[Step]:
-        settings, facts = self.settings, self.facts
-        params = {"aggregations": facts.levels, "key_columns": facts.keys, "method": settings.hierarchy.method}
-        writes = by_shard("predicted") | {"gains": "work/gains.json"}
-        step = Step("reconcile", "forepool._reconcile.step", (), ["cases", "traits", "unreconciled"], writes, params)
-        return [step] * bool(settings.hierarchy.levels)
-
-    def _writing_steps(self) -> list[Step]:
-        settings, layout = self.settings, {"layout": asdict(self.layout)}
-        return [
-            Step(
-                "score",
-                f"{self.folder}.steps",
-                over=["shard"],
-                reads=[
-                    "cases",
-                    "prepared",
-                    "members",
-                    "traits",
-                    "predicted",
-                    "all_weights",
-                    "latest",
-                    "benchmarks",
-                    "adjusted",
-                ],
-                writes=by_shard("delivered"),
-                params=layout | {"design": asdict(self.design), "named_seasons": self.facts.named_seasons},
-            ),
-            Step("write_forecasts", f"{_PAGES}.tables", reads=["listed", "delivered"], writes=_RESULTS, params=layout),
-            Step(
-                "write_explanation",
-                f"{_PAGES}.explanation",
-                reads=["delivered"],
-                writes={"components": "components.csv", "effects": "effects.csv"},
-            ),
-            Step(
-                "write_reconciliation",
-                f"{_PAGES}.tables",
-                reads=["unreconciled", "delivered", "gains"],
-                writes={"by_level": "tables/accuracy_by_level.csv", "before": "tables/unreconciled.csv"},
-                wanted=bool(settings.hierarchy.levels),
-            ),
-            Step(
-                "write_value_added",
-                f"{_PAGES}.value_added",
-                reads=["cases", "own", "traits", "combined", "all_weights"],
-                writes=tables("value_added", "own_weights"),
-                params={"own_members": self.facts.own_members},
-                wanted=bool(self.facts.own_members),
-            ),
-        ]
-
-    def _steps_for_people(self) -> list[Step]:
-        words, shown = asdict(self.wording), {"models": self.layout.members, "levels": self.settings.forecast.levels}
-        earlier = {"earlier_levels": self.facts.earlier_levels}
-        return [
-            Step(
-                "write_track_record",
-                f"{_PAGES}.track_record",
-                reads=["delivered", "earlier"],
-                writes=tables("track_record", "track_summary", "revisions", "track_totals", "track_overrides"),
-                params=earlier,
-                wanted=bool(self.settings.forecast.previous),
-            ),
-            Step(
-                "review_series",
-                f"{_PAGES}.review",
-                reads=["listed", "delivered", "earlier"],
-                writes={"review": "review.csv"},
-                params=words | earlier | {"places": self.layout.places},
-            ),
-            Step(
-                "chart_series",
-                f"{_PAGES}.charts",
-                reads=["delivered", "review", "earlier"],
-                writes={"charts": "work/charts.json"},
-                params=words | shown,
-            ),
-            Step(
-                "write_workbook",
-                f"{_PAGES}.workbook",
-                reads=[
-                    "forecasts",
-                    "review",
-                    "accuracy",
-                    "series",
-                    "track_summary",
-                    "value_added",
-                    "totals",
-                    "scenarios",
-                ],
-                writes={"workbook": "forecast.xlsx"},
-                params={"frequency": self.facts.frequency, "notices": self.notices()},
-            ),
-        ]
 
     def figure_inputs(self) -> list[str]:
         return ["accuracy", "steps", "charts"]
