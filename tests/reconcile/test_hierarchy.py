@@ -131,7 +131,7 @@ def test_what_cannot_be_added_up_is_refused(frame, message):
         ({"forecast__totals": [4]}, "4 is more than the horizon, 3"),
         ({"levels": [], "hierarchy__method": "mint"}, "needs hierarchy.levels"),
         ({"levels": [["brand", "shop"], ["shop", "brand"]]}, "listed twice"),
-        *(({"levels": [[key]]}, "is the name of a column or level") for key in ("level", "cutoff")),
+        *(({"levels": [[key]]}, "is the name of a column or level") for key in ("level", "total")),
     ],
 )
 def test_a_wrong_setting_is_refused(settings, message):

@@ -39,15 +39,6 @@ def test_each_value_replaces_its_forecast_and_all_still_adds_up(runs):
     np.testing.assert_allclose(by_date, found["forecast"])
 
 
-def test_a_key_may_be_called_reason_unless_overrides_need_that_column():
-    table, settings = shops().rename(columns={"brand": "reason"}), {"hierarchy.levels": [["reason"]]}
-    result = forecast(table, 3, settings)
-    assert set(result.forecasts["reason"]) >= {"a", "b"}
-    assert {"reason", "key_reason"} <= set(result.review)
-    with pytest.raises(InputError, match="overrides add a column 'reason'"):
-        forecast(table, 3, settings, overrides=overrides(GIVEN[0]))
-
-
 def test_the_other_parts_share_a_change_by_their_forecasts_and_other_dates_stay(runs):
     plain, result = (one.forecasts for one in runs)
     others = result.query("level == 'series' and unique_id != 'i0' and ds == @JULY")

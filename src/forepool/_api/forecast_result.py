@@ -19,7 +19,7 @@ from forepool._ensemble.forecasts import COMBINATION
 from forepool._errors import InputError
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.forecast import measures, verdicts
-from forepool._report.frames import DATE_COLUMNS, frame_of
+from forepool._report.frames import date_columns, frame_of
 from forepool._run.paused import PausedRun
 from forepool._studies.forecast.study import ForecastStudy
 from forepool._studies.step import each
@@ -42,8 +42,9 @@ class Frames:
         return self.typed(frame_of(table))
 
     def typed(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = table.assign(**{name: self._dates(table[name]) for name in DATE_COLUMNS if name in table})
-        return self.own_types.restore(table) if self.own_types else table
+        dated = date_columns(table, len(self.run.graph.study.facts.keys))
+        table = table.assign(**{name: self._dates(table[name]) for name in dated})
+        return self.own_types.restore(table, dated) if self.own_types else table
 
     def _dates(self, texts: "pd.Series[Any]") -> "pd.Series[Any]":
         if self.calendar.unit in ("position", "year"):

@@ -9,7 +9,8 @@ import pandas as pd
 from forepool._data.keys import id_of, read_keys
 from forepool._data.series import Panel
 from forepool._data.sources import frame_columns, table_from_frame
-from forepool._report.frames import DATE_COLUMNS
+from forepool._headings import distinct
+from forepool._report.forecast.totals import NEW_COLUMNS
 
 _SPELLINGS = ["%Y-%m-%d", "%Y-%m", "%Y%m%d", "%Y%m", "%Y", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M"]
 _SPELLINGS += ["%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%b %Y", "%B %Y", "%b-%y", "%G-W%V"]
@@ -30,10 +31,10 @@ class OwnTypes:
             headings = frame.columns.to_flat_index()
             self._keys = pd.DataFrame({"": list(headings)}, [_heading_id(one) for one in headings], dtype=object)
 
-    def restore(self, table: pd.DataFrame) -> pd.DataFrame:
+    def restore(self, table: pd.DataFrame, date_columns: list[str]) -> pd.DataFrame:
         """An id that was joined from several columns stays text, and those columns are added."""
-        for name in DATE_COLUMNS:
-            if name in table and self._dates is not None:
+        for name in date_columns:
+            if self._dates is not None:
                 table = table.assign(**{name: self._own_dates(table[name], self._dates.dropna())})
         keys = self._keys[~self._keys.index.duplicated()]
         if "unique_id" not in table or not table["unique_id"].isin(keys.index).all():
@@ -41,8 +42,9 @@ class OwnTypes:
         own = keys.loc[table["unique_id"]].set_axis(table.index)
         if own.shape[1] == 1:
             return table.assign(unique_id=own[""].infer_objects() if "" in own else own.iloc[:, 0])
-        added = own.drop(columns=[name for name in own if name in table])
-        return pd.concat([table[["unique_id"]], added, table.drop(columns="unique_id")], axis=1)
+        added = own.drop(columns=[name for name in own if name in table and name not in NEW_COLUMNS])
+        table = pd.concat([table[["unique_id"]], added, table.drop(columns="unique_id")], axis=1)
+        return table.set_axis(distinct(table.columns), axis=1)
 
     def _own_dates(self, ds: "pd.Series[Any]", given: "pd.Series[Any]") -> "pd.Series[Any]":
         if isinstance(given.dtype, pd.CategoricalDtype):  # its categories lack the future

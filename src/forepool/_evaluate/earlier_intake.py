@@ -20,7 +20,7 @@ from forepool._evaluate.earlier_folders import forecast_files, totals_beside
 from forepool._evaluate.earlier_forecasts import EarlierForecasts, EarlierTotal
 from forepool._types import Floats, Ints
 
-_AMOUNT = re.compile(r"forecast|booked|(lo|hi)-[\d.]+")
+_AMOUNT = re.compile(r"forecast|(lo|hi)-[\d.]+")
 _LOWER_BOUND = re.compile(r"lo-([\d.]+)")
 
 
@@ -102,25 +102,27 @@ class EarlierIntake:
                     self._misfits.append(case.id)
 
     def _totals(self, case: Case, number: int, rows: Ints, periods: Ints) -> Iterator[EarlierTotal]:
-        """Those of early releases have no dates, and start with the first step."""
         run = self._runs[number]
         dates = run.labels[rows].tolist()
         for total in run.totals.get(case.id, ()):
-            stop = dates.index(total["last_ds"]) + 1 if total.get("last_ds") in dates else int(total["steps"])
-            steps, booked = slice(stop - int(total["steps"]), stop), total.get("booked", 0.0)
+            stop = dates.index(total["last_ds"]) + 1 if total["last_ds"] in dates else int(total["steps"])
+            steps, booked = slice(stop - int(total["steps"]), stop), total["booked"]
             y, forecast = (booked + one[steps].sum() for one in (_at(case.y, periods), self._values[number][rows, 0]))
             if np.isfinite(y) and np.isclose(forecast, total["forecast"]):  # or else another run has left it there
                 cutoff, last = labels_at(periods[0] + np.array([-1, stop - 1]), case, self._calendar).tolist()
                 values = np.array([total.get(name, np.nan) for name in self._columns])
-                yield EarlierTotal(cutoff, total["total" if "last_ds" in total else "steps"], last, float(y), values)
+                yield EarlierTotal(cutoff, total["total"], last, float(y), values)
 
 
 def _read_totals(file: Path) -> dict[Any, list[dict[Any, Any]]]:
+    """Those of early releases have no dates, and start with the first step. A key may be named like a last column."""
     by_id: dict[Any, list[dict[Any, Any]]] = {}
     try:
         for row in pd.read_csv(file, dtype=str, keep_default_na=False).to_dict("records") if file.is_file() else ():
             amounts = {name: float(text or "nan") for name, text in row.items() if _AMOUNT.fullmatch(str(name))}
+            *_, total, _, last, booked = row.values() if "total" in row else (row["steps"], "", "", 0)
             checked = {"steps": str(int(row["steps"])), "forecast": amounts["forecast"]}
+            checked |= {"total": total, "last_ds": last, "booked": float(booked or 0)}
             by_id.setdefault(original_text(row["unique_id"]), []).append(row | amounts | checked)
     except (ValueError, KeyError) as error:
         raise InputError(printable(f"--previous: {file} is not as forepool wrote it: {error}")) from None
@@ -134,7 +136,9 @@ def _read(file: Path, calendar: Calendar) -> EarlierRun:
         names = ["forecast", *table.filter(regex=r"^(lo|hi)-[\d.]+$")]
         numbers = pd.DataFrame(table[names].replace("", "nan").to_numpy(object).astype(float), columns=names)
         texts, overrides = table["ds"], pd.DataFrame({"untouched": "nan", "reason": ""}, table.index)
-        overrides = table if list(table)[-2:] == list(overrides) else overrides
+        last = table.iloc[:, -2:].rename(columns=lambda heading: heading.rstrip("_"))
+        if list(last) == list(overrides) and last["untouched"].ne("").all():  # a key is empty in the total's rows
+            overrides = last
         untouched, reasons = (
             overrides["untouched"].to_numpy(object).astype(float),
             overrides["reason"].map(original_text),

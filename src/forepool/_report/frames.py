@@ -3,11 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from forepool._headings import own_columns
 from forepool._report.csv_files import Blocks, Rows
 from forepool._spool import batches
 
-DATE_COLUMNS = ("ds", "cutoff", "first_ds", "last_ds")
+_DATE_COLUMNS = ("ds", "cutoff", "first_ds", "last_ds")
 _ROWS_AT_ONCE = 50_000  # as dicts they take ten times the memory
+
+
+def date_columns(table: pd.DataFrame, keys: int) -> list[str]:
+    """`keys` is the number of a hierarchy's."""
+    return [heading for heading, name in own_columns(table.columns, keys).items() if name in _DATE_COLUMNS]
 
 
 def frame_of(table: Rows | Blocks) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from scipy.special import stdtr
 
 from forepool._ensemble.columns import column_shares
 from forepool._ensemble.losses import quantile_loss
+from forepool._headings import distinct
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.evaluate.replayed import Replayed, ReplayedRows
 from forepool._report.forecast.delivered import TableLayout
@@ -98,7 +99,7 @@ class _Outcomes:
         keys = self.keys.drop(columns="window")
         names = [*keys.columns, "y", *self.layout.columns, *self.layout.places, *self.candidates[1:]]
         columns = [*keys.to_numpy(object).T, self.y, *self.values[:, 0].T, *self.places.to_numpy(object).T]
-        return Blocks([[*columns, *self.values[:, 1:, 0].T]], names)
+        return Blocks([[*columns, *self.values[:, 1:, 0].T]], distinct(names))
 
     def groups(self, key: str) -> Iterator[tuple[Any, Ints]]:
         """Their scored rows."""

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from forepool._headings import distinct
 from forepool._report.csv_files import Rows
 from forepool._report.forecast.delivered import SeriesForecast, TableLayout
 from forepool._report.forecast.tables import forecast_blocks
 from forepool._report.forecast.totals import SeriesTotals, total_columns
-from forepool._report.frames import DATE_COLUMNS, frame_of
+from forepool._report.frames import date_columns, frame_of
 from forepool._spool import batches, spooled
 
 _BLOCK_ROWS = 100_000
@@ -22,18 +24,20 @@ def export_forecasts(delivered: Sequence[list[SeriesForecast]], layout: dict[str
     shown, series = TableLayout(**layout), spooled(chain.from_iterable(delivered), key=attrgetter("depth", "id"))
     for block in batches(series, lambda one: len(one.dates), _BLOCK_ROWS):
         cutoffs = np.repeat([one.cutoff for one in block], len(block[0].dates))
-        yield with_dates(frame_of(forecast_blocks(block, shown, of_members=False)).assign(cutoff=cutoffs))
+        yield _for_loading(frame_of(forecast_blocks(block, shown, of_members=False)), cutoffs, shown)
 
 
 def export_totals(summed: Sequence[list[SeriesTotals]], layout: dict[str, Any]) -> Iterator[pd.DataFrame]:
     shown, series = TableLayout(**layout), spooled(chain.from_iterable(summed), key=attrgetter("depth", "id"))
     for block in batches(series, lambda one: len(one.values), _BLOCK_ROWS):
-        rows = ([*row, one.cutoff] for one in block for row in one.rows())
-        yield with_dates(frame_of(Rows.of([*total_columns(shown), "cutoff"], rows)))
+        cutoffs = np.repeat([one.cutoff for one in block], len(block[0].values))
+        rows = Rows.of(total_columns(shown), (row for one in block for row in one.rows()))
+        yield _for_loading(frame_of(rows), cutoffs, shown)
 
 
-def with_dates(table: pd.DataFrame) -> pd.DataFrame:
-    """In place of their labels. Years and positions are whole numbers, and times with an offset are in UTC."""
+def _for_loading(table: pd.DataFrame, cutoffs: NDArray[np.str_], layout: TableLayout) -> pd.DataFrame:
+    """With dates in place of their labels. Years and positions are whole numbers, and times with an offset in UTC."""
+    table[distinct([*table.columns, "cutoff"])[-1]] = cutoffs
 
     def dates(labels: "pd.Series[Any]") -> "pd.Series[Any]":
         if (first := labels.iloc[0]).lstrip("-").isdigit():
@@ -41,4 +45,4 @@ def with_dates(table: pd.DataFrame) -> pd.DataFrame:
         has_offset = "T" in first and first[-6] in "+-"
         return pd.to_datetime(labels, format="ISO8601", utc=has_offset).dt.as_unit("us")
 
-    return table.assign(**{name: dates(table[name]) for name in DATE_COLUMNS if name in table})
+    return table.assign(**{name: dates(table[name]) for name in date_columns(table, len(layout.keys))})

@@ -15,8 +15,9 @@ def first_totals(tables: Results, settings: dict[str, Any], words: Wording) -> l
     lines, level = [], settings["forecast"]["levels"][0]
     for row in tables.rows("totals", len(settings["forecast"]["totals"])):
         interval = " to ".join(amount(float(row[f"{side}-{level:g}"])) for side in ("lo", "hi"))
-        dates = " to ".join(dict.fromkeys(words.date(row[name]) for name in ("first_ds", "last_ds")))
-        booked = f", of which {amount(float(row['booked']))} is booked" * (row["total"] in MONTHS)
+        *_, first, last, so_far = row.values()  # by place, as a key may have taken their names
+        dates = " to ".join(dict.fromkeys(map(words.date, (first, last))))
+        booked = f", of which {amount(float(so_far))} is booked" * (row["total"] in MONTHS)
         value = f"{amount(float(row['forecast']))} ({level:g}% interval: {interval})"
         lines.append(f"Sum over {words.total(row['total'])}: {value}, for {dates}{booked}.")
     return lines

@@ -6,6 +6,7 @@ from itertools import chain
 
 from forepool._data.series import EXCLUDED
 from forepool._evaluate.earlier_forecasts import EarlierForecasts
+from forepool._headings import distinct
 from forepool._notes import has_kind
 from forepool._report.csv_files import CsvFile, Rows
 from forepool._report.forecast.delivered import SeriesForecast
@@ -28,7 +29,7 @@ def review_series(
 ) -> Rows:
     """A row for each series that has any cause, with the weightiest. `places` are a hierarchy's columns."""
     words, rows = Wording(frequency, season), Spool[dict[str, object]]()
-    places = [f"key_{name}" if name in _COLUMNS else name for name in places]
+    places = distinct([*_COLUMNS, *places])[len(_COLUMNS) :]
 
     def add(name: str, causes: list[Cause], place: Sequence[str]) -> None:
         if causes:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from forepool._ensemble.forecasts import BENCHMARK, COMBINATION, Forecasts
 from forepool._evaluate.backtest_scores import BacktestScores
+from forepool._headings import distinct
 from forepool._notes import Note, as_text
 from forepool._report.csv_files import Blocks, CsvFile, Rows
 from forepool._report.forecast.delivered import SeriesForecast, TableLayout
@@ -75,9 +76,8 @@ def forecast_blocks(series: Iterable[SeriesForecast], layout: TableLayout, of_me
             *[one.untouched, one.reasons.astype(object)] * bool(of_overrides),
         ]
 
-    return Blocks(
-        map(block, series), ["unique_id", "ds", *["model"] * of_members, *layout.columns, *places, *of_overrides]
-    )
+    columns = ["unique_id", "ds", *["model"] * of_members, *layout.columns, *places, *of_overrides]
+    return Blocks(map(block, series), distinct(columns))
 
 
 def _weight_rows(one: SeriesForecast, layout: TableLayout) -> Iterator[tuple[Any, ...]]:

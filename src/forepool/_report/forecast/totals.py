@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from forepool._backtest.spans import Spans
+from forepool._headings import distinct
 from forepool._report.csv_files import Rows
 from forepool._report.forecast.delivered import TableLayout
 from forepool._report.forecast.measures import ratio
@@ -41,7 +42,7 @@ class SeriesTotals:
 
 
 def total_columns(layout: TableLayout) -> list[str]:
-    return ["unique_id", "steps", *layout.columns, *layout.places, *NEW_COLUMNS]
+    return distinct(["unique_id", "steps", *layout.columns, *layout.places, *NEW_COLUMNS])
 
 
 def write_totals(

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import groupby
 from operator import itemgetter
 
+from forepool._headings import own_columns
 from forepool._report.csv_files import CsvFile
 from forepool._report.workbook import Book, Value, amount_style, date, number
 
@@ -37,17 +38,18 @@ def write_workbook(
     value_added: CsvFile | None,
     totals: CsvFile | None,
     scenarios: CsvFile | None,
+    keys: int,
     frequency: str,
     notices: list[str],
 ) -> bytes:
     book, by_month = Book(), frequency == "monthly"
-    book.add("Forecasts", forecasts.columns, _by_series(forecasts, by_month))
-    book.add("Dates across", *_across(forecasts, by_month))
+    book.add("Forecasts", forecasts.columns, _by_series(forecasts, keys, by_month))
+    book.add("Dates across", *_across(forecasts, keys, by_month))
     if totals:
-        book.add("Totals", totals.columns, _by_series(totals, by_month))
+        book.add("Totals", totals.columns, _by_series(totals, keys, by_month))
     if scenarios:
         book.add("Scenarios", *_side_by_side(forecasts, scenarios, by_month))
-    book.add("Review", review.columns, _by_series(review, by_month))
+    book.add("Review", review.columns, _by_series(review, keys, by_month))
     book.add("Accuracy", accuracy.columns, _scores(accuracy, by_month))
     book.add("Notes", ["unique_id", "note"], ([row["unique_id"], row["note"]] for row in series if row["note"]))
     for name, table in {"Track record": track_summary, "Own forecasts": value_added}.items():
@@ -60,18 +62,20 @@ def write_workbook(
     return book.finish()
 
 
-def _by_series(table: CsvFile, by_month: bool) -> Iterator[list[Value]]:
-    """A series' amounts share one format. Columns of other names hold text, such as a hierarchy's labels."""
-    amounts = list(filter(_AMOUNTS.fullmatch, table.columns))
+def _by_series(table: CsvFile, keys: int, by_month: bool) -> Iterator[list[Value]]:
+    """A series' amounts share one format. Other columns hold text, and so do a hierarchy's `keys`."""
+    names = own_columns(table.columns, keys)
+    amounts = list(filter(_AMOUNTS.fullmatch, names.values()))
     for rows, style in _styled(table, amounts[0]):
         cells: dict[str, Callable[[str], Value]] = dict.fromkeys(amounts, partial(number, style=style))
         cells |= dict.fromkeys(("ds", "first_ds", "last_ds"), lambda text: date(text, by_month))
         cells |= {"steps": lambda text: number(text, "0")}
-        yield from ([cells.get(name, str)(text) for name, text in row.items()] for row in rows)
+        yield from ([cells.get(names.get(heading, ""), str)(text) for heading, text in row.items()] for row in rows)
 
 
-def _across(forecasts: CsvFile, by_month: bool) -> tuple[list[Value], Iterator[list[Value]]]:
-    labels = [name for name in forecasts.columns if name not in ("ds", "reason") and not _AMOUNTS.fullmatch(name)]
+def _across(forecasts: CsvFile, keys: int, by_month: bool) -> tuple[list[Value], Iterator[list[Value]]]:
+    names = own_columns(forecasts.columns, keys)
+    labels = [heading for heading in forecasts.columns if names.get(heading) in ("unique_id", "level", None)]
     dates = sorted(
         {row["ds"] for row in forecasts}, key=lambda ds: datetime.fromisoformat(ds) if "-" in ds[1:] else int(ds)
     )

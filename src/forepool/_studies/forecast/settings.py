@@ -12,10 +12,8 @@ from forepool._models.specs import model_names
 from forepool._sections import AS_LIST, LOWER_CASE, Names, Section, each_once
 from forepool._studies.settings import Levels, Settings
 
-# The results have columns or levels of these names, so no key of a hierarchy can.
-RESERVED = re.compile(
-    r"unique_id|ds|cutoff|steps|forecast|(lo|hi|q)-[\d.]+|level|total|series|first_ds|last_ds|booked|untouched|"
-)
+# The results have columns or levels of these names, so no key of a hierarchy can. A later column gives way instead.
+RESERVED = re.compile(r"unique_id|ds|steps|forecast|(lo|hi|q)-[\d.]+|level|total|series|")
 
 
 def _as_shares(quantiles: list[float]) -> list[float]:

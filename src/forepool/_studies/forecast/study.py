@@ -172,10 +172,7 @@ class ForecastStudy(Study[WithForecast]):
             raise InputError("no series has any value")
         named = np.atleast_1d(self.settings.season_length or []).tolist()
         facts = survey.added_to(replace(intake.facts, named_seasons=named))
-        intake = sides.added_to(replace(intake, facts=facts))
-        if intake.facts.has_overrides and "reason" in facts.keys:
-            raise InputError("overrides add a column 'reason' to the results, and the data have one. Rename theirs.")
-        return intake
+        return sides.added_to(replace(intake, facts=facts))
 
     def notices(self) -> list[str]:
         return super().notices() + [UNTAUGHT] * (self._has_fforma and self._series < LEAST_SERIES)
