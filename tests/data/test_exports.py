@@ -114,8 +114,9 @@ def test_a_column_hour_with_no_hours_of_the_day_stays_apart_from_the_date(hours)
     assert contents(series_from_frame(staff, ReadOptions())) == {"Ann": (DAYS[0], hours), "Bo": (DAYS[0], hours[::-1])}
 
 
-def test_hours_of_the_day_join_the_date():
-    frame = pd.DataFrame({"Date": DAYS.repeat(24), "Hour": [*range(24)] * 8, "load": range(192)})
+@pytest.mark.parametrize("days", [DAYS, 45292 + np.arange(8), 45292.0 + np.arange(8), 20240101 + np.arange(8)])
+def test_hours_of_the_day_join_the_date(days):
+    frame = pd.DataFrame({"Date": days.repeat(24), "Hour": [*range(24)] * 8, "load": range(192)})
     assert contents(series_from_frame(frame, ReadOptions())) == {"load": ("2024-01-01T00:00:00", [*range(192)])}
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 from examples import long_table
+from planning import forecast, shops
 from pools import pool
 from reading import contents
 from runs import results, run_here
@@ -80,6 +81,21 @@ def test_a_renamed_partition_is_another_input(tmp_path, table):
     before = source_hashes(study)
     (tmp_path / "sales" / "unique_id=002").rename(tmp_path / "sales" / "unique_id=002b")
     assert source_hashes(study) != before
+
+
+def test_a_forecasts_other_inputs_may_be_folders(tmp_path):
+    frame = shops()
+    ahead = pd.DataFrame({"unique_id": ["i0", "i1"], "ds": pd.to_datetime(["2022-07-01", "2022-08-01"])})
+    given = {
+        "forecasts": frame[["unique_id", "ds"]].assign(plan=frame["y"] + 1),
+        "overrides": ahead.assign(value=[7, 8]),
+    }
+    for name, rows in given.items():
+        rows.to_parquet(tmp_path / name, partition_cols=["unique_id"])
+    past = frame.query("ds < '2022-06-01'")
+    found, expected = (forecast(past, **inputs) for inputs in ({name: tmp_path / name for name in given}, given))
+    pd.testing.assert_frame_equal(found.forecasts, expected.forecasts)
+    assert "plan" in set(found.model_forecasts["model"]) and {7, 8} < set(found.forecasts["forecast"])
 
 
 @pytest.mark.slow

@@ -56,6 +56,16 @@ def test_the_interval_of_a_total_follows_the_dependence_of_its_parts(shared):
         assert 0.7 < width / (2 * 1.2816 * deviation * np.sqrt(steps)) < 1.5
 
 
+def test_the_parts_steady_the_interval_of_an_aggregate_with_few_errors():
+    """Twelve groups are alike. Twelve errors of its own would put each one's spread about 20% off."""
+    parts = (series(100 + np.random.default_rng(i).normal(size=20), f"i{i}", group=f"g{i % 12}") for i in range(96))
+    settings = {"models": ["SES"], "season_length": 1, "hierarchy.levels": [["group"]]}
+    groups = forecast(pd.concat(parts), 1, settings).forecasts.query("level == 'group'")
+    widths = (groups["hi-80"] - groups["lo-80"]) / (2 * 1.2816 * np.sqrt(8))
+    assert np.log(widths).std() < 0.14
+    assert 1 < widths.mean() < 1.35
+
+
 def test_a_return_leaves_a_slow_item_intermittent():
     units = np.where(np.random.default_rng(1).random(104) < 0.2, 4, 0)
     units[[7, 60]] = -1

@@ -71,6 +71,16 @@ def test_the_intervals_of_totals_hold_as_much_as_they_say(lasts):
     assert result.accuracy_of_totals["coverage-80"][0] == pytest.approx(0.8, abs=0.06)
 
 
+def test_short_random_walks_tell_each_other_that_their_errors_last():
+    """The sum of n steps has (n + 1) (2 n + 1) / 6 times the variance of the last."""
+    walks = 200 + np.random.default_rng(0).normal(size=(17, 40)).cumsum(axis=0)
+    frame = pd.DataFrame(walks, pd.date_range("2010", periods=17, freq="MS")).add_prefix("s")
+    result = forecast(frame, 8, {"models": ["NAIVE"], "season_length": 1, "forecast.totals": [8]})
+    tables = result.totals, result.forecasts.groupby("unique_id").last()
+    of_total, of_last = ((table["hi-80"] - table["lo-80"]).mean() for table in tables)
+    assert of_total / of_last == pytest.approx(np.sqrt(9 * 17 / 6), rel=0.1)
+
+
 def test_a_benchmark_is_scored_on_the_values_as_given_and_changes_no_forecast():
     frame = series(100 + NOISE[:60] + 300 * (np.arange(60) == 57))
     settings = {"forecast.benchmarks": ["ma", "NAIVE"], "options.MA.window": 4, "forecast.totals": [3]}

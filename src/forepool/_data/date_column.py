@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from forepool._data import names
 from forepool._data.advice import Remedy, Unsettled, advise
-from forepool._data.dates import Dates
+from forepool._data.dates import SERIAL_DAYS, SERIAL_START, Dates
 from forepool._data.options import ReadOptions
 from forepool._data.period_labels import PER_YEAR, is_dated, is_period, is_year, part_of_year
 from forepool._data.periods import Source, read_periods
@@ -38,6 +38,8 @@ def find_date_columns(table: Table, free: Sequence[int], options: ReadOptions) -
     if parts := _year_and_part(table, filled):
         return parts
     column = next((one for one in _likely_dates(table, filled) if one is not None), all_dated[0] if all_dated else None)
+    if column is not None and _numbered_days(table, column) is not None:
+        return _with_clock(table, {"date": column}, free)
     return {} if column is None else {"date": column}
 
 
@@ -85,6 +87,8 @@ def date_cells(table: Table, parts: dict[str, int]) -> Cells:
         return pc.binary_join_element_wise(*(part_cells(table, *part) for part in parts.items()), " ")
     pieces = [_text(table, column) for column in parts.values()]
     if "clock" in parts:
+        if "date" in parts and (days := _numbered_days(table, parts["date"])) is not None:
+            pieces[0] = pc.cast(pa.array(days), pa.string())
         pieces[-1] = pc.replace_substring_regex(pieces[-1], r"^(\d\d?)$", r"\1:00")
     return pc.binary_join_element_wise(*pieces, " ")
 
@@ -249,6 +253,18 @@ def whole_numbers(table: Table, column: int) -> np.ndarray | None:
         return np.asarray(pc.cast(pc.cast(cells, pa.float64()) if is_text(cells) else cells, pa.int64()))
     except pa.ArrowInvalid:
         return None
+
+
+def _numbered_days(table: Table, column: int) -> np.ndarray | None:
+    """The days of a column that has them as a spreadsheet's serial numbers, or as in 20240131."""
+    if (numbers := whole_numbers(table, column)) is None or not len(numbers):
+        return None
+    if SERIAL_DAYS[0] <= numbers.min() and numbers.max() <= SERIAL_DAYS[1]:
+        return np.datetime64(SERIAL_START) + numbers
+    if numbers.min() < 10**7:
+        return None
+    days = pd.to_datetime(numbers.astype(str), format="%Y%m%d", errors="coerce")
+    return None if days.hasnans else days.to_numpy("M8[D]")
 
 
 def _with_clock(table: Table, parts: dict[str, int], free: Sequence[int]) -> dict[str, int]:

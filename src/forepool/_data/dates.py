@@ -25,6 +25,7 @@ _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, m
 _NO_DATE = "is not a date. Correct it."
 NUMBER = r"^-?\d+([.,]\d+)?([eE][+]?\d+)?$"
 _SPAN = "^(.{6,40}\\d:\\d\\d) [-\u2013] .{0,30}\\d:\\d\\d$"  # from one time to another
+SERIAL_START, SERIAL_DAYS = "1899-12-30", (10_000, 80_000)  # of a spreadsheet's dates: day 0, and the likely ones
 TWO_DIGIT_YEARS = f"Two-digit years lie from {1900 + CENTURY_PIVOT} to {1999 + CENTURY_PIVOT}."
 
 
@@ -146,9 +147,11 @@ def _from_numbers(codes: Codes, text: Cells, name: str, notes: list[str], fail: 
         return Dates(codes, (np.round(numbers * 12).astype(np.int64) - 1970 * 12).astype("M8[M]").astype("M8[s]"))
     if within(16001, 22004) and len(numbers) > 4 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
         return spelled(r"^(\d{4})(\d)$", r"\1Q\2", "YYYYQ")
-    if within(10_000, 80_000):
+    if within(*SERIAL_DAYS):
         check(61, 200_000)
-        return counted("1899-12-30", np.round(numbers * DAY, 3), "spreadsheet serial numbers, in days from 1899-12-30")
+        return counted(
+            SERIAL_START, np.round(numbers * DAY, 3), f"spreadsheet serial numbers, in days from {SERIAL_START}"
+        )
     if not whole.all() and not within(1e8, 5e9):
         raise fail(_NO_DATE, int(whole.argmin()))
     if within(160001, 220053) and (numbers % 100 <= 53).all():

@@ -1,8 +1,8 @@
 """Totals over spans of steps. They are a table of forecasts too, with a span in place of each step.
 
-A total's variance follows from those of its steps, and from how far their errors went together in the backtest. Its
-spread is then stretched by as much as would have paid on the past totals of all series. Above a floor it has a gamma
-distribution, and that of an intermittent demand also a chance of zero.
+A total's variance follows from those of its steps, and from how far their errors went together in the backtests of
+this series and of all. Its spread is then stretched by as much as would lately have paid on the totals of all series.
+Above a floor it has a gamma distribution, and that of an intermittent demand also a chance of zero.
 """
 
 from dataclasses import dataclass
@@ -15,12 +15,14 @@ from forepool._ensemble.distribution import seasoned_origins
 from forepool._ensemble.forecasts import Forecasts
 from forepool._ensemble.knots import quantiles_at, student
 from forepool._ensemble.mixing import pinball
-from forepool._ensemble.running_sums import Pooled, RunningSums, by_kind, of_its_kind, on_grid
+from forepool._ensemble.running_sums import Pooled, RunningSums, by_kind, of_its_kind
 from forepool._ensemble.traits import Traits
 from forepool._types import Bools, Floats
 
-_GROUP = "losses of totals"
-_CORRELATION, _OWN = 0.15, 3.0  # between steps, and the past totals at which a series' own counts as much
+_LOSSES, _CORRELATIONS = "losses of totals", "correlations of steps"  # groups of evidence
+_CORRELATION = 0.15  # between steps, before any evidence
+_OF_ALL, _OWN = 3.0, 6.0  # the past totals at which that of all series counts half, and then a series' own
+_MEMORY = 0.7  # the weight of a loss against one that the next origin learns
 _LOG_FACTORS = np.linspace(-0.75, 0.75, 7)
 _DOUBT = 0.2  # the prior standard deviation of a log factor
 _MOST_EVIDENCE = 30.0  # in totals: series err together, so that many say little more than some
@@ -54,35 +56,50 @@ class Totals:
     spans: Bools  # total, step
 
     def evidence(self) -> list[RunningSums]:
-        """What the series tells the others: for each total, the loss of each factor and then the evidence."""
+        """What the series tells the others: for each total, its steps' correlation and the loss of each factor."""
         table, origins = self._table, seasoned_origins(self.combination)
-        deviations = np.where(self._deviations > 0, self._deviations, np.nan)[origins, :, None]
+        deviations = self._deviations(_CORRELATION)[origins, :, None]
+        deviations = np.where(deviations > 0, deviations, np.nan)
         means, reach = table.means[origins], _LARGEST_ERROR * deviations
         outcomes = table.outcomes[origins, :, None].clip(means - reach, means + reach)
         tried = self._quantiles(deviations * np.exp(_LOG_FACTORS), _SCORED, origins)
         losses = pinball(outcomes, tried, _SCORED) / deviations / pinball(np.zeros(1), ndtri(_SCORED), _SCORED) / 2
         terms = np.dstack([losses, np.isfinite(losses[:, :, 0])]) * self._independence[origins, :, None]
         news = np.zeros((len(table.origins) + 1, *terms.shape[1:]))
-        np.add.at(news, (table.learnt_at[origins], np.arange(len(self.spans))), on_grid(np.nan_to_num(terms)))
-        return by_kind(_GROUP, table.origins, news[:-1].cumsum(axis=0), self.traits.intermittent)
+        np.add.at(news, (table.learnt_at[origins], np.arange(len(self.spans))), np.nan_to_num(terms))
+        for origin in range(1, len(table.origins)):
+            news[origin] += _MEMORY * news[origin - 1]
+        times, intermittent = table.origins, self.traits.intermittent
+        return [
+            *by_kind(_LOSSES, times, news[:-1], intermittent),
+            *by_kind(_CORRELATIONS, times, self._correlation_sums, intermittent),
+        ]
 
     def with_quantiles(self, pooled: Pooled, probabilities: Floats) -> Forecasts:
         """The table of totals, with the quantiles at these rising `probabilities`.
 
         Each origin goes by what all series knew by then.
         """
-        table, like = self._table, np.empty((*self._deviations.shape, len(_LOG_FACTORS) + 1))
-        sums = of_its_kind(pooled, _GROUP, table.origins, like, self.traits.intermittent)
-        losses, evidence = sums[..., :-1], sums[..., -1:]
-        logs = -losses * _MOST_EVIDENCE / (evidence + _MOST_EVIDENCE) - (_LOG_FACTORS / _DOUBT) ** 2 / 2
-        chances = np.exp(logs - logs.max(axis=2, keepdims=True))
-        factors = np.exp((chances * _LOG_FACTORS).sum(axis=2) / chances.sum(axis=2))
-        quantiles = self._quantiles((self._deviations * factors)[..., None], probabilities, slice(None))
+        table = self._table
+        quantiles = self._quantiles(self._pooled_deviations(pooled)[..., None], probabilities, slice(None))
         quantiles = self._around_the_forecast(quantiles, probabilities)
         is_single = self.spans.sum(axis=1) == 1
         of_steps = self.combination.quantiles[:, self.spans[is_single].argmax(axis=1)]
         quantiles[:, is_single] = quantiles_at(of_steps, probabilities)
         return table.with_quantiles_of_all(self.traits.of_totals(self.spans).possible(quantiles))
+
+    def _pooled_deviations(self, pooled: Pooled) -> Floats:
+        """By origin and total. The correlation of all series gives the factor to expect, and their losses revise it."""
+        times, intermittent, own = self._table.origins, self.traits.intermittent, self._correlation_sums
+        weighted, totals = np.moveaxis(of_its_kind(pooled, _CORRELATIONS, times, own, intermittent), 2, 0)
+        alone = self._deviations(_CORRELATION)
+        usual = self._deviations((weighted + _OF_ALL * _CORRELATION) / (totals + _OF_ALL))
+        expected = np.log(np.divide(usual, alone, out=np.ones_like(alone), where=(alone > 0) & (usual > 0)))[..., None]
+        sums = of_its_kind(pooled, _LOSSES, times, np.empty((*alone.shape, len(_LOG_FACTORS) + 1)), intermittent)
+        losses, evidence = sums[..., :-1], sums[..., -1:]
+        logs = -losses * _MOST_EVIDENCE / (evidence + _MOST_EVIDENCE) - ((_LOG_FACTORS - expected) / _DOUBT) ** 2 / 2
+        chances = np.exp(logs - logs.max(axis=2, keepdims=True))
+        return alone * np.exp((chances * _LOG_FACTORS).sum(axis=2) / chances.sum(axis=2))
 
     def _around_the_forecast(self, quantiles: Floats, probabilities: Floats) -> Floats:
         """The steps' leanings add up, and must not carry an interval past it. Only a rare demand lies above its own."""
@@ -143,30 +160,47 @@ class Totals:
         )
         return np.maximum(of_steps @ self.spans.T, np.where(counts > 0, least, -np.inf))
 
+    def _deviations(self, usual: Floats | float) -> Floats:
+        """By origin and total. The steps' correlation is shrunk towards the `usual` one."""
+        apart, together = self._variances
+        weighted, totals = np.moveaxis(self._correlation_sums, 2, 0)
+        shares = self._lasting_shares
+        correlations = ((weighted + _OWN * usual) * shares / (totals + _OWN)).clip(0, 1)
+        return np.sqrt(apart + correlations * (together - apart))
+
     @cached_property
-    def _deviations(self) -> Floats:
-        """By origin and total. A rare demand lies beyond the steps' quantiles, so the past sizes tell its variance."""
+    def _variances(self) -> tuple[Floats, Floats]:
+        """By origin and total: if its steps erred apart, and if they erred together.
+
+        A rare demand lies beyond the steps' quantiles, so the past sizes tell its variance.
+        """
         sizes, squares = self.traits.raw_demands.T[2:, :, None]
         is_rare = (sizes > 0) & ((self._values > 0).mean(axis=2) <= _RARE)
         steps, periods = self._values.std(axis=2) * ~is_rare, self.traits.of_totals(self.spans).periods.clip(1)
         apart, together = steps**2 @ self.spans.T, (steps @ self.spans.T) ** 2
         of_demands = self._centres * (squares / sizes.clip(1e-300) - self._centres / periods) * (sizes > 0)
-        apart, together = np.maximum(apart, of_demands), np.maximum(together, of_demands * periods)
-        return np.sqrt(apart + self._correlations(apart) * (together - apart))
+        return np.maximum(apart, of_demands), np.maximum(together, of_demands * periods)
 
-    def _correlations(self, variances: Floats) -> Floats:
-        """Between the errors of two steps of a span, by origin and total."""
+    @cached_property
+    def _correlation_sums(self) -> Floats:
+        """By origin and total: the correlation of two steps' errors times the totals behind it, and those totals.
+
+        A total counts by its `_lasting_shares`.
+        """
         table = self.combination
         errors = np.nan_to_num(table.errors[:, :, 0]) / self.traits.levels[:, None]
         known = table.known() & ~self.traits.closed
         counts, sums, squares = ((known * values) @ self.spans.T for values in (1.0, errors, errors**2))
         products, most = (sums**2 - squares).sum(axis=1), ((counts - 1).clip(0) * squares).sum(axis=1)
         totals = ((counts - 1).clip(0) / (self.spans.sum(axis=1) - 1).clip(1) * self._independence).sum(axis=1)
-        # What lasts is an error in the level. Where the level is small against the noise, so is that.
+        return np.dstack([products / most.clip(1e-300), self._lasting_shares]) * (totals * (most > 0))[..., None]
+
+    @cached_property
+    def _lasting_shares(self) -> Floats:
+        """By origin and total. What lasts is an error in the level: where that is small against the noise, so is it."""
         levels = self._centres**2 / self.spans.sum(axis=1)
-        shares = np.where(self.traits.intermittent[:, None], levels / (levels + variances).clip(1e-300), 1)
-        trust = (most > 0) * totals * shares / (totals * shares + _OWN)
-        return (trust * products / most.clip(1e-300) + (1 - trust) * _CORRELATION * shares).clip(0, 1)
+        shares = np.nan_to_num(levels / (levels + self._variances[0]).clip(1e-300))
+        return np.where(self.traits.intermittent[:, None], shares, 1)
 
     @cached_property
     def _independence(self) -> Floats:

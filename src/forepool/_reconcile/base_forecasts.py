@@ -30,6 +30,11 @@ class BaseForecasts:
         latest = seen[np.arange(len(seen)), -1 - np.isnan(seen[:, ::-1]).argmin(axis=1)]
         return np.where(np.isnan(self.forecasts[origin]), np.nan_to_num(latest)[:, None], self.forecasts[origin])
 
+    @property
+    def dates_known(self) -> Ints:
+        """By origin: the dates for which it knows an error."""
+        return np.append(0, np.minimum(-np.diff(self.ages), self.forecasts.shape[2]).cumsum())
+
     def new_rows(self, origin: int) -> Bools:
         lives = np.broadcast_to(self.lives - self.ages[origin], len(self.actuals))
         return are_new(lives, lives[0])

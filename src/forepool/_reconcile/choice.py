@@ -9,6 +9,7 @@ import numpy as np
 from forepool._reconcile import new_parts
 from forepool._reconcile.base_forecasts import BaseForecasts
 from forepool._reconcile.methods import reconcilers
+from forepool._reconcile.part_variances import dependence
 from forepool._reconcile.summing import Summing
 from forepool._types import Floats
 
@@ -35,6 +36,7 @@ class Reconciliation:
     forecasts: Floats  # row, step
     weights: dict[str, float]
     spreads: Floats  # by row: the size of error to expect, against that of its base forecast
+    dependence: Floats  # by aggregate: its variance over the sum of its parts'; NaN while that is unknown
     scores: Scores  # up to this origin
 
 
@@ -71,7 +73,8 @@ def reconcile_backtests(
         by_name = dict(zip(PRIORS, weights.tolist(), strict=True))
         gains = np.repeat(np.nan_to_num(relative[-2], nan=1), summing.sizes)
         spreads = np.where(is_new, 1, gains ** (origin / (origin + _DOUBT)))
-        yield Reconciliation(forecasts[-2].copy(), by_name, spreads, Scores(rmse, _relative(summing, scored)))
+        together = dependence(summing, known[-2, ~is_series], known[-1, is_series], base.dates_known[origin])
+        yield Reconciliation(forecasts[-2].copy(), by_name, spreads, together, Scores(rmse, _relative(summing, scored)))
 
 
 def auto_weights(relative: Floats) -> Floats:

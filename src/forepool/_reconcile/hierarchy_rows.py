@@ -11,6 +11,7 @@ from forepool._ensemble.traits import Traits
 from forepool._reconcile.aggregates import TOTAL
 from forepool._reconcile.base_forecasts import BaseForecasts
 from forepool._reconcile.new_parts import NewParts, are_new, life
+from forepool._reconcile.part_variances import of_part
 from forepool._reconcile.places import Place, arranged
 from forepool._reconcile.summing import Summing
 from forepool._types import Bools, Floats, Ints
@@ -25,6 +26,7 @@ class HierarchyRows:
     times: Ints  # of the origins
     base: BaseForecasts
     new_parts: NewParts
+    part_variances: Floats  # origin, aggregate, step: the sum over its parts that are not new
     bounds: Floats  # origin, row, lowest or highest; NaN where a row is too young
     closed: Bools  # origin, row, step
     booked: Floats  # row, step: the least that a series' running period can be, at the last origin
@@ -45,13 +47,16 @@ class HierarchyRows:
                 if case.level == TOTAL:
                     total, ages, total_life = tables[shard][number], case.cutoffs[-1] - case.cutoffs, life(case.y)
         shape = origins, rows, _ = len(ages), len(places), total.horizon
+        by_id, summing = arranged(places, aggregations, keys)
         hierarchy = cls(
-            *arranged(places, aggregations, keys),
+            by_id,
+            summing,
             total.origins.copy(),
             BaseForecasts(
                 ages, np.full(shape, np.nan), np.full((rows, ages[0] + 1), np.nan), np.full(rows, total_life)
             ),
             NewParts(),
+            np.zeros((origins, summing.aggregates, total.horizon)),
             np.full((origins, rows, 2), np.nan),
             np.zeros(shape, bool),
             np.zeros(shape[1:]),
@@ -82,8 +87,12 @@ class HierarchyRows:
         self.bounds[ours, row], self.closed[ours, row] = traits.bounds[its], traits.closed[its]
         self.booked[row] = 0 if case.is_aggregate else traits.booked[-1]
         self.base.lives[row], ages = life(case.y), self.base.ages[ours]
-        is_new = are_new(self.base.lives[row] - ages, self.base.lives[0] - ages) & (row >= self.summing.aggregates)
+        if (series := row - self.summing.aggregates) < 0:
+            return
+        is_new = are_new(self.base.lives[row] - ages, self.base.lives[0] - ages)
+        own = np.nan_to_num(of_part(table, traits))[its] * ~is_new[:, None]
+        self.part_variances[np.ix_(ours, self.summing.parents[:, series])] += own[:, None]
         for its_origin, origin in zip(its[is_new].tolist(), ours[is_new].tolist(), strict=True):
             means, quantiles = table.means[its_origin, :, 0], table.quantiles[its_origin, :, 0]
             if np.isfinite(quantiles).all():
-                self.new_parts.add(row - self.summing.aggregates, origin, means, quantiles)
+                self.new_parts.add(series, origin, means, quantiles)

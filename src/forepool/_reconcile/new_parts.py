@@ -40,15 +40,19 @@ class NewParts:
     def add(self, series: int, origin: int, means: Floats, quantiles: Floats) -> None:
         self._records.setdefault(series, {})[origin] = np.abs(means), (quantiles - means[:, None]) ** 2
 
-    def widened(self, parts: Ints, origins: Ints, means: Floats, offsets: Floats) -> Floats:
-        """An aggregate's `offsets` at these origins hold for the old among its `parts`. The new err independently."""
-        sizes, squares = np.zeros_like(means), np.zeros_like(offsets)
+    def within(self, parts: Ints, origins: Ints, means: Floats) -> tuple[Floats, Floats]:
+        """Of an aggregate with these `means`: the share of its old `parts`, and the new ones' squared offsets."""
+        sizes, squares = np.zeros_like(means), np.zeros((*means.shape, len(SHARES)))
         places = {origin: place for place, origin in enumerate(origins.tolist())}
         for series in sorted(self._records.keys() & parts.tolist()):
             for origin, (size, square) in self._records[series].items():
                 if origin in places:
                     sizes[places[origin]] += size
                     squares[places[origin]] += square
-        old_shares = 1 - sizes / np.maximum(np.abs(means), sizes).clip(1e-300)
-        joined = np.sign(SHARES - 0.5) * np.sqrt((old_shares[..., None] * offsets) ** 2 + squares)
-        return np.where(sizes[..., None] > 0, np.sort(joined), offsets)
+        return 1 - sizes / np.maximum(np.abs(means), sizes).clip(1e-300), squares
+
+
+def widened(offsets: Floats, squares: Floats) -> Floats:
+    """The old parts' `offsets`, with the new ones' `squares`. They err independently."""
+    joined = np.sign(SHARES - 0.5) * np.sqrt(offsets**2 + squares)
+    return np.where(squares.any(axis=-1, keepdims=True), np.sort(joined), offsets)

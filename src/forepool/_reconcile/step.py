@@ -1,7 +1,7 @@
 """The step that makes the forecasts of a hierarchy add up, at every origin.
 
-Quantiles do not add up. Each row keeps the distribution of its own forecast, in which its parts already err together
-as they do. That moves to the new forecast, and narrows by what reconciling has gained so far.
+Quantiles do not add up. Each row keeps the distribution of its own forecast. That moves to the new forecast, and
+narrows by what reconciling has gained so far. An aggregate's spread then follows mostly from those of its parts.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,6 +16,8 @@ from forepool._ensemble.traits import Traits
 from forepool._reconcile.aggregates import level_names
 from forepool._reconcile.choice import CHOSEN, PRIORS, UNRECONCILED, Reconciliation, reconcile_backtests
 from forepool._reconcile.hierarchy_rows import HierarchyRows
+from forepool._reconcile.new_parts import widened
+from forepool._reconcile.part_variances import stretched
 
 
 def reconcile(
@@ -29,9 +31,9 @@ def reconcile(
     """The shards again, and the backtest of each method."""
     hierarchy = HierarchyRows.of(cases, traits, unreconciled, aggregations, key_columns)
     summing, means = hierarchy.summing, np.empty_like(hierarchy.base.forecasts)
-    spreads = np.empty(means.shape[:2])
+    spreads, dependence = np.empty(means.shape[:2]), np.empty((len(means), summing.aggregates))
     for origin, made in enumerate(reconcile_backtests(summing, hierarchy.base, hierarchy.limits_at, method)):
-        means[origin], spreads[origin] = made.forecasts, made.spreads
+        means[origin], spreads[origin], dependence[origin] = made.forecasts, made.spreads, made.dependence
 
     def reconciled(table: Forecasts, its_traits: Traits) -> Forecasts:
         row, (its, shared) = hierarchy.rows[table.id], hierarchy.shared_origins(table)
@@ -40,9 +42,11 @@ def reconcile(
         quantiles, centres = moved(table, its_traits, new_means).quantiles[:, :, 0], new_means[..., None]
         quantiles += (quantiles - centres) * ((factors - 1) * ~its_traits.intermittent)[:, None, None]
         if row < summing.aggregates:
-            offsets = (quantiles - centres)[its]
-            widened = hierarchy.new_parts.widened(summing.parts(row), shared, new_means[its], offsets)
-            quantiles[its] += widened - offsets
+            offsets, dates = (quantiles - centres)[its], hierarchy.base.dates_known[shared]
+            old_shares, of_new = hierarchy.new_parts.within(summing.parts(row), shared, new_means[its])
+            expected = hierarchy.part_variances[shared, row] * dependence[shared, row, None]
+            expected[its_traits.intermittent[its]] = np.nan  # stretching would lose its zeros
+            quantiles[its] += widened(stretched(offsets * old_shares[..., None], expected, dates), of_new) - offsets
         return table.as_combination(new_means, quantiles)
 
     return {

@@ -33,7 +33,7 @@ def _absolute(path: Path) -> Path:
 
 
 def _existing(file: Path | None) -> Path | None:
-    if file and not file.expanduser().is_file():
+    if file and not (file.expanduser().is_file() or file.expanduser().is_dir()):
         raise ValueError(f"there is no file {file}")
     return file and _absolute(file)
 

@@ -12,6 +12,7 @@ from forepool._backtest.case import Case
 from forepool._backtest.spans import step_range
 from forepool._combine.options import build_method
 from forepool._combine.registry import METHODS, method_entry
+from forepool._data.parquet_folder import data_files
 from forepool._data.series import EVALUATION, REFERENCE, Panel
 from forepool._effects.public_holidays import check_country
 from forepool._errors import InputError
@@ -126,7 +127,7 @@ class ForecastStudy(Study[WithForecast]):
     def source_files(self) -> list[Path]:
         forecast = self.settings.forecast
         files = [self.settings.calendar.events, forecast.own, forecast.overrides, *forecast.scenarios.values()]
-        return [*super().source_files(), *filter(None, files)]
+        return [*super().source_files(), *(file for table in filter(None, files) for file in data_files(table))]
 
     def side_inputs(self) -> dict[str, str]:
         wanted: dict[str, Any] = {"own": self.facts.own_members, "earlier": self.settings.forecast.previous}
