@@ -24,6 +24,7 @@ def monthly(*cells, mark=";"):
     ("cells", "expected", "note"),
     [
         (["1", ": @C", ": b@N", "2"], [1, None, None, 2], "stand for missing values"),
+        (["1", ": |C", ": @ C", "2"], [1, None, None, 2], "stand for missing values"),
         (["1", ".", "-", "2"], [1, None, 0, 2], "so '-' is 0"),
         (["0", ".", "-", "2"], [0, None, None, 2], "If a dash means 0"),
         (["1", "NA", "-", "2"], [1, None, None, 2], "If a dash means 0"),
@@ -56,12 +57,12 @@ def test_a_name_of_two_words_is_no_remark(tmp_path):
 
 
 @pytest.mark.parametrize("title", ["Yearly figures", "By calendar year"])
-@pytest.mark.parametrize("count", [48, 1174])
-def test_years_under_a_title_of_their_own_are_set_aside(tmp_path, title, count):
-    months = "".join(f"{1926 + row // 12}{row % 12 + 1:02},{row % 7},{row % 5 + 0.25}\n" for row in range(count))
-    years = "".join(f"{year},{year % 7},0.75\n" for year in range(1926, 1926 + count // 12))
+@pytest.mark.parametrize(("first", "count"), [(1850, 48), (1926, 1174)])
+def test_years_under_a_title_of_their_own_are_set_aside(tmp_path, title, first, count):
+    months = "".join(f"{first + row // 12}{row % 12 + 1:02},{row % 7},{row % 5 + 0.25}\n" for row in range(count))
+    years = "".join(f"{year},{year % 7},0.75\n" for year in range(first, first + count // 12))
     found = contents(read(tmp_path, f",alpha,beta\n{months},,\n{title},,\n,alpha,beta\n{years}"))
-    assert (list(found), found["alpha"]) == (["alpha", "beta"], ("1926-01-01", [row % 7 for row in range(count)]))
+    assert (list(found), found["alpha"]) == (["alpha", "beta"], (f"{first}-01-01", [row % 7 for row in range(count)]))
 
 
 def test_the_advice_for_a_clock_change_beside_copied_rows_keeps_each_hour(tmp_path):

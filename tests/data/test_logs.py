@@ -169,3 +169,11 @@ def test_a_replay_knows_nothing_of_what_was_booked_later():
     panel = series_from_frame(orders("a", "2022-01-01", "2024-08-26"), ReadOptions(period="monthly", repeated="sum"))
     assert panel.series[0].running
     assert rewound(panel, 1, False).series[0].running is None
+
+
+@pytest.mark.parametrize("amount", ["1,00{}.25", "-1,00{}.25", "1'00{}.25"])
+def test_amounts_with_thousands_are_no_dates(amount):
+    days = pd.date_range("2024-01-01", periods=9)
+    frame = pd.DataFrame({"day": days, "units": 2, "paid": [amount.format(number) for number in range(1, 10)]})
+    paid = {one.id: one.y for one in series_from_frame(frame, ReadOptions()).series}["paid"]
+    assert np.abs(paid).tolist() == [1000.25 + number for number in range(1, 10)]

@@ -27,6 +27,19 @@ def test_a_new_shop_counts_in_full_and_keeps_its_interval(age, size, method):
     assert widths[0]["total"] >= widths[0]["new"]
 
 
+@pytest.mark.parametrize("age", [13, 20])
+def test_a_launch_in_the_backtest_multiplies_no_interval_of_today(age):
+    """Nor does an idle part get any of it."""
+    frame = pd.concat([with_new_shop(age, 100), series(np.zeros(48), "idle")])
+    frame["kind"] = np.where(frame["unique_id"].isin(["a", "b"]), "old", "young")
+    settings = {"windows": {"train": 18, "select": 1, "test": 12}}
+    alone = forecast(frame.drop(columns="kind"), 1, settings)
+    within = forecast(frame, 1, settings | {"hierarchy.levels": [["kind"]]})
+    before, after = (one.forecasts.set_index("unique_id").eval("`hi-95` - `lo-95`") for one in (alone, within))
+    assert (after[before.index] <= 1.5 * before + 1e-9).all()
+    assert after["kind=young"] < 2 * before["new"]
+
+
 def test_an_aggregate_whose_only_sales_are_a_new_items_has_that_items_interval():
     frame = pd.concat([with_new_shop(4, 100), series(np.zeros(48), "idle")])
     frame["kind"] = np.where(frame["unique_id"].isin(["a", "b"]), "old", "young")

@@ -12,7 +12,7 @@ MISSING = {"", "-", "--", "---", "\u2013", "\u2014", ".", "..", "...", "\u2026",
 MISSING |= {"na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "nil", "missing", "#n/a", "#na", "#nv"}
 MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#null!", "#name?"}
 CURRENCY = r"[$€£¥₹₩₽₺]|(?:R|US|A|AU|C|CA|NZ|HK)\$|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|zł"
-WITHHELD = r": ?(?:[a-z]{1,3}|[a-z]{0,3} ?@[A-Z])|\[[a-z]{1,3}\]|\((?:[A-Z]|NA)\)"  # a flag in place of a value
+WITHHELD = r": ?(?:[a-z]{1,3}|[a-z]{0,3} ?[@|] ?[A-Z])|\[[a-z]{1,3}\]|\((?:[A-Z]|NA)\)"  # a flag in place of a value
 TIME_OF_DAY = (
     r"(?i)^(?P<day>.*?)(?:(?:T|,?\s+)(?P<clock>\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]m)?)"
     r"\s*(?P<offset>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?$"
@@ -79,7 +79,7 @@ def _from_tokens(tokens: list[str], order: str) -> date | None:
     numbers = [token for token in tokens if token.isdigit()]
     shape = "".join("9" if token.isdigit() else "a" for token in tokens)
     word = next((token for token in tokens if not token.isdigit()), "")
-    if shape == "999":
+    if shape == "999" and len(numbers[1]) < 3:  # or else it has thousands, as in 1,001.25
         parts = dict(zip("ymd" if len(numbers[0]) == 4 else order, numbers, strict=True))
         return date(full_year(parts["y"]), int(parts["m"]), int(parts["d"]))
     if shape == "99" and max(map(len, numbers)) == 4:

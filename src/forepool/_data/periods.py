@@ -73,7 +73,7 @@ def read_periods(
 
 def _mixes_months_and_years(labels: Cells) -> bool:
     """As in 202011, 202012, 2020. A lone year is more likely a month that was cut short."""
-    if not matches(labels, r"^(19|20)\d\d(0[1-9]|1[0-2])?$").all():
+    if not matches(labels, r"^(1[6-9]|20)\d\d(0[1-9]|1[0-2])?$").all():
         return False
     return 1 < matches(labels, r"^\d{4}$").sum() < len(labels) / 2
 

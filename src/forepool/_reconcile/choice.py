@@ -9,7 +9,7 @@ import numpy as np
 from forepool._reconcile import new_parts
 from forepool._reconcile.base_forecasts import BaseForecasts
 from forepool._reconcile.methods import reconcilers
-from forepool._reconcile.part_variances import dependence
+from forepool._reconcile.part_variances import dependence, squares_of_parts
 from forepool._reconcile.summing import Summing
 from forepool._types import Floats
 
@@ -47,6 +47,7 @@ def reconcile_backtests(
     origins, rows, _ = base.forecasts.shape
     learnt = np.zeros((origins, len(PRIORS) + 2, rows))  # squared errors, by the origin that first knows them
     known, scored, counts = np.zeros(learnt.shape[1:]), np.zeros(learnt.shape[1:]), np.zeros(rows)
+    of_parts = np.zeros((origins, rows))  # as `learnt`
     is_series = np.arange(rows) >= summing.aggregates
     for origin, errors in enumerate(base.known_errors()):
         given, limits = base.at(origin), limits_at(origin)
@@ -63,17 +64,20 @@ def reconcile_backtests(
         forecasts, outcomes = np.stack([*map(summing.all_from, series), given]), base.outcomes(origin)
         squares = np.square(outcomes - forecasts[:, :, : outcomes.shape[1]])
         squares[:, np.isnan(outcomes)] = 0
+        of_old = np.where(is_new[:, None], np.nan, outcomes) - forecasts[-2:, :, : outcomes.shape[1]]
+        old_squares = squares_of_parts(summing, *np.nan_to_num(of_old))
         for step, later in enumerate(base.learnt_at(origin)):
             learnt[later] += squares[:, :, step]
+            of_parts[later] += old_squares[:, step]
         if origin >= origins // 2:
             scored += squares.sum(axis=2)
             counts += np.isfinite(outcomes).sum(axis=1)
         mean_counts = summing.level_means(counts)
         rmse = np.sqrt(summing.level_means(scored) / np.where(mean_counts > 0, mean_counts, np.nan))
         by_name = dict(zip(PRIORS, weights.tolist(), strict=True))
-        gains = np.repeat(np.nan_to_num(relative[-2], nan=1), summing.sizes)
+        gains = np.repeat(_typical_gains(summing, known[-2:]), summing.sizes)
         spreads = np.where(is_new, 1, gains ** (origin / (origin + _DOUBT)))
-        together = dependence(summing, known[-2, ~is_series], known[-1, is_series], base.dates_known[origin])
+        together = dependence(summing, of_parts[: origin + 1].sum(axis=0), base.dates_known[origin])
         yield Reconciliation(forecasts[-2].copy(), by_name, spreads, together, Scores(rmse, _relative(summing, scored)))
 
 
@@ -88,7 +92,20 @@ def auto_weights(relative: Floats) -> Floats:
 
 
 def _relative(summing: Summing, squares: Floats) -> Floats:
-    """From sums of squared errors by forecaster and row, of which the base forecasts' come last."""
+    return summing.level_means(_ratios(summing, squares))
+
+
+def _typical_gains(summing: Summing, squares: Floats) -> list[float]:
+    """By level, of the first forecaster. A median, so that one spoilt row does not widen all the others."""
+    by_level = np.split(_ratios(summing, squares)[0], summing.starts[1:])
+    return [1.0 if np.isnan(ratios).all() else float(np.nanmedian(ratios)) for ratios in by_level]
+
+
+def _ratios(summing: Summing, squares: Floats) -> Floats:
+    """Each row's error over its base forecast's.
+
+    From sums of squared errors by forecaster and row, of which the base forecasts' come last.
+    """
     errors = np.sqrt(squares)
     errors = errors + _LEAST_ERROR * np.repeat(summing.level_means(errors[-1]), summing.sizes)
-    return summing.level_means(errors / np.where(errors[-1] > 0, errors[-1], np.nan))
+    return errors / np.where(errors[-1] > 0, errors[-1], np.nan)

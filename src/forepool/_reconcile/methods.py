@@ -31,7 +31,7 @@ def reconcilers(summing: Summing, errors: KnownErrors, is_idle: Bools) -> dict[s
         "mint_by_level": correlations.scaled(variances * sizes),
     }
     projections = {name: least_squares(summing, covariance) for name, covariance in covariances.items()}
-    return {"bottom_up": summing.series_of, "top_down": top_down(summing), **projections}
+    return {"bottom_up": summing.series_of, "top_down": top_down(summing, is_idle), **projections}
 
 
 def least_squares(summing: Summing, covariance: Covariance) -> Reconciler:
@@ -57,16 +57,17 @@ def least_squares(summing: Summing, covariance: Covariance) -> Reconciler:
     return reconciled
 
 
-def top_down(summing: Summing) -> Reconciler:
+def top_down(summing: Summing, is_idle: Bools) -> Reconciler:
     """By forecast proportions (Athanasopoulos, Ahmed and Hyndman, 2009), down the levels that nest in each other."""
+    is_active = summing.all_from(1.0 * ~summing.series_of(is_idle)[:, None]) > 0
 
     def reconciled(base: Floats) -> Floats:
         values = base[:1]
         for children, parents, sums in summing.splits:
             # A parent's gap is shared by the sizes of its children, so that negative ones keep their sign.
-            own = base[children]
-            sizes = np.abs(own) + (sums @ np.abs(own) == 0)[parents]
-            values = own + sizes * ((values - sums @ own) / (sums @ sizes))[parents]
+            own = base[children] * is_active[children]
+            sizes = np.abs(own) + (sums @ np.abs(own) == 0)[parents] * is_active[children]
+            values = own + sizes * ((values - sums @ own) / np.where(sums @ sizes > 0, sums @ sizes, 1))[parents]
         return values
 
     return reconciled

@@ -24,14 +24,21 @@ def of_part(table: Forecasts, traits: Traits) -> Floats:
     return np.maximum(_variances(quantiles - means[..., None]), of_demands)
 
 
-def dependence(summing: Summing, of_aggregates: Floats, of_series: Floats, dates: int) -> Floats:
-    """An aggregate's squared errors over the sum of its parts', which is 1 where they err independently.
+def squares_of_parts(summing: Summing, reconciled: Floats, base: Floats) -> Floats:
+    """From the errors of all rows: the square of the sum of each aggregate's parts', and then those of the series.
+
+    An aggregate's own error also holds the surprise of each launch, which says nothing of how its parts err.
+    """
+    return np.concatenate([summing.matrix @ summing.series_of(reconciled), summing.series_of(base)]) ** 2
+
+
+def dependence(summing: Summing, squares: Floats, dates: int) -> Floats:
+    """From summed `squares_of_parts`: an aggregate's over its parts', which is 1 where they err independently.
 
     As in James and Stein's estimate, what chance explains is taken off its log, whose variance is 2 / `dates`.
     """
-    apart = summing.matrix @ of_series
     with np.errstate(divide="ignore", invalid="ignore"):
-        logs = np.log(of_aggregates / apart)
+        logs = np.log(squares[: summing.aggregates] / (summing.matrix @ summing.series_of(squares)))
         return np.where(np.isfinite(logs), np.exp(logs * (1 - 2 / (dates * logs**2)).clip(0)), np.nan)
 
 
