@@ -93,7 +93,7 @@ def test_the_findings_name_the_dates_the_winner_and_the_chance(tmp_path):
     assert result.accuracy["p_value"][1] == pytest.approx(ttest_rel(ours, theirs).pvalue)
     assert result.findings[0] == "Replayed: 5 past forecasts of 1 series, for May 2023 to Dec 2024."
     assert f"MA: the forecast won, with {1 - ours.sum() / theirs.sum():.0%} less error" in result.findings[2]
-    assert "closer in 5 of 5. That is unlikely to be chance" in result.findings[2]
+    assert "closer in 5 of 5 windows. That is unlikely to be chance" in result.findings[2]
     assert result.findings[0] in (result.save(tmp_path) / "report.html").read_text("utf-8")
 
 
