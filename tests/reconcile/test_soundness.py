@@ -27,6 +27,19 @@ def test_a_new_shop_counts_in_full_and_keeps_its_interval(age, size, method):
     assert widths[0]["total"] >= widths[0]["new"]
 
 
+@pytest.mark.parametrize("age", [13, 20])
+def test_a_launch_in_the_backtest_multiplies_no_interval_of_today(age):
+    """Nor does an idle part get any of it."""
+    frame = pd.concat([with_new_shop(age, 100), series(np.zeros(48), "idle")])
+    frame["kind"] = np.where(frame["unique_id"].isin(["a", "b"]), "old", "young")
+    settings = {"windows": {"train": 18, "select": 1, "test": 12}}
+    alone = forecast(frame.drop(columns="kind"), 1, settings)
+    within = forecast(frame, 1, settings | {"hierarchy.levels": [["kind"]]})
+    before, after = (one.forecasts.set_index("unique_id").eval("`hi-95` - `lo-95`") for one in (alone, within))
+    assert (after[before.index] <= 1.5 * before + 1e-9).all()
+    assert after["kind=young"] < 2 * before["new"]
+
+
 def test_an_aggregate_whose_only_sales_are_a_new_items_has_that_items_interval():
     frame = pd.concat([with_new_shop(4, 100), series(np.zeros(48), "idle")])
     frame["kind"] = np.where(frame["unique_id"].isin(["a", "b"]), "old", "young")
@@ -54,6 +67,16 @@ def test_the_interval_of_a_total_follows_the_dependence_of_its_parts(shared):
     for table, steps in ((result.forecasts, 1), (result.totals, 6)):
         width = (table["hi-80"] - table["lo-80"])[0]
         assert 0.7 < width / (2 * 1.2816 * deviation * np.sqrt(steps)) < 1.5
+
+
+def test_the_parts_steady_the_interval_of_an_aggregate_with_few_errors():
+    """Twelve groups are alike. Twelve errors of its own would put each one's spread about 20% off."""
+    parts = (series(100 + np.random.default_rng(i).normal(size=20), f"i{i}", group=f"g{i % 12}") for i in range(96))
+    settings = {"models": ["SES"], "season_length": 1, "hierarchy.levels": [["group"]]}
+    groups = forecast(pd.concat(parts), 1, settings).forecasts.query("level == 'group'")
+    widths = (groups["hi-80"] - groups["lo-80"]) / (2 * 1.2816 * np.sqrt(8))
+    assert np.log(widths).std() < 0.14
+    assert 1 < widths.mean() < 1.35
 
 
 def test_a_return_leaves_a_slow_item_intermittent():
