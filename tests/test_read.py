@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from forepool._data import text_file, workbook
+from forepool._data import text_file, workbook_size
 from forepool._data.options import ReadOptions
 from forepool._data.read import read_series, series_from_frame
 from forepool._data.spreadsheet import original_text, spreadsheet_text
@@ -185,7 +185,7 @@ def test_workbooks(tmp_path, monkeypatch):
         read_series(path, ReadOptions())
     with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", bytes(10**6))
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 10**5)
+    monkeypatch.setattr(workbook_size, "MAX_WORKBOOK_BYTES", 10**5)
     with pytest.raises(InputError, match="unpacks to"):
         read_series(path, ReadOptions())
 

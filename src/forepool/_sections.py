@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import PurePath
 from typing import Annotated, Any
 
@@ -11,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter,
 from forepool._errors import InputError, match_name, suggestion
 
 Count = Annotated[int, Field(ge=1, strict=True)]
+_LONGEST_SHOWN = 200  # characters of a wrong value
 _PERCENT = re.compile(r"100%|\d?\d(\.\d+)?%")
 
 
@@ -29,8 +32,8 @@ def known_names(valid: Iterable[str], kind: str) -> Callable[[list[str]], list[s
 
 
 def each_once(names: list[str], kind: str) -> list[str]:
-    folded = [name.casefold() for name in names]
-    if repeated := [name for name in names if folded.count(name.casefold()) > 1]:
+    counts = Counter(name.casefold() for name in names)
+    if repeated := [name for name in names if counts[name.casefold()] > 1]:
         raise ValueError(f"'{repeated[0]}' is listed twice")
     if not names:
         raise ValueError(f"name at least one {kind}")
@@ -38,6 +41,20 @@ def each_once(names: list[str], kind: str) -> list[str]:
 
 
 AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str | int | float | PurePath) else value)
+
+
+def at_most(limit: int) -> BeforeValidator:
+    """For a list, before its items are checked."""
+
+    def checked(value: Any) -> Any:
+        if isinstance(value, list) and len(value) > limit:
+            raise ValueError(f"has {len(value):,} values, and the limit is {limit:,}")
+        return value
+
+    return BeforeValidator(checked)
+
+
+adapter_of: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 Names = Annotated[list[str], AS_LIST]
 
 
@@ -57,7 +74,7 @@ def built_from_options(kind: Any, name: str, given: Mapping[str, Any], known: li
     if unknown := [key for key in given if key.lower() not in known]:
         raise InputError(f"{name} has no option '{unknown[0]}'. {suggestion(unknown[0], known)}")
     try:
-        return TypeAdapter(kind).validate_python(fixed | {key.lower(): value for key, value in given.items()})
+        return adapter_of(kind).validate_python(fixed | {key.lower(): value for key, value in given.items()})
     except ValidationError as error:
         raise InputError(explain(error, f"{name} option")) from None
 
@@ -73,7 +90,8 @@ def explain(error: ValidationError, subject: str) -> str:
             causes.setdefault(key, []).append(str(problem["ctx"]["error"]))
         else:
             causes.setdefault(key, []).append(problem["msg"].replace("Input should", "should"))
-            given[key] = f", but is {problem['input']!r}"
+            shown = repr(problem["input"])
+            given[key] = f", but is {shown[:_LONGEST_SHOWN]}{'...' * (len(shown) > _LONGEST_SHOWN)}"
     lines = [(f"{subject} {key}".strip(), " or ".join(found) + given.get(key, "")) for key, found in causes.items()]
     return "\n".join(f"{key}: {cause}" for key, cause in lines)
 

@@ -1,18 +1,17 @@
 import hashlib
-import json
 from importlib.metadata import version
 
 import pytest
 
 from forepool._run.bundle import ROOT
 from forepool._run.configure import configure
-from forepool._run.manifest import write_manifest
+from forepool._run.manifest import origin_of_results
 from forepool._run.provenance import pretrained_revisions
 
 
 def manifest(*changes):
     settings = configure("quick", None, list(changes), None)
-    return json.loads(write_manifest(settings.resolved(), {}, list(map(settings.model_spec, settings.models)), b""))
+    return origin_of_results(settings.resolved(), {}, list(map(settings.model_spec, settings.models)))
 
 
 def chronos(**options):

@@ -1,3 +1,6 @@
+# `update` leaves the old file to its job, which keeps it if someone has edited it since the run began.
+
+
 rule write_track_record:
     """Score earlier runs' forecasts against the values that have since arrived."""
     input:
@@ -24,7 +27,7 @@ rule review_series:
         delivered=for_all("work/delivered/{shard}.npz"),
         earlier=if_wanted("earlier"),
     output:
-        review="review.csv",
+        review=update("review.csv"),
     log: "logs/review_series.log"
     group: "finish"
     conda: ENVIRONMENT
@@ -60,7 +63,7 @@ rule write_workbook:
         totals=if_wanted("totals"),
         scenarios=if_wanted("scenarios"),
     output:
-        workbook="forecast.xlsx",
+        workbook=update("forecast.xlsx"),
     log: "logs/write_workbook.log"
     group: "finish"
     conda: ENVIRONMENT

@@ -4,7 +4,7 @@ rule write_forecasts:
         delivered=for_all("work/delivered/{shard}.npz"),
     output:
         series="series.csv",
-        forecasts="forecasts.csv",
+        forecasts=update("forecasts.csv"),  # as in forecast_for_people.smk
         model_forecasts="model_forecasts.csv",
         weights="weights.csv",
         accuracy="tables/accuracy.csv",

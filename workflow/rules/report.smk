@@ -30,7 +30,7 @@ rule write_report:
 rule write_manifest:
     """Last of all, so that it describes results that exist."""
     input:
-        page="report.html",
+        all_results=graph.files("all_results"),
     output:
         manifest="manifest.json",
     log: "logs/write_manifest.log"

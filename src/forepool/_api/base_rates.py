@@ -10,6 +10,7 @@ from forepool._combine.reference_rates import TableBaseRates
 from forepool._data.options import ReadOptions
 from forepool._data.read_forecasts import forecasts_from_frame
 from forepool._errors import InputError
+from forepool._files import replacing_users_file
 
 
 def save_base_rates(frame: pd.DataFrame, path: str | Path) -> pd.DataFrame:
@@ -31,5 +32,6 @@ def save_base_rates(frame: pd.DataFrame, path: str | Path) -> pd.DataFrame:
     if not counts.any():
         raise InputError("no series has two dates with an actual and every member's forecast")
     saved = {"frequency": "any", "criterion": "validation", "models": table.members, "counts": counts.tolist()}
-    Path(path).write_text(as_text([saved]), encoding="utf-8")
+    with replacing_users_file(Path(path)) as file:
+        file.write_text(as_text([saved]), encoding="utf-8")
     return pd.DataFrame(counts, pd.Index(table.members, name="selected"), pd.Index(table.members, name="correct"))

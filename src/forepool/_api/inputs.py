@@ -1,6 +1,7 @@
 """Checks what users pass in, and keeps its labels."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from itertools import islice
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from forepool._errors import InputError
+from forepool._limits import MAX_SETTINGS_VALUES
+from forepool._nested import check_size
 from forepool._types import Floats
 
 Table = pd.DataFrame | ArrayLike
@@ -63,11 +66,18 @@ def frame_keys(sources: Mapping[str, pd.DataFrame | Path | None]) -> list[str]:
 
 def plain(value: Any) -> Any:
     """With Python's own numbers and lists in place of NumPy's and pandas'."""
+    check_size(value, "a setting")
+    return _plain(value)
+
+
+def _plain(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray | pd.Series | pd.Index):
-        return plain(value.tolist())
+        return _plain(value.tolist())
     if isinstance(value, Mapping):
-        return {plain(key): plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, list | tuple | range | Set | Iterator) else value
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Iterator):  # it may have no end
+        return plain(list(islice(value, MAX_SETTINGS_VALUES)))
+    return [_plain(item) for item in value] if isinstance(value, list | tuple | range | Set) else value
 
 
 def as_folder(folder: Any) -> Path:

@@ -4,8 +4,10 @@ import pandas as pd
 
 from forepool._api.inputs import Column, Table, as_column, as_frame, check_counts
 from forepool._api.row_order import oldest_first
+from forepool._errors import InputError
 from forepool._evaluate.diebold_mariano import Significance, equal_accuracy
 from forepool._evaluate.mcs import mcs_p_values
+from forepool._limits import MAX_DRAWS
 
 
 def model_confidence_set(losses: Table, *, draws: int = 5000, block_length: int = 15, seed: int = 1) -> pd.Series:
@@ -22,6 +24,8 @@ def model_confidence_set(losses: Table, *, draws: int = 5000, block_length: int 
     frame = as_frame(losses, "losses")
     check_counts(1, draws=draws, block_length=block_length)
     check_counts(0, seed=seed)
+    if draws > MAX_DRAWS:
+        raise InputError(f"draws is {draws:,}, and the limit is {MAX_DRAWS:,}")
     p_values = mcs_p_values(
         frame.to_numpy()[oldest_first(losses)], draws=int(draws), block_length=int(block_length), seed=int(seed)
     )

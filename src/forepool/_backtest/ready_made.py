@@ -8,7 +8,6 @@ import pandas as pd
 
 from forepool._backtest.outcomes import OutcomeMatcher
 from forepool._data.forecast_rows import POINT, ForecastRows
-from forepool._data.limits import MAX_CELLS
 from forepool._data.names import spelled_alike
 from forepool._data.series import NO_DOMAIN
 from forepool._data.spreadsheet import printable
@@ -16,6 +15,7 @@ from forepool._data.table import listing
 from forepool._ensemble.forecasts import NEVER, Forecasts
 from forepool._ensemble.levels import completed
 from forepool._errors import InputError
+from forepool._limits import MAX_CELLS
 from forepool._types import Bools, Floats, Ints
 
 _CROSSING = "forecasts have quantiles that cross, and those are put in order"

@@ -12,11 +12,11 @@ from forepool._backtest.case import Case
 from forepool._backtest.places import labels_at
 from forepool._data.calendar import Calendar
 from forepool._errors import InputError
+from forepool._limits import MAX_HORIZON
 from forepool._types import Bools, Ints
 
 MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _RANGE = re.compile(r"(\d+) ?\.\. ?(\d+)", re.ASCII)
-_MOST_AHEAD = 10_000  # periods, as for the horizon
 
 
 def checked_total(total: Any) -> int | str:
@@ -80,7 +80,7 @@ class SpanIntake:
             raise InputError(f"setting forecast.totals: the periods are {case.frequency}, and longer than a {name}")
         periods = np.flatnonzero(numbers == numbers[now])
         if periods[-1] == len(case.ds):
-            further = self._numbers(self._calendar.following(case.ds, _MOST_AHEAD), name)
+            further = self._numbers(self._calendar.following(case.ds, MAX_HORIZON), name)
             needed = case.horizon + np.count_nonzero(further == numbers[now])
             cause = f"the running {name} of {case.id!r} takes a horizon of {needed:,}, and it is {case.horizon:,}"
             raise InputError(f"setting forecast.totals: {cause}")

@@ -54,5 +54,8 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("Error: this takes more memory than there is. Give it less data, or smaller settings.", file=sys.stderr)
+        sys.exit(2)
     except OSError as error:
         sys.exit(f"Error: {error}")

@@ -9,6 +9,7 @@ import typer
 
 from forepool._cli.flags import Cores, Runner, SnakemakeArgs
 from forepool._errors import InputError, match_name
+from forepool._files import replacing_users_file
 from forepool._own_code import name_of
 
 if TYPE_CHECKING:
@@ -102,15 +103,19 @@ def _combine_each_cutoff(
     study = study_of(settings)
     if saves:
         raise typer.Exit(run_study(study, runner, cores, snakemake_args))
-    if out and out.resolve() in map(Path.resolve, study.source_files()):
-        raise InputError(f"--out would replace the input, {out}. Choose another file.")
+    _check_not_input(out, study.source_files())
     facts = (intake := study.load()).facts
     print(" ".join(facts.reading), *(f"Notice: {text}" for text in facts.notices), sep="\n", file=sys.stderr)
     outputs = InMemory(study.with_facts(facts), intake)
     if out:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        outputs["forecasts"].write(out)
+        with replacing_users_file(out) as file:
+            outputs["forecasts"].write(file)
     print(as_text(outputs["accuracy"], outputs["forecasts"]))
+
+
+def _check_not_input(out: Path | None, inputs: list[Path]) -> None:
+    if out and out.resolve() in map(Path.resolve, inputs):
+        raise InputError(f"--out would replace the input, {out}. Choose another file.")
 
 
 def _fit_each_series(
@@ -131,6 +136,7 @@ def _fit_each_series(
     from forepool._combine.schedule import combine_table
     from forepool._data.read_forecasts import read_forecasts
     from forepool._report.combination import as_text, combined_table, summary
+    from forepool._report.frames import blocks_of
     from forepool._run.configure import configure, parse_assignment
 
     if expanding and rolling:
@@ -142,13 +148,14 @@ def _fit_each_series(
         if parse_assignment(change, "--set")[0].partition(".")[0].lower() not in ("data", "seed"):
             raise InputError(f"--set {change}: combine takes data.KEY and seed; a method's options go in --option")
     settings = configure("quick", table, changes or [], None)
+    _check_not_input(out, [table])
     forecasts = read_forecasts(table, settings.data)
     panel = combine_table(forecasts, spec, train, scheme, settings.seed)
     result = summary(panel, scheme)
     print(" ".join(forecasts.notes), *(f"Notice: {text}" for text in result["notices"]), sep="\n", file=sys.stderr)
     if out:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        combined_table(panel).to_csv(out, index=False)
+        with replacing_users_file(out) as file:
+            blocks_of(combined_table(panel)).write(file)
     if plot:
         from forepool._report.combination_figures import draw_combination
 

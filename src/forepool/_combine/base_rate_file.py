@@ -32,7 +32,7 @@ def read_tables(path: Path) -> list[SavedTable]:
         raise
     except OSError as error:
         raise InputError(f"cannot read the base rates in {path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} is not a whole file of base rates: {error}") from None
     return content["tables"]
 

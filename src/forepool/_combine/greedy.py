@@ -6,6 +6,7 @@ import numpy as np
 
 from forepool._combine.base import Rule, Training, Weighting, first_best, require
 from forepool._combine.losses import Metric, loss
+from forepool._limits import MAX_STEPS
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Greedy(Weighting):
 
     def __post_init__(self) -> None:
         require(self.steps >= 1, f"steps should be at least 1, but is {self.steps}")
+        require(self.steps <= MAX_STEPS, f"steps is {self.steps:,}, and the limit is {MAX_STEPS:,}")
 
     def seconds(self, members: int) -> float:
         return 2e-5 * self.steps

@@ -11,6 +11,7 @@ import numpy as np
 from forepool._combine.base import Rule, Training, Weighting, first_best, require
 from forepool._combine.enumeration import subsets_of_size
 from forepool._combine.losses import exponential_weights, inverse_weights, loss
+from forepool._limits import MAX_BEST_SUBSET
 from forepool._types import Bools, Floats, Ints
 
 MAX_SUBSETS = 50_000  # of each size; beyond that, a seeded sample
@@ -158,6 +159,11 @@ class BestSubset(Weighting):
     def seconds(self, members: int) -> float:
         return 1e-4 + 1e-7 * min(2**members, members * MAX_SUBSETS)
 
+    def check_members(self, name: str, members: int) -> None:
+        limit = f"the limit is {MAX_BEST_SUBSET}. Name fewer, or use greedy, which takes any number."
+        require(members <= MAX_BEST_SUBSET, f"{name} has {members} members, and {limit}")
+
     def solve(self, training: Training) -> Rule:
+        self.check_members("best_subset", len(training.names))
         subset = best_subset(training.errors)
         return Rule(subset / subset.sum())

@@ -1,7 +1,5 @@
 """Prints what was read: a summary for people, or the long layout as CSV."""
 
-import csv
-import io
 import sys
 from collections.abc import Iterable
 from typing import Any
@@ -10,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._data.calendar import DAY, Calendar
+from forepool._data.csv_writer import csv_text
 from forepool._data.forecast_rows import ForecastRows
 from forepool._data.forecast_table import ForecastTable
 from forepool._data.names import ACTUAL, plain
 from forepool._data.series import NO_DOMAIN, Panel
-from forepool._data.spreadsheet import printable, spreadsheet_text
+from forepool._data.spreadsheet import printable
 
 _SHOWN = 10  # rows of a summary
 
@@ -47,18 +46,18 @@ def print_series_csv(panel: Panel) -> None:
     _write([["unique_id", "ds", "y", *extra]])
     any_date = next(one.ds[:1] for one in panel.series if len(one.ds))  # keeps a series with no value in the table
     for one in panel.series:
-        name, *rest = map(_cell, [one.id, *(given.get(one.id, "") for given in extra.values())])
+        name, *rest = map(printable, [one.id, *(given.get(one.id, "") for given in extra.values())])
         ds, y = (one.ds, _numbers(one.y)) if len(one.y) else (any_date, [""])
         _write([name, date, value, *rest] for date, value in zip(panel.calendar.text(ds), y, strict=True))
 
 
 def print_forecasts_csv(table: ForecastTable) -> None:
     extra = _given(table.domains, table.roles)
-    _write([["unique_id", "ds", "cutoff", "y", *map(_cell, table.members), *extra]])
+    _write([["unique_id", "ds", "cutoff", "y", *map(printable, table.members), *extra]])
     times, rows = _dates(np.r_[table.ds, table.cutoff]), len(table.y)
     numbers = map(_numbers, [table.y, *table.forecasts.T])
-    labels = ([_cell(given.get(name, "")) for name in table.ids] for given in extra.values())
-    _write(zip(map(_cell, table.ids), times[:rows], times[rows:], *numbers, *labels, strict=True))
+    labels = ([printable(given.get(name, "")) for name in table.ids] for given in extra.values())
+    _write(zip(map(printable, table.ids), times[:rows], times[rows:], *numbers, *labels, strict=True))
 
 
 def print_forecast_rows(rows: ForecastRows) -> None:
@@ -73,7 +72,7 @@ def print_forecast_rows(rows: ForecastRows) -> None:
 
 
 def print_forecast_rows_csv(rows: ForecastRows) -> None:
-    members, ids = (np.array(list(map(_cell, names)), object) for names in (rows.members, rows.ids))
+    members, ids = (np.array(list(map(printable, names)), object) for names in (rows.members, rows.ids))
     times, levels = _times(rows), np.array([*_numbers(rows.probabilities), ""], object)
     columns = members[rows.member], ids[rows.series], times[rows.cutoff], times[rows.ds], levels[rows.level]
     _write(
@@ -93,10 +92,6 @@ def _given(domains: dict[str, str], roles: dict[str, str]) -> dict[str, dict[str
     return {name: given for name, given in (("domain", domains), ("role", roles)) if given}
 
 
-def _cell(text: str) -> str:
-    return printable(spreadsheet_text(text))
-
-
 def _numbers(values: NDArray[Any]) -> list[str]:
     return [repr(value).removesuffix(".0").replace("nan", "") for value in values.tolist()]
 
@@ -109,9 +104,7 @@ def _dates(ds: NDArray[Any]) -> list[str]:
 
 def _write(rows: Iterable[Iterable[str]]) -> None:
     """In UTF-8 whatever the terminal's encoding, since the output is meant for a file."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    sys.stdout.buffer.write(text.getvalue().encode())
+    sys.stdout.buffer.write(csv_text(rows).encode())
 
 
 def _print_summary(headline: str, notes: list[str], rows: list[list[str]], total: int) -> None:

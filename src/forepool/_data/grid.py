@@ -8,7 +8,6 @@ import numpy as np
 from forepool._data.calendar import DAY, Calendar
 from forepool._data.dates import Dates, in_zone
 from forepool._data.frequency import infer_calendar, period_calendar, sort_order, with_precision
-from forepool._data.limits import MAX_CELLS
 from forepool._data.observations import Observations
 from forepool._data.opening import opening_calendar
 from forepool._data.options import ReadOptions
@@ -17,6 +16,7 @@ from forepool._data.readings import with_empty_readings_filled
 from forepool._data.series import NO_DOMAIN, Series
 from forepool._data.steps import Timeline, check_far_off, check_steps
 from forepool._data.table import Codes
+from forepool._limits import MAX_CELLS
 from forepool._types import Floats, Ints
 
 _BLOCK = 2**20

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from forepool._data import names
 from forepool._data.cells import kind_of
-from forepool._data.limits import MAX_COLUMNS
 from forepool._data.number_marks import is_value
 from forepool._data.period_labels import is_dated
 from forepool._data.spreadsheet import original_text
 from forepool._data.table import Cells, Table, is_text
+from forepool._limits import MAX_COLUMNS
 
 HEAD_ROWS = 100
 _UNIT = re.compile(r"^in \S+$|= ?100\)?$|^[(\[].*[)\]]$|^[%$€£]")

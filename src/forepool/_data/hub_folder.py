@@ -16,7 +16,7 @@ def read_config(hub: Path, name: str) -> dict[str, Any]:
     """Empty if there is no such file."""
     try:
         config = json.loads((hub / name).read_bytes()) if (hub / name).is_file() else {}
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(printable(f"{hub.name}/{name} is not valid JSON: {error}")) from None
     if not isinstance(config, dict):
         raise InputError(printable(f"{hub.name}/{name} should hold a JSON object"))

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from forepool._data.hub_folder import metadata_files
 from forepool._data.table import listing
-from forepool._errors import match_name
+from forepool._errors import InputError, match_name
+from forepool._nested import read_yaml
 
 DESIGNATED = "designated"  # in data.members: those that the hub admits to its own ensemble
 
@@ -49,8 +48,8 @@ class HubMembers:
 
     def _read(self, file: Path) -> dict[str, Any]:
         try:
-            about = yaml.safe_load(file.read_bytes())
-        except (yaml.YAMLError, ValueError):
+            about = read_yaml(file)
+        except InputError:
             about = None
         if not isinstance(about, dict):
             self.notices.append(f"model-metadata/{file.name} cannot be read, so its model counts as not designated.")

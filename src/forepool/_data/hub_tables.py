@@ -9,6 +9,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from forepool._data.hub_tasks import BLANK
+from forepool._data.parquet_size import check_unpacked_size
 from forepool._data.table import Cells, Codes, as_text, encode
 from forepool._types import Floats
 
@@ -19,6 +20,7 @@ def read_cells(file: Path, columns: list[str]) -> dict[str, Cells]:
     """Those of the `columns` that it has. Raises a ValueError if it cannot be read."""
     try:
         if file.suffix == ".parquet":
+            check_unpacked_size([file], "it")
             table = pyarrow.parquet.ParquetFile(file).read(use_threads=False)
         elif file.suffix == ".csv":
             as_written = pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(columns, pa.string()))

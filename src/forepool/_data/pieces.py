@@ -13,7 +13,6 @@ import pyarrow as pa
 from forepool._data.grid import QUIET_PERIODS
 from forepool._data.header import finish_table
 from forepool._data.layouts import collect
-from forepool._data.limits import MAX_FILE_BYTES
 from forepool._data.observations import Observations
 from forepool._data.options import ReadOptions
 from forepool._data.read import described, laid_out, missing_values, read_series
@@ -23,6 +22,7 @@ from forepool._data.table import Cells, Codes, Table
 from forepool._data.totals import proposed_totals
 from forepool._errors import InputError
 from forepool._hashing import stable_hash
+from forepool._limits import MAX_FILE_BYTES
 from forepool._spool import Spool
 
 PIECE_CELLS = 4 * 10**6

@@ -20,7 +20,6 @@ from forepool._data.down import count_within
 from forepool._data.forecast_table import ForecastTable
 from forepool._data.frequency import infer_calendar, with_precision
 from forepool._data.layouts import tidy_rows
-from forepool._data.limits import MAX_CELLS
 from forepool._data.margins import drop_repeated_headers
 from forepool._data.member_rows import has_a_row_a_member, members_as_columns
 from forepool._data.numbers import read_numbers
@@ -30,6 +29,7 @@ from forepool._data.sources import check_file, is_large, table_from_file, table_
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Codes, Table, as_text, encode, listing
 from forepool._errors import InputError, match_name
+from forepool._limits import MAX_CELLS
 from forepool._types import Floats
 
 ONE_SERIES = "series"  # the id in a table that has none

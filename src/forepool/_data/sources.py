@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 
 from forepool._data.header import finish_table
 from forepool._data.header_rows import flatten
-from forepool._data.limits import MAX_CELLS, MAX_FILE_BYTES
 from forepool._data.names import DATE, POSITION, plain
 from forepool._data.options import ReadOptions
 from forepool._data.parquet_folder import data_files, first_stranger, partition_labels, starts_as_parquet
@@ -21,6 +20,7 @@ from forepool._data.spreadsheet import printable
 from forepool._data.table import Cells, Table, as_text
 from forepool._data.text_file import read_text_file, text_blocks
 from forepool._errors import InputError
+from forepool._limits import MAX_FILE_BYTES
 
 _BLOCK_CELLS = 10**6
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -158,8 +158,6 @@ def is_parquet(path: Path) -> bool:
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
-    if (cells := cell_count(path)) > MAX_CELLS:
-        raise InputError(printable(f"{path.name} has {cells:,} cells, and the limit is {MAX_CELLS:,}"))
     frames = list(_parquet_frames(path, in_blocks=False))
     frames = [frame for frame in frames if len(frame)] or frames[:1]  # an empty file may have other types
     return pd.concat(frames) if len(frames) > 1 else frames[0]
@@ -169,6 +167,9 @@ def _parquet_frames(path: Path, in_blocks: bool) -> Iterator[pd.DataFrame]:
     """Of a file, or of each file in a folder, with the same columns in the same order."""
     import pyarrow.parquet
 
+    from forepool._data.parquet_size import check_unpacked_size
+
+    check_unpacked_size(data_files(path), printable(path.name), in_blocks)
     columns, first = None, ""
     for file in data_files(path):
         name, labels = file.relative_to(path.parent).as_posix(), partition_labels(file, path)
@@ -185,6 +186,8 @@ def _parquet_frames(path: Path, in_blocks: bool) -> Iterator[pd.DataFrame]:
                     elif odd := sorted(map(str, set(columns) ^ set(frame.columns))):
                         raise InputError(printable(f"only one of {first} and {name} has the column '{odd[0]}'"))
                     yield frame if frame.columns.equals(columns) else frame[columns]
+        except MemoryError:  # Arrow's is among its other errors
+            raise
         except (pa.ArrowException, OSError) as error:
             raise InputError(printable(f"{name} is damaged Parquet: {error}")) from None
 
@@ -199,5 +202,7 @@ def _from_pandas(values: "pd.Series") -> Cells:
             cells = pc.cast(cells, cells.type.value_type)
         keeps_type = (pa.types.is_integer, pa.types.is_floating, pa.types.is_timestamp)
         return cells if any(test(cells.type) for test in keeps_type) else as_text(cells)
+    except MemoryError:
+        raise
     except (pa.ArrowException, OverflowError):  # objects of mixed types
         return pa.chunked_array([values.map(str).where(values.notna(), "").tolist()], pa.string())

@@ -2,7 +2,8 @@
 
 import re
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # apostrophes too, so that the prefix can be undone
+# Also behind spaces, which an import may trim, in the full-width forms, and behind apostrophes, to undo the prefix.
+_FORMULA = re.compile(r"'*([\t\r\n]| *[=+\-@\uff1d\uff0b\uff0d\uff20])")
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 

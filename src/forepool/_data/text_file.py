@@ -19,11 +19,11 @@ from forepool._data.cells import kind_of
 from forepool._data.encoding import find_encoding
 from forepool._data.header import HEAD_ROWS, finish_table
 from forepool._data.header_rows import read_header
-from forepool._data.limits import MAX_CELLS, MAX_COLUMNS
 from forepool._data.options import ReadOptions
 from forepool._data.spreadsheet import printable
 from forepool._data.table import Table
 from forepool._errors import InputError
+from forepool._limits import MAX_CELLS, MAX_COLUMNS
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BLOCK = 2**22  # bytes
@@ -33,6 +33,7 @@ _BATCH = 50_000  # rows
 
 def read_text_file(path: Path, options: ReadOptions) -> Table:
     table, encoding, first_line = _read_head(path, options)
+    _check_cells(path, first_line, table)
     if path.stat().st_size < _LARGE_FILE or not _parse_in_blocks(path, encoding, first_line, table):
         _parse_by_row(path, encoding, first_line, table)
     return finish_table(table)
@@ -75,6 +76,17 @@ def _read_head(path: Path, options: ReadOptions) -> tuple[Table, str, int]:
         table.notes.append(f"The data start on line {first_line}; the text above the table is skipped.")
     table.notes += header.notes
     return table, encoding, first_line
+
+
+def _check_cells(path: Path, first_line: int, table: Table) -> None:
+    """By its lines, which are far quicker to count than to parse."""
+    most_lines, lines = MAX_CELLS // max(len(table.names), 1) + first_line - 1, 0
+    if path.stat().st_size <= most_lines:
+        return
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            if (lines := lines + (block.count(b"\n") or block.count(b"\r"))) > most_lines:
+                raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
 
 
 def _find_delimiter(head: list[str]) -> str:
@@ -134,8 +146,6 @@ def _parse_by_row(path: Path, encoding: str, first_line: int, table: Table) -> N
                     table.notes += [REMARKS_DROPPED] * (REMARKS_DROPPED not in table.notes)
                 row[:] = row[:width] + [""] * (width - len(row))
                 lines.append(line)
-            if len(lines) * width > MAX_CELLS:
-                raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
             for chunk, cells in zip(chunks, zip(*(row for _, row in batch), strict=True), strict=True):
                 chunk.append(pa.array(cells, pa.string()))
     table.columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
@@ -157,8 +167,6 @@ def _parse_in_blocks(path: Path, encoding: str, first_line: int, table: Table) -
         parsed = pa.Table.from_batches(list(_batches(path, encoding, first_line, table)))
     except pa.ArrowInvalid:
         return False
-    if parsed.num_rows * len(table.names) > MAX_CELLS:
-        raise table.error(f"it has more than the limit of {MAX_CELLS:,} cells")
     table.columns = parsed.columns
     table.lines = np.arange(first_line, first_line + parsed.num_rows, dtype=np.int32)
     return True

@@ -1,6 +1,5 @@
 """Spreadsheet workbooks."""
 
-import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -15,21 +14,19 @@ from forepool._data.cells import kind_of
 from forepool._data.formulas import uncalculated_cells
 from forepool._data.header import HEAD_ROWS, finish_table
 from forepool._data.header_rows import read_header
-from forepool._data.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from forepool._data.names import total_of
 from forepool._data.number_marks import is_value
 from forepool._data.options import ReadOptions
 from forepool._data.table import Cells, Table, listing
+from forepool._data.workbook_size import excess
 from forepool._errors import InputError, match_name
-
-_CELL_WITH_CONTENT = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 
 
 def read_workbook(path: Path, options: ReadOptions) -> Table:
     table = Table(path.name, [], [], np.arange(0))
     try:
-        if zipfile.is_zipfile(path):
-            _check_size(path, table)
+        if cause := excess(path, options.sheet):
+            raise table.error(cause)
         with path.open("rb") as file:
             sheet, rows = _choose_sheet(CalamineWorkbook.from_filelike(file), path, options, table)
         _check_formulas(path, sheet, rows, options, table)
@@ -55,26 +52,6 @@ def read_workbook(path: Path, options: ReadOptions) -> Table:
     table.notes.append(f"The data are on the sheet '{sheet}', from row {start + 1}.")
     table.notes += header.notes
     return finish_table(table)
-
-
-def _check_size(path: Path, table: Table) -> None:
-    """A small archive can unpack to a huge one, and one far-off cell makes a sheet as large as its corner."""
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_WORKBOOK_BYTES:
-            raise table.error(f"it unpacks to {size:,} bytes, and the limit is {MAX_WORKBOOK_BYTES:,}. Save it as CSV.")
-        for name in archive.namelist():
-            height, width, tail = 0, 0, b""
-            with archive.open(name) as part:
-                while block := part.read(2**22):
-                    if cells := _CELL_WITH_CONTENT.findall(tail + block):
-                        height = max(height, *(int(row[:12]) for _, row in cells))
-                        width = max(width, *map(_column_number, {letters[:8] for letters, _ in cells}))
-                    if height * width > MAX_WORKBOOK_CELLS:
-                        raise table.error(
-                            f"a sheet spans {height:,} rows and {width:,} columns, and the limit is"
-                            f" {MAX_WORKBOOK_CELLS:,} cells. Delete any stray cell far from the table."
-                        )
-                    tail = block[-200:]
 
 
 def _column_number(letters: bytes) -> int:

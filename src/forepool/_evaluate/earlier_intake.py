@@ -16,7 +16,7 @@ from forepool._data.calendar import Calendar
 from forepool._data.spreadsheet import original_text, printable
 from forepool._data.table import listing
 from forepool._errors import InputError
-from forepool._evaluate.earlier_folders import forecast_files, totals_beside
+from forepool._evaluate.earlier_folders import earlier_runs, edited_files
 from forepool._evaluate.earlier_forecasts import EarlierForecasts, EarlierTotal
 from forepool._types import Floats, Ints
 
@@ -37,7 +37,8 @@ class EarlierRun(NamedTuple):
 class EarlierIntake:
     def __init__(self, folders: list[Path], calendar: Calendar) -> None:
         self._calendar = calendar
-        self._runs = [_read(file, calendar) for folder in folders for file in forecast_files(folder)]
+        self._runs = [_read(*files, calendar) for folder in folders for files in earlier_runs(folder)]
+        self._edited = [file.relative_to(folder).as_posix() for folder in folders for file in edited_files(folder)]
         named = (_LOWER_BOUND.fullmatch(name) for run in self._runs for name in run.numbers.columns)
         self.levels = sorted({float(match[1]) for match in named if match})
         self._columns = ["forecast", *(f"{side}-{level:g}" for level in self.levels for side in ("lo", "hi"))]
@@ -86,7 +87,10 @@ class EarlierIntake:
         notices += [f"The track record leaves out forecasts for other periods than the data's: {misfits}."] * bool(
             misfits
         )
-        if not any(np.isfinite(one.y).any() for one in self.records):
+        if self._edited:
+            edited, advice = listing(self._edited, 3), "To have your changes scored, give them as overrides."
+            notices.append(f"The track record leaves out what was edited or saved again: {edited}. {advice}")
+        elif not any(np.isfinite(one.y).any() for one in self.records):
             notices.append("No value has arrived since an earlier forecast, so the track record is still empty.")
         return list(map(printable, notices))
 
@@ -115,10 +119,10 @@ class EarlierIntake:
                 yield EarlierTotal(cutoff, total["total" if "last_ds" in total else "steps"], last, float(y), values)
 
 
-def _read_totals(file: Path) -> dict[Any, list[dict[Any, Any]]]:
+def _read_totals(file: Path | None) -> dict[Any, list[dict[Any, Any]]]:
     by_id: dict[Any, list[dict[Any, Any]]] = {}
     try:
-        for row in pd.read_csv(file, dtype=str, keep_default_na=False).to_dict("records") if file.is_file() else ():
+        for row in pd.read_csv(file, dtype=str, keep_default_na=False).to_dict("records") if file else ():
             amounts = {name: float(text or "nan") for name, text in row.items() if _AMOUNT.fullmatch(str(name))}
             checked = {"steps": str(int(row["steps"])), "forecast": amounts["forecast"]}
             by_id.setdefault(original_text(row["unique_id"]), []).append(row | amounts | checked)
@@ -127,7 +131,7 @@ def _read_totals(file: Path) -> dict[Any, list[dict[Any, Any]]]:
     return by_id
 
 
-def _read(file: Path, calendar: Calendar) -> EarlierRun:
+def _read(file: Path, totals: Path | None, calendar: Calendar) -> EarlierRun:
     try:
         table = pd.read_csv(file, dtype=str, keep_default_na=False)
         ids = table["unique_id"].map(original_text)
@@ -159,7 +163,7 @@ def _read(file: Path, calendar: Calendar) -> EarlierRun:
         texts.to_numpy(),
         untouched,
         reasons.to_numpy(),
-        _read_totals(totals_beside(file)),
+        _read_totals(totals),
     )
 
 

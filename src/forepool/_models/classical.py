@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from forepool._limits import MAX_ORDER
 from forepool._models.base import FitError, Forecast, Model
 from forepool._types import Floats
 
-_Order = Annotated[int, Field(ge=0)]
+_Order = Annotated[int, Field(ge=0, le=MAX_ORDER)]
 SLOPE_DROPPED = "without the trend's slope"
 _UNIT_ROOT = 0.01  # as near as R's auto.arima lets a root come to the unit circle
 

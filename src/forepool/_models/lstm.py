@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from forepool._errors import InputError
+from forepool._limits import MAX_HIDDEN, MAX_STEPS
 from forepool._models.base import FitError, Forecast, Model
 from forepool._types import Floats
 
@@ -14,9 +17,9 @@ from forepool._types import Floats
 class Lstm(Model):
     compiled = False
 
-    hidden: int = 16
+    hidden: Annotated[int, Field(le=MAX_HIDDEN)] = 16
     window: int | None = None  # changes that the network reads; by default a season, and at least 6
-    epochs: int = 150
+    epochs: Annotated[int, Field(le=MAX_STEPS)] = 150
 
     def check(self) -> None:
         if not find_spec("torch"):

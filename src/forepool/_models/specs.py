@@ -2,24 +2,24 @@
 
 import dataclasses
 import re
+from collections.abc import Iterable
 from itertools import product
+from math import prod
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from forepool._errors import InputError, match_name
+from forepool._limits import MAX_GRID, MAX_MODEL_DEPTH, MAX_MODEL_PARTS
 from forepool._models.base import Model, Spec, is_panel
 from forepool._models.forms import fixed_forms
 from forepool._models.registry import MODELS
 from forepool._own_code import is_import_path
 from forepool._registry import Entry
-from forepool._sections import built_from_options
+from forepool._sections import adapter_of, built_from_options
 
 Options = dict[str, dict[str, Any]]
 _OUTSIDE = Entry("forepool._models.outside", "Outside", "")
 _OUTSIDE_PANEL = Entry("forepool._models.panel.outside", "OutsidePanel", "")
 _TUNED = Entry("forepool._composite.tuned", "Tuned", "")
-_MAX_GRID = 1000
 _WRAPPERS: Options = {  # with their default options
     "STLF": {"inner": "ETS"},
     "ADJUSTED": {"inner": "CES"},
@@ -45,6 +45,8 @@ def resolve(name: str, options: Options, within: tuple[str, ...] = ()) -> Spec:
     """Checks the options on the way."""
     if name in within:
         raise InputError(f"the model {name} contains itself")
+    if len(within) >= MAX_MODEL_DEPTH:
+        raise InputError(f"the model {within[0]} is nested deeper than the limit of {MAX_MODEL_DEPTH} models")
     if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name in own_names(options):
         raise InputError(f"the model name {name!r} should have letters, digits and _ alone, and start with a letter")
     given = dict(options.get(name, {}))
@@ -72,13 +74,11 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
         grid, shared = given.pop("grid"), {key: given.pop(key) for key in ("validation", "metric") if key in given}
         if not isinstance(grid, dict) or not all(isinstance(values, list) and values for values in grid.values()):
             raise InputError(f"{name} option grid: should have a list of values under each option")
-        points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
-        if len(points) > _MAX_GRID:
-            raise InputError(f"{name} option grid: has {len(points):,} points, and the limit is {_MAX_GRID:,}")
-        candidates = {
-            " ".join(f"{k}={v}" for k, v in point.items()): _spec(name, given | point, options, within)
-            for point in points
-        }
+        if (count := prod(map(len, grid.values()))) > MAX_GRID:
+            raise InputError(f"{name} option grid: has {count:,} points, and the limit is {MAX_GRID:,}")
+        points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+        labelled = ((" ".join(f"{k}={v}" for k, v in point.items()), given | point) for point in points)
+        candidates = _held(name, ((label, _spec(name, own, options, within)) for label, own in labelled))
         if any(map(is_panel, candidates.values())):
             raise InputError(f"{name} option grid: a panel model cannot be tuned for each series")
         return _checked(name, _TUNED, shared | {"candidates": candidates})
@@ -101,9 +101,8 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
 
     def nested(names: Any) -> dict[str, Spec]:
         listed = names if isinstance(names, list) else [names]
-        return {
-            one: resolve(one, options, (*within, name)) for text in listed for one in model_names(str(text), options)
-        }
+        held = (one for text in listed for one in model_names(str(text), options))
+        return _held(name, ((one, resolve(one, options, (*within, name))) for one in held))
 
     given = {key.lower(): value for key, value in given.items()}
     validate = bool(given) or kind in ("LSTM", "ENSEMBLE", "CHRONOS")
@@ -115,11 +114,21 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
     return _checked(name, MODELS[kind], given, validate)
 
 
+def _held(name: str, inner: Iterable[tuple[str, Spec]]) -> dict[str, Spec]:
+    """Counted as they come, since models within models multiply."""
+    specs, count = {}, 0
+    for label, spec in inner:
+        if (count := count + len(parts(spec | {"by_series": {}}))) > MAX_MODEL_PARTS:
+            raise InputError(f"the model {name} holds more than the limit of {MAX_MODEL_PARTS:,} models")
+        specs[label] = spec
+    return specs
+
+
 def _checked(name: str, entry: Entry, given: dict[str, Any], validate: bool = True) -> Spec:
     if validate:  # which imports the model, and perhaps the compiler
         model, shared = entry.load(), [field.name for field in dataclasses.fields(Model)]
         known = [field.name for field in dataclasses.fields(model) if field.name not in shared]
         built = built_from_options(model, name, given, known, season_length=1, seed=0)
         built.check()
-        given = TypeAdapter(model).dump_python(built, mode="json", include=set(given))
+        given = adapter_of(model).dump_python(built, mode="json", include=set(given))
     return {"module": entry.module, "attribute": entry.attribute, "options": given}

@@ -1,5 +1,6 @@
 """The figures of `forepool combine`: accuracy, members, fit, weights and dispersion, with a panel a series."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 from forepool._combine.dispersion import row_dispersion
 from forepool._combine.schedule import CombinedSeries
+from forepool._files import replacing_users_file
 from forepool._report.combination import COMBINATION, ranked_accuracy, scored_set, series_summary, verdict
 from forepool._report.style import COLOURS, as_images, line_style, styled
 from forepool._types import Bools, Floats
@@ -33,14 +35,17 @@ def draw_combination(panel: list[CombinedSeries], folder: Path, measure: str) ->
         figures["weights"] = _weights
     if any(np.isfinite(series.y - series.combined).any() for series in panel):
         figures["accuracy"] = _accuracy
-    folder.mkdir(parents=True, exist_ok=True)
     for name, draw in figures.items():
         figure = Figure(figsize=(8, 1 + 2.8 * len(panel)), layout="constrained")
         for axes, series in zip(figure.subplots(len(panel), squeeze=False)[:, 0], panel, strict=True):
             title = draw(axes, series)
             axes.set_title(f"{series.id}: {title}" if len(panel) > 1 else title, loc="left")
         for kind, image in as_images(figure).items():
-            (folder / f"{name}.{kind}").write_bytes(image)
+            with replacing_users_file(folder / f"{name}.{kind}") as file:
+                file.write_bytes(image)
+    # This folder has no receipts, so nothing shows that such a file is ours to remove.
+    for name in (name for name in ("weights", "accuracy") if name not in figures and (folder / f"{name}.svg").exists()):
+        print(f"Notice: {folder / name}.svg and .png are not of this run, which has no such figure.", file=sys.stderr)
 
 
 def _accuracy(axes: Axes, series: CombinedSeries) -> str:

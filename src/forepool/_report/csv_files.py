@@ -1,8 +1,8 @@
-"""Result tables as CSV files: numbers at full precision, and text that stays text."""
+"""Result tables as CSV files."""
 
 import csv
-import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from forepool._data.spreadsheet import original_text, spreadsheet_text
+from forepool._data.csv_writer import CsvWriter
+from forepool._data.spreadsheet import original_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,8 @@ class Rows(NamedTuple):
         rows = iter(self.rows)
         first = list(islice(rows, 1))
         columns = list(self.columns or first[0])
-        _write(path, columns, ([_cell(row[name]) for name in columns] for row in chain(first, rows)))
+        with _writing(path, columns) as writer:
+            writer.rows([row[name] for name in columns] for row in chain(first, rows))
 
 
 class Blocks(NamedTuple):
@@ -47,7 +49,9 @@ class Blocks(NamedTuple):
     columns: Sequence[str]
 
     def write(self, path: Path) -> None:
-        _write(path, self.columns, chain.from_iterable(zip(*map(_cells, block), strict=True) for block in self.blocks))
+        with _writing(path, self.columns) as writer:
+            for block in self.blocks:
+                writer.columns(block)
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,14 @@ class CsvFile:
     @property
     def columns(self) -> list[str]:
         with self.path.open(newline="", encoding="utf-8") as file:
-            return next(csv.reader(file))
+            return list(map(original_text, next(csv.reader(file))))
 
     def __iter__(self) -> Iterator[dict[str, str]]:
         """Its rows as text, without importing pandas."""
         with self.path.open(newline="", encoding="utf-8") as file:
-            yield from ({name: original_text(text) for name, text in row.items()} for row in csv.DictReader(file))
+            rows = (map(original_text, row) for row in csv.reader(file) if row)
+            columns = list(next(rows, ()))
+            yield from (dict(zip(columns, row, strict=False)) for row in rows)
 
     def chunks(self) -> Iterator["pd.DataFrame"]:
         """Text stays text, even where it looks like a number or a missing value."""
@@ -72,25 +78,12 @@ class CsvFile:
 
         types, gaps = dict.fromkeys(_TEXT, str), {name: [""] for name in _NUMBERS}
         with pd.read_csv(self.path, dtype=types, keep_default_na=False, na_values=gaps, chunksize=_CHUNK_ROWS) as file:
-            for rows in file:
+            for rows in (chunk.rename(columns=original_text) for chunk in file):
                 yield rows.assign(**{name: rows[name].map(original_text).astype(str) for name in _TEXT if name in rows})
 
 
-def _write(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+@contextmanager
+def _writing(path: Path, columns: Sequence[str]) -> Iterator[CsvWriter]:
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(columns)
-        writer.writerows(rows)
-
-
-def _cells(column: NDArray[Any]) -> Iterable[Any]:
-    values = column.tolist()
-    if column.dtype == object:
-        return map({text: _cell(text) for text in set(values)}.get, values)
-    return map(_cell, values) if (column != column).any() else values
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else repr(float(value))
-    return spreadsheet_text(value) if isinstance(value, str) else value
+        (writer := CsvWriter(file)).rows([columns])
+        yield writer

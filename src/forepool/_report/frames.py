@@ -1,4 +1,4 @@
-"""A step's table as a frame."""
+"""A step's table as a frame, and back."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,14 @@ from forepool._spool import batches
 
 DATE_COLUMNS = ("ds", "cutoff", "first_ds", "last_ds")
 _ROWS_AT_ONCE = 50_000  # as dicts they take ten times the memory
+
+
+def blocks_of(frame: pd.DataFrame) -> Blocks:
+    """Dates are written as pandas writes them."""
+    columns = [
+        cells.astype(str).where(cells.notna(), "") if cells.dtype.kind == "M" else cells for _, cells in frame.items()
+    ]
+    return Blocks([[cells.to_numpy() for cells in columns]], list(frame.columns))
 
 
 def frame_of(table: Rows | Blocks) -> pd.DataFrame:

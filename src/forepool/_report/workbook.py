@@ -9,6 +9,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from forepool._receipts import WORKBOOK_DATE
 
 MAX_ROWS, MAX_COLUMNS, MAX_CHARACTERS = 1_048_576, 16_384, 32_767  # Excel's
 _FIRST_DATE = datetime(1900, 3, 1)  # Excel has none before 1900, and counts a 29 February in that year
@@ -54,7 +57,7 @@ class Book:
     def __init__(self) -> None:
         self._file = BytesIO()
         self._book = Workbook(self._file, {"constant_memory": True, "use_zip64": True})
-        self._book.set_properties({"created": datetime(2000, 1, 1)})  # the same tables give the same bytes
+        self._book.set_properties({"created": datetime.fromisoformat(WORKBOOK_DATE)})  # the same bytes each time
         self._format = cache(self._new_format)
         self.names: list[str] = []
         self.left_out: list[str] = []
@@ -88,7 +91,10 @@ class Book:
         return sheet
 
     def finish(self) -> bytes:
-        self._book.close()
+        try:
+            self._book.close()
+        except FileCreateError as error:  # it wraps that of a full disk
+            raise error.args[0] from None
         return self._file.getvalue()
 
     def _write(self, sheet: Any, row: int, column: int, value: Value) -> None:

@@ -12,14 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from forepool._errors import InputError
-from forepool._run.audit import audit
-from forepool._run.folder import LOCK
+from forepool._folder import INCOMPLETE, LOCK, MANIFEST, mark_incomplete
+from forepool._receipts import is_cached, snakemake_writer
+from forepool._run.audit import audit, make_way
+from forepool._run.graph import Graph
 from forepool._run.lock import claimed
+from forepool._run.moving_in import move_in
 from forepool._run.needs import Needs
 from forepool._run.plan import Plan, make_plan, stored_plan
 from forepool._run.process import LIFELINE
 from forepool._run.reasons import summary
-from forepool._run.receipts import is_cached, snakemake_writer
 from forepool._run.repairs import around_deciding_what_runs, repair_snakemake
 from forepool._run.saved_settings import save_settings
 from forepool._run.slurm import cancel_leftovers
@@ -29,6 +31,7 @@ from forepool._studies.study import Study
 _CAUSES = {
     "damaged": "a file is damaged",
     "changed": "a result was changed from outside",
+    "unverified": "there is no record of how it was made",
     "elsewhere": "another runner made it",
 }
 
@@ -48,7 +51,7 @@ def attach(workflow: Any, study: Study[Any], out_prefix: str) -> Plan:
     repair_slurm_executor(study.settings.out / LOCK)
     if not workflow.is_main_process:
         return stored_plan(study.settings.out)
-    around_deciding_what_runs(lambda dag: _audited(dag, study, out_prefix))
+    around_deciding_what_runs(lambda dag: _audited(dag, stored_plan(study.settings.out).graph(study), out_prefix))
     if lifeline := os.environ.pop(LIFELINE, None):  # the launcher has the lock, and has planned
         threading.Thread(target=_die_with_launcher, args=[int(lifeline)], daemon=True).start()
         return stored_plan(study.settings.out)
@@ -77,8 +80,8 @@ def _claim_until_exit(out: Path) -> None:
 
 
 @contextmanager
-def _audited(dag: Any, study: Study[Any], out_prefix: str) -> Iterator[None]:
-    workflow, out = dag.workflow, study.settings.out
+def _audited(dag: Any, graph: Graph, out_prefix: str) -> Iterator[None]:
+    workflow, out = dag.workflow, graph.asked.out
     if not (jobs := [job for job in dag.jobs if job.rule.params.get("out_prefix") == out_prefix]):
         yield  # a host workflow needs none of our files
         return
@@ -88,13 +91,18 @@ def _audited(dag: Any, study: Study[Any], out_prefix: str) -> Iterator[None]:
         repair = workflow.executor_plugin is not None and not workflow.dryrun
         if repair:  # only Snakemake knows every way to ask for a dry run
             cancel_leftovers(out)
-            study.before_replacing_results(out)
-        states = audit(out, outputs, study.source_files(), logs, repair, snakemake_writer(out))
+            try:
+                move_in(out, graph.inputs)
+            except OSError as error:
+                raise InputError(str(error)) from None
+        states = audit(out, graph, outputs, logs, snakemake_writer(out))
         if repair:
-            save_settings(out, study.settings)
-    if repair and "changed" in states.values():  # Snakemake may remember a file that has just been set aside
-        workflow.iocache.clear()
+            graph.study.before_replacing_results(out)
+            make_way(out, graph, states)
+            workflow.iocache.clear()  # Snakemake may remember a file that has just been moved
     causes = {}
+    if MANIFEST in outputs and (out / INCOMPLETE).exists():
+        causes[out_prefix + MANIFEST] = "the last run did not make all results"
     for name, state in states.items():
         if state in _CAUSES:
             causes[out_prefix + name] = _CAUSES[state]
@@ -104,6 +112,11 @@ def _audited(dag: Any, study: Study[Any], out_prefix: str) -> Iterator[None]:
             causes[out_prefix + name] = "there is no record of how it was made"
     dag.forcefiles.update(causes)
     yield
+    if repair:
+        due = set(dag.needrun_jobs())
+        if any(job in due and not is_cached(name) for name, job in outputs.items()):
+            mark_incomplete(out)  # until the manifest is written
+        save_settings(out, graph.asked)
     if workflow.dryrun:
         atexit.register(print, summary(dag, jobs, causes))  # below Snakemake's long list of jobs
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from forepool._errors import InputError, match_name
+from forepool._limits import MAX_SETTINGS_DEPTH
+from forepool._nested import parse_yaml, read_yaml
 from forepool._run.bundle import presets
 from forepool._run.portable_paths import from_here, map_texts
 from forepool._studies.registry import validate
@@ -67,7 +67,7 @@ def parse_assignment(text: str, flag: str) -> tuple[str, Any]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"{flag} {text}: expected KEY=VALUE")
-    return key.strip(), _parse_yaml(value, f"{flag} {key}")
+    return key.strip(), parse_yaml(value, f"{flag} {key}")
 
 
 def config_file(name: str) -> Path:
@@ -79,20 +79,15 @@ def config_file(name: str) -> Path:
 
 
 def read_config(file: Path) -> dict[str, Any]:
-    values = _parse_yaml(file.read_bytes(), str(file)) or {}
+    values = read_yaml(file) or {}
     if not isinstance(values, dict):
         raise InputError(f"{file}: expected settings as lines of KEY: VALUE")
     return map_texts(values, lambda text: from_here(text, file.parent))
 
 
-def _parse_yaml(text: str | bytes, source: str) -> Any:
-    try:
-        return yaml.safe_load(text)
-    except yaml.YAMLError as error:
-        raise InputError(f"{source} is not valid YAML: {' '.join(str(error).split())}") from None
-
-
 def assign(values: dict[str, Any], key: str, value: Any) -> None:
+    if key.count(".") >= MAX_SETTINGS_DEPTH:
+        raise InputError(f"a key is nested deeper than the limit of {MAX_SETTINGS_DEPTH} levels: {key[:40]}...")
     head, _, rest = key.partition(".")
     head = _spelling(values, head)
     if not rest:

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
-from forepool._run.folder import LOCK
+from forepool._folder import LOCK
 from forepool._run.slurm_states import PREEMPTED
 from forepool._run.snakemake_job import BAD_INPUT, FINISHED
 

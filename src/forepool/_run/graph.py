@@ -1,19 +1,24 @@
 """A run's steps, and the jobs and files that follow from them."""
 
+import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Any
 
+from forepool._folder import MANIFEST
+from forepool._receipts import is_cached
 from forepool._run.job import Job
-from forepool._run.receipts import is_cached
+from forepool._run.portable_paths import map_texts
 from forepool._studies.settings import Settings
 from forepool._studies.step import Step
 from forepool._studies.study import Study
 
 _WILDCARD = re.compile(r"{(\w+)}")
+_ALL_RESULTS = "all_results"  # but for the manifest, which reads them, and so is written last
 
 
 @dataclass(frozen=True)
@@ -30,18 +35,29 @@ class Graph:
         """The study's own, between the reading of its data and the manifest."""
         cases = self.study.series_list | {"cases": "work/series/{shard}.npz"} | self.study.side_inputs()
         prepare = Step("prepare", "forepool._run.prepare", writes=cases, params=self.reading)
+        steps = {step.name: step for step in (prepare, *self.study.steps())}
+        patterns = (path for step in steps.values() if step.wanted for path in step.writes.values())
+        results = _flat(self.expand(pattern) for pattern in dict.fromkeys(patterns) if not is_cached(pattern))
         manifest = Step(
             "write_manifest",
             "forepool._run.manifest",
-            reads=["page"],  # last of all, so that it describes results that exist
-            writes={"manifest": "manifest.json"},
+            reads=[_ALL_RESULTS],
+            writes={"manifest": MANIFEST},
             params={
                 "settings": self.study.settings.resolved(),
                 "input_hashes": self.input_hashes,
                 "specs": list(self.study.model_specs().values()),
+                "names": results,
             },
         )
-        return {step.name: step for step in (prepare, *self.study.steps(), manifest)}
+        return steps | {manifest.name: manifest}
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The study's files, and any other that a setting names, such as a table of base rates."""
+        texts: list[str] = []
+        map_texts(self.study.settings.resolved(), texts.append)
+        return [*self.study.source_files(), *(Path(text) for text in texts if os.path.isfile(text))]  # noqa: PTH113
 
     @cached_property
     def wildcards(self) -> dict[str, list[str]]:
@@ -49,6 +65,8 @@ class Graph:
 
     def files(self, name: str, over: Collection[str] = ()) -> str | list[str]:
         """The paths that go by this name, for each value of all wildcards but `over`. Empty if no step writes them."""
+        if name == _ALL_RESULTS:
+            return self.steps["write_manifest"].params["names"]
         return self.expand(self._writers[name].writes[name], over) if name in self._writers else []
 
     def expand(self, pattern: str, over: Collection[str] = ()) -> str | list[str]:
@@ -74,8 +92,7 @@ class Graph:
 
     def paths(self, *names: str) -> list[str]:
         """Of these files in one list. Without names, of all results."""
-        found = map(self.files, names or self._results)
-        return [path for files in found for path in ([files] if isinstance(files, str) else files)]
+        return _flat(map(self.files, names or self._results))
 
     @cached_property
     def _writers(self) -> dict[str, Step]:
@@ -88,6 +105,10 @@ class Graph:
     def _values(self, wildcards: Sequence[str], only: Mapping[str, Any] | None = None) -> Iterator[dict[str, str]]:
         values = {**self.wildcards, **(only or {})}
         return (dict(zip(wildcards, one, strict=True)) for one in product(*(values[name] for name in wildcards)))
+
+
+def _flat(named: Iterable[str | list[str]]) -> list[str]:
+    return [path for files in named for path in ([files] if isinstance(files, str) else files)]
 
 
 def _at(files: dict[str, str | list[str]], values: dict[str, str]) -> dict[str, str | list[str]]:

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from forepool._files import replacing
+from forepool._folder import STATE
+from forepool._receipts import lost_receipts, refusal, state_of, write_receipt
 from forepool._run import slurm
 from forepool._run.bundle import PROFILES, ROOT
 from forepool._run.executor import with_executor
 from forepool._run.failures import RESUME, Failure, explain
-from forepool._run.folder import STATE
 from forepool._run.lock import claimed
 from forepool._run.plan import make_plan
 from forepool._run.process import supervised
 from forepool._run.progress import showing_progress
-from forepool._run.receipts import lost_receipts, refusal, state_of, write_receipt
 from forepool._studies.study import Study
 
 _LOG = "logs/snakemake.log"

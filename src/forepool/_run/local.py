@@ -10,18 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from forepool._compiled.cache import cache_root
+from forepool._files import naming_errors
+from forepool._folder import READY, SCRATCH, own_manifest
 from forepool._hashing import stable_hash
+from forepool._receipts import LOCAL, state_of, write_receipt
 from forepool._run import slurm
 from forepool._run.audit import audit
-from forepool._run.folder import SCRATCH
 from forepool._run.graph import Graph
 from forepool._run.job import Job
 from forepool._run.lock import claimed
+from forepool._run.manifest import origin_of_results
+from forepool._run.moving_in import move_in
 from forepool._run.needs import fit_seconds, is_slow
 from forepool._run.plan import Plan
 from forepool._run.prepare import source_hashes
 from forepool._run.progress import showing_progress
-from forepool._run.receipts import LOCAL, write_receipt
 from forepool._run.saved_settings import save_settings
 from forepool._run.shards import entry
 from forepool._run.workers import Workers, one_thread
@@ -56,30 +59,43 @@ class LocalRun:
 
     def into_folder(self) -> int:
         """Write all results, and give the number of jobs. The folder changes only once they are all made."""
-        with self.replacing_results() as scratch:
-            return self.run_steps(self.graph.steps_up_to(), scratch, in_logs=True)
+        with self.claiming_folder() as (out, were_waiting):
+            if were_waiting and self._made_the_results_in(out):
+                return 0
+            with self.replacing_results(out) as scratch:
+                return self.run_steps(self.graph.steps_up_to(), scratch, in_logs=True)
 
     @contextmanager
-    def replacing_results(self) -> Iterator[Path]:
-        """A folder to make the results in, from which they move to the output folder."""
-        with claimed(out := self.graph.study.settings.out.absolute()):
+    def claiming_folder(self) -> Iterator[tuple[Path, bool]]:
+        """The output folder, and whether an earlier run's results were still waiting to move in, as they now have."""
+        with naming_errors(out := self.graph.study.settings.out.absolute()), claimed(out):
             slurm.cancel_leftovers(out)
-            yield from self._staged(out)
+            yield out, move_in(out, self.graph.inputs)
 
-    def _staged(self, out: Path) -> Iterator[Path]:
+    @contextmanager
+    def replacing_results(self, out: Path) -> Iterator[Path]:
+        """A folder to make the results in, from which they move to `out`."""
         results = self.graph.paths()
-        self.graph.study.before_replacing_results(out)
-        audit(out, results, self.graph.study.source_files())
+        audit(out, self.graph, results)
         shutil.rmtree(scratch := out / SCRATCH, ignore_errors=True)
         try:
             yield scratch
-            save_settings(out, self.graph.asked, self.graph.frames)
+            shutil.rmtree(scratch / "work", ignore_errors=True)
+            save_settings(out, self.graph.asked, self.graph.frames, staged=scratch)
             for name in results:
-                write_receipt(out, name, scratch / name, LOCAL)
-                (out / name).parent.mkdir(parents=True, exist_ok=True)
-                (scratch / name).replace(out / name)
+                write_receipt(scratch, name, scratch / name, LOCAL)
+            self.graph.study.before_replacing_results(out)
+            scratch.replace(out / READY)
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
+        move_in(out, self.graph.inputs)
+
+    def _made_the_results_in(self, out: Path) -> bool:
+        """Whether their settings, input and code are this run's. Data frames have no hashes to tell."""
+        params, manifest = self.graph.steps["write_manifest"].params, own_manifest(out) or {}
+        origin = origin_of_results(params["settings"], params["input_hashes"], params["specs"])
+        is_whole = all(state_of(out, name, writer=LOCAL) == "whole" for name in self.graph.paths())
+        return is_whole and not self.graph.frames and origin.items() <= manifest.items()
 
     @contextmanager
     def outputs_beside(self, name: str) -> Iterator[dict[str, Any]]:

@@ -21,7 +21,7 @@ from typing import NamedTuple, TextIO
 from filelock import lock_descriptor
 
 from forepool._errors import InputError
-from forepool._run.folder import LOCK, SLURM_RUN, STATE, check_format
+from forepool._folder import LOCK, SLURM_RUN, STATE, check_format
 
 _HOLDER = STATE / "holder"  # there while a run lasts, which renews its date. Not `LOCK`, which Windows would not show.
 _SNAKEMAKES_LOCKS = Path(".snakemake", "locks")

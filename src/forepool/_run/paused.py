@@ -63,7 +63,8 @@ class PausedRun:
         """Take the remaining steps, and write all results as the command would."""
         study = self.graph.study
         graph = replace(self.graph, study=replace(study, settings=study.settings.model_copy(update={"out": out})))
-        with (run := LocalRun(graph, 0, 1)).replacing_results() as scratch:
+        run = LocalRun(graph, 0, 1)
+        with run.claiming_folder() as (folder, _), run.replacing_results(folder) as scratch:
             self._unpack(scratch)
             run.run_steps(self._to_do(), scratch)
 

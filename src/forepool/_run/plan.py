@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from forepool._files import replacing
+from forepool._folder import STATE
 from forepool._hashing import code_hash, stable_hash
-from forepool._run.folder import STATE
 from forepool._run.graph import Graph
 from forepool._run.prepare import source_hashes
 from forepool._run.shards import Size, entry, lay_out_shards

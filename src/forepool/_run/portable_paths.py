@@ -10,7 +10,7 @@ from forepool._own_code import split_path
 HERE = "<here>/"
 
 
-def map_texts(value: Any, change: Callable[[str], str]) -> Any:
+def map_texts(value: Any, change: Callable[[str], Any]) -> Any:
     """With each text changed, however deep in mappings and lists."""
     if isinstance(value, dict):
         return {key: map_texts(item, change) for key, item in value.items()}

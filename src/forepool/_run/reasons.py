@@ -11,6 +11,7 @@ _BY_PARAMETER = {
     "step": "the code changed",
     "spec": "the model's options changed",
     "options": "the method's options changed",
+    "names": "there are other results",
     "settings": "the settings changed",
 }
 

@@ -3,7 +3,6 @@
 It is no job's output. Snakemake removes those before their job, and a run may be reading its settings from this file.
 """
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,16 +10,16 @@ import yaml
 
 from forepool._errors import InputError
 from forepool._files import replacing
-from forepool._run.audit import set_aside
+from forepool._folder import SETTINGS
+from forepool._receipts import state_of, write_receipt
 from forepool._run.configure import FRAME, SAVED, assign, configure, is_saved
+from forepool._run.old_results import notify, place_aside
 from forepool._run.portable_paths import map_texts, to_here
-from forepool._run.receipts import state_of, write_receipt
 from forepool._studies.registry import STUDIES
 from forepool._studies.settings import Settings
 
-_NAME = "settings.yaml"
 _HEAD = f"""{SAVED}
-# To repeat it: forepool run --config {_NAME} --out DIR
+# To repeat it: forepool run --config {SETTINGS} --out DIR
 # <here> is the folder of this file. Other relative paths start at the working folder.
 """
 _NO_FILE = (
@@ -28,19 +27,24 @@ _NO_FILE = (
 )
 
 
-def save_settings(out: Path, settings: Settings, frames: Sequence[str] = ()) -> None:
-    """`frames` are the keys of the inputs that were data frames. What a user wrote there is never lost."""
-    file, text, state = out / _NAME, _as_text(settings, out, frames), state_of(out, _NAME)
+def save_settings(out: Path, settings: Settings, frames: Sequence[str] = (), staged: Path | None = None) -> None:
+    """`frames` are the keys of the inputs that were data frames. What a user wrote there is never lost.
+
+    With `staged`, the file is written in that folder, from which it will move in with the results.
+    """
+    file, text, state = out / SETTINGS, _as_text(settings, out, frames), state_of(out, SETTINGS)
     if state == "foreign" and not is_saved(file):  # a copy of a folder may lack the receipts
-        _notify(f"{_NAME} is not forepool's, and is left as it is. This run's settings are in manifest.json.")
+        notify([f"{SETTINGS} is not forepool's, and is left as it is. This run's settings are in manifest.json."])
         return
     if state in ("changed", "foreign"):
         if _says(file, text):
             return
-        _notify(f"{_NAME} has other settings than this run, and is kept as {set_aside(file).name}.")
-    with replacing(file) as temporary:
+        if not staged:
+            kept = file.rename(place_aside(file))
+            notify([f"{SETTINGS} has other settings than this run, and is kept as {kept.name}."])
+    with replacing((staged or out) / SETTINGS) as temporary:
         temporary.write_text(text, encoding="utf-8")
-        write_receipt(out, _NAME, temporary)
+        write_receipt(staged or out, SETTINGS, temporary)
 
 
 def _as_text(settings: Settings, out: Path, frames: Sequence[str] = ()) -> str:
@@ -63,7 +67,3 @@ def _says(file: Path, text: str) -> bool:
         return _as_text(configure(str(file), None, [], None), file.parent) == text
     except InputError:
         return False
-
-
-def _notify(notice: str) -> None:
-    print(f"Notice: {notice}", file=sys.stderr)

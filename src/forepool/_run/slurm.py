@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from forepool._errors import InputError
-from forepool._run.folder import SLURM_RUN
+from forepool._folder import SLURM_RUN
 
 RUN_ID = re.compile(r"SLURM run ID: (\S+)")  # the name of all of a run's jobs
 _EXECUTOR = "snakemake-executor-plugin-slurm>=2.8,<2.9"

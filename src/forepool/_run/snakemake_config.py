@@ -7,9 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from forepool._errors import InputError
+from forepool._nested import check_size, read_yaml
 from forepool._run.bundle import presets
 from forepool._run.configure import parse_assignment, read_config, refuse_frames
 from forepool._run.portable_paths import HERE, from_here, map_texts
@@ -57,6 +56,7 @@ def _put_users_files_last() -> None:
 
 
 def _settings(workflow: Any, config: dict[str, Any]) -> Settings:
+    check_size(config, "the config")
     values = map_texts(config, lambda text: _from_its_file(text, workflow.configfiles))
     refuse_frames(values)
     try:
@@ -72,7 +72,7 @@ def _from_its_file(text: str, files: list[Any]) -> str:
     if not text.startswith(HERE):
         return text
     for file in map(Path, reversed(files)):
-        values = [value for _, value in _leaves(yaml.safe_load(file.read_bytes()))]
+        values = [value for _, value in _leaves(read_yaml(file))]
         if any(text in (value if isinstance(value, list) else [value]) for value in values):
             return from_here(text, file.parent)
     raise InputError(f"{text} is in no config file, so {HERE} names no folder. Load it with configfile or --configfile")

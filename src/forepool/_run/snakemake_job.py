@@ -10,9 +10,10 @@ from typing import Any
 
 from forepool._errors import InputError
 from forepool._files import replacing
-from forepool._run.folder import LOCK
+from forepool._folder import INCOMPLETE, LOCK, MANIFEST
+from forepool._receipts import is_cached, snakemake_writer, void_damaged, write_receipt
 from forepool._run.job import Job
-from forepool._run.receipts import snakemake_writer, void_damaged, write_receipt
+from forepool._run.old_results import OldResults, notify
 from forepool._run.usage import usage_so_far
 from forepool._studies.step import load_function
 
@@ -40,8 +41,11 @@ def run_job(snakemake: Any) -> None:
             Job(name, module, inputs, outputs, offered).run(Path())
             if LOCK.read_bytes() != run:
                 sys.exit("This job outlived its run, and another run has the folder now.")
+            _remove_old([inside[file] for file in snakemake.output])
             for file, temporary in temporaries.items():
                 write_receipt(Path(), inside[file], Path(temporary), writer)
+        if MANIFEST in (inside[file] for file in snakemake.output):
+            Path(INCOMPLETE).unlink(missing_ok=True)
     except InputError as error:
         sys.exit(f"{BAD_INPUT}{error}")
     except Exception:
@@ -51,6 +55,17 @@ def run_job(snakemake: Any) -> None:
     seconds, megabytes = usage_so_far()
     print(f"{FINISHED}{seconds:.2f} CPU seconds and {megabytes:.0f} MB.")
     gc.freeze()
+
+
+def _remove_old(outputs: list[str]) -> None:
+    """Snakemake has removed all but those that people edit."""
+    old, results = OldResults(Path(), ()), [name for name in outputs if not is_cached(name)]
+    for path, place in old.to_keep(results).items():
+        place.parent.mkdir(parents=True, exist_ok=True)
+        path.replace(place)
+    notify(old.notices)
+    for name in results:
+        Path(name).unlink(missing_ok=True)
 
 
 def _renamed(files: str | list[str], names: dict[str, str]) -> str | list[str]:

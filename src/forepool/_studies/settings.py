@@ -9,10 +9,11 @@ from forepool._backtest.origins import OriginPlan
 from forepool._combine.registry import METHODS
 from forepool._data.options import ReadOptions
 from forepool._effects.ranges import DateRanges
+from forepool._limits import MAX_DRAWS, MAX_HORIZON, MAX_LEVELS, MAX_SEASON, MAX_SEASONS
 from forepool._models.base import Spec
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
-from forepool._sections import AS_LIST, LOWER_CASE, Count, Names, Section, Size, each_once, known_names
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Names, Section, Size, at_most, each_once, known_names
 from forepool._select.registry import AUTO, STRATEGIES
 from forepool._studies.own_names import checked_entry, kind_named, names_of, with_paths_named
 
@@ -25,7 +26,22 @@ def _in_percent(levels: list[float]) -> list[float]:
     return sorted(set(levels))
 
 
-Levels = Annotated[list[Annotated[float, Field(gt=0, lt=100)]], AS_LIST, AfterValidator(_in_percent)]
+Levels = Annotated[
+    list[Annotated[float, Field(gt=0, lt=100)]], AS_LIST, at_most(MAX_LEVELS), AfterValidator(_in_percent)
+]
+
+
+def _within_limit(seasons: int | list[float] | None) -> int | list[float] | None:
+    if (longest := max(seasons) if isinstance(seasons, list) else seasons or 1) > MAX_SEASON:
+        raise ValueError(f"is {longest:,}, and the limit is {MAX_SEASON:,}")
+    return seasons
+
+
+_Seasons = Annotated[
+    Count | Annotated[list[Annotated[float, Field(ge=1)]], Field(min_length=1)] | None,
+    at_most(MAX_SEASONS),
+    AfterValidator(_within_limit),
+]
 _CountOrWord = Annotated[  # an error then speaks of the kind that was given
     Annotated[Count, Tag("a count")] | Annotated[Literal["all", "rest"], Tag("a word")],
     Discriminator(lambda value: "a word" if isinstance(value, str) and value.isalpha() else "a count"),
@@ -90,7 +106,7 @@ class BacktestSettings(Section):
 
 
 class McsSettings(Section):
-    draws: Count = Field(5000, description="Bootstrap samples for each Model Confidence Set.")
+    draws: Count = Field(5000, le=MAX_DRAWS, description="Bootstrap samples for each Model Confidence Set.")
     block_length: Count = Field(15, description="Observations in a bootstrap block; at most a fifth of all.")
 
 
@@ -127,10 +143,10 @@ class Settings(Section):
         description=f"The selection strategies: {', '.join(STRATEGIES)}, or import paths. "
         f"A forecast takes one, or `{AUTO}`.",
     )
-    season_length: Count | Annotated[list[Annotated[float, Field(ge=1)]], Field(min_length=1)] | None = Field(
+    season_length: _Seasons = Field(
         None, description="Observations in a cycle, or several as in `[24, 168]`. Empty: from the data."
     )
-    horizon: Count = Field(1, le=10_000, description="Steps forecast from each origin. Their errors are pooled.")
+    horizon: Count = Field(1, le=MAX_HORIZON, description="Steps forecast from each origin. Their errors are pooled.")
     windows: WindowSettings = WindowSettings()
     reference_share: float = Field(
         0.2, ge=0, lt=1, description="The chance that a series with no given role becomes a reference series."

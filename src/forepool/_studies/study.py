@@ -104,7 +104,7 @@ class Study(Generic[Own]):
         return {}
 
     def before_replacing_results(self, out: Path) -> None:
-        """Called under the folder's lock, before any job."""
+        """Called under the folder's lock, before any result is replaced."""
 
     def closing_lines(self) -> list[str]:
         """What a finished run says in the terminal, from its results."""

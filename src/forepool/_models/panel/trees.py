@@ -1,12 +1,14 @@
 """Gradient-boosted trees across series."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
 from forepool._ensemble.knots import SHARES
 from forepool._errors import InputError
+from forepool._limits import MAX_LEAVES, MAX_STEPS
 from forepool._models.panel.base import Learnt
 from forepool._models.panel.learner import Learner, outlier_limits
 from forepool._trees import REPEATABLE, booster_of, stored
@@ -22,8 +24,8 @@ class Lightgbm(Learner):
     mean and quantiles: boosting each quantile would take twelve times as long.
     """
 
-    trees: int = 80
-    leaves: int = 31
+    trees: Annotated[int, Field(le=MAX_STEPS)] = 80
+    leaves: Annotated[int, Field(le=MAX_LEAVES)] = 31
 
     def check(self) -> None:
         super().check()

@@ -1,11 +1,10 @@
 """The step that writes the combination as a hub takes it: a file a round."""
 
 from collections.abc import Iterator, Sequence
-from csv import writer
-from io import StringIO
 
 import numpy as np
 
+from forepool._data.csv_writer import csv_text
 from forepool._data.forecast_rows import HubTasks
 from forepool._ensemble.forecasts import Forecasts
 from forepool._spool import Spool
@@ -24,8 +23,8 @@ def write_submissions(
         by_id = {series.id: series for series in asked}
         for table in tables:
             for name, rows in _rows(table, by_id[table.id], levels).items():
-                by_round[name].add(table.id, _as_csv(rows))
-    header = _as_csv([[*columns, "output_type", "output_type_id", "value"]])
+                by_round[name].add(table.id, csv_text(rows))
+    header = csv_text([[*columns, "output_type", "output_type_id", "value"]])
     return (header + "".join(by_round[name]) for name in rounds)
 
 
@@ -43,8 +42,3 @@ def _rows(table: Forecasts, tasks: HubTasks, levels: list[float]) -> dict[str, l
                 row = [*tasks.cells[task].tolist(), tasks.output_type, name, round(value) if tasks.is_whole else value]
                 rows.setdefault(str(tasks.rounds[task]), []).append(row)
     return rows
-
-
-def _as_csv(rows: list[list[object]]) -> str:
-    writer(text := StringIO(), lineterminator="\n").writerows(rows)
-    return text.getvalue()

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from forepool._combine.base_rate_file import read_tables
+from forepool._limits import MAX_SIMULATED
 from forepool._sections import AS_LIST, LOWER_CASE, Count, Section
 from forepool._studies.settings import Settings
 
@@ -24,7 +25,7 @@ class BaseRateSettings(Section):
     m4: Annotated[list[Path], AS_LIST] = Field(
         [], description="M4's `-train.csv` files, each beside its `-test.csv`. `M4-info.csv` gives the domains."
     )
-    simulated: Count = Field(200, description="How many series to simulate.")
+    simulated: Count = Field(200, le=MAX_SIMULATED, description="How many series to simulate.")
     criteria: Annotated[list[Annotated[Literal["bic", "validation"], LOWER_CASE]], AS_LIST] = Field(
         ["bic", "validation"], min_length=1, description="What selects a model: `bic`, `validation` or both."
     )

@@ -9,6 +9,7 @@ from forepool._backtest.origins import OriginPlan
 from forepool._backtest.regressors import rowless
 from forepool._data.series import EVALUATION, EXCLUDED, Panel, Series
 from forepool._errors import InputError
+from forepool._limits import MAX_YEAR
 from forepool._notes import Note
 from forepool._studies.forecast.settings import WithForecast
 from forepool._studies.shared.intake import NO_VALUE, Cases
@@ -47,6 +48,11 @@ def _case(series: Series, panel: Panel, plan: OriginPlan, settings: WithForecast
         notes.append(Note("no zeros", f"no zeros: {advice}"))
 
     ds = np.concatenate([series.ds, calendar.following(series.ds, gap + horizon)])
+    if ds.dtype.kind == "M" and ds[-1].astype("M8[Y]") > np.datetime64(str(MAX_YEAR)):
+        raise InputError(
+            f"the forecast of {series.id!r} would end on {ds[-1].astype('M8[D]')}, and the limit is the year "
+            f"{MAX_YEAR}. Shorten the horizon, or correct its last date."
+        )
     series = replace(series, ds=ds, y=np.append(series.y, np.full(gap, np.nan)))
     # A season that was found in all the values must not place the earlier origins.
     cycles = [1] if panel.detector else [period, *panel.longer_seasons]

@@ -8,8 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from forepool._backtest.spans import MONTHS, checked_total, step_range
 from forepool._data.options import Columns, Name
+from forepool._limits import MAX_LEVELS, MAX_TOTALS
 from forepool._models.specs import model_names
-from forepool._sections import AS_LIST, LOWER_CASE, Names, Section, each_once
+from forepool._sections import AS_LIST, LOWER_CASE, Names, Section, at_most, each_once
 from forepool._studies.settings import Levels, Settings
 
 # The results have columns or levels of these names, so no key of a hierarchy can.
@@ -57,10 +58,10 @@ class ForecastSettings(Section):
     levels: Levels = Field(
         [80.0, 95.0], min_length=1, description="The intervals' levels in percent, as `--level` sets them."
     )
-    quantiles: Annotated[list[float], AS_LIST, AfterValidator(_as_shares)] = Field(
+    quantiles: Annotated[list[float], AS_LIST, at_most(MAX_LEVELS), AfterValidator(_as_shares)] = Field(
         [], description="Quantiles to add, as shares such as 0.1 and 0.975. `--quantile` sets them."
     )
-    totals: Annotated[list[Total], AS_LIST, AfterValidator(_by_end)] = Field(
+    totals: Annotated[list[Total], AS_LIST, at_most(MAX_TOTALS), AfterValidator(_by_end)] = Field(
         [],
         description="Sums to forecast, in `totals.csv`: of the next so many periods, of a range of steps, or of the "
         "running `year`, `quarter` or `month`, as in `[3, 3..6, year]`.",
