@@ -4,7 +4,6 @@ A few lines of YAML can stand for billions of values, and so can a list that hol
 """
 
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +23,9 @@ def read_yaml(file: Path) -> Any:
 def parse_yaml(text: str | bytes, source: str) -> Any:
     try:
         try:
-            _check_yaml(text, source, _FAST_LOADER)
-        except yaml.YAMLError:  # the two parsers differ in details, and the slow one decides
-            _check_yaml(text, source, yaml.SafeLoader)
-        return yaml.safe_load(text)
+            return _load(text, source, _FAST_LOADER)
+        except (yaml.YAMLError, UnicodeError):  # the slow parser takes a little more, and shows the faulty line
+            return _load(text, source, yaml.SafeLoader)
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # as for 2024-13-01, or !!bool x
@@ -45,41 +43,29 @@ def check_size(value: Any, source: str) -> None:
         level = [item for holder in holders for item in (holder.values() if isinstance(holder, Mapping) else holder)]
 
 
-@dataclass
-class _Extent:
-    """What a node of YAML stands for."""
-
-    values: int = 1
-    characters: int = 0
-    depth: int = 0
-
-
-def _check_yaml(text: str | bytes, source: str, loader: Any) -> None:
-    """By the parser's events, in which an alias is not yet spelt out."""
-    values = characters = 0
-    unfinished: list[tuple[str | None, _Extent]] = []  # the lists and mappings, with their anchors
-    anchors: dict[str | None, _Extent] = {}
+def _load(text: str | bytes, source: str, loader: Any) -> Any:
+    """It is first measured by the parser's events, in which an alias is not yet spelt out."""
+    values = characters = deepest = 0  # so far; the depth is that reached within the innermost unfinished node
+    unfinished: list[tuple[str | None, int, int, int]] = []  # lists and mappings: the anchor, and those three before it
+    anchors: dict[str | None, tuple[int, int, int]] = {}  # the values, characters and depth that each stands for
     for event in yaml.parse(text, loader):
-        if isinstance(event, yaml.CollectionStartEvent):
-            unfinished.append((event.anchor, _Extent(depth=1)))
-            anchors[event.anchor] = _Extent(depth=MAX_SETTINGS_DEPTH)  # until it ends, an alias would be inside it
-            _check(source, values := values + 1, depth=len(unfinished))
-            continue
-        if isinstance(event, yaml.CollectionEndEvent):
-            anchor, node = unfinished.pop()
-            anchors[anchor] = node
-        elif isinstance(event, yaml.NodeEvent):
-            if isinstance(event, yaml.ScalarEvent):
-                anchors[event.anchor] = _Extent(characters=len(event.value))
-            node = anchors.get(event.anchor, _Extent())
-            values, characters = values + node.values, characters + node.characters
-            _check(source, values, characters, len(unfinished) + node.depth)
-        else:
-            continue
-        for _, holder in unfinished[-1:]:
-            holder.values += node.values
-            holder.characters += node.characters
-            holder.depth = max(holder.depth, node.depth + 1)
+        if isinstance(event, yaml.ScalarEvent):
+            values, characters = values + 1, characters + len(event.value)
+            anchors[event.anchor] = 1, len(event.value), 0
+        elif isinstance(event, yaml.AliasEvent):
+            its_values, its_characters, its_depth = anchors.get(event.anchor, (0, 0, 0))
+            values, characters = values + its_values, characters + its_characters
+            deepest = max(deepest, len(unfinished) + its_depth)
+        elif isinstance(event, yaml.CollectionStartEvent):
+            unfinished.append((event.anchor, values, characters, deepest))
+            anchors[event.anchor] = 0, 0, MAX_SETTINGS_DEPTH  # until it ends, an alias would be inside it
+            values, deepest = values + 1, len(unfinished)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, values_before, characters_before, deepest_before = unfinished.pop()
+            anchors[anchor] = values - values_before, characters - characters_before, deepest - len(unfinished)
+            deepest = max(deepest, deepest_before)
+        _check(source, values, characters, deepest)
+    return yaml.load(text, loader)
 
 
 def _check(source: str, values: int = 0, characters: int = 0, depth: int = 0) -> None:

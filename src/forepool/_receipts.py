@@ -91,7 +91,7 @@ def restore_receipts(out: Path, results: list[str]) -> None:
     listed, present = (own_manifest(out) or {}).get("files"), out.resolve()
     for name in results if listed is None else listed:
         # A manifest may come from anyone, and must lead to no file outside its folder.
-        if not ((path := out / name).is_file() and path.resolve() == present / name):
+        if Path(name).anchor or not ((path := out / name).is_file() and path.resolve() == present / name):
             continue
         if listed is not None:
             _write(out, name, path.stat().st_size, listed[name])

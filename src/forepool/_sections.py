@@ -11,13 +11,17 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from forepool._errors import InputError, match_name, suggestion
+from forepool._limits import MAX_NAMES, MAX_PERIODS
 
 Count = Annotated[int, Field(ge=1, strict=True)]
+Periods = Annotated[Count, Field(le=MAX_PERIODS)]
 _LONGEST_SHOWN = 200  # characters of a wrong value
 _PERCENT = re.compile(r"100%|\d?\d(\.\d+)?%")
 
 
 def _size(value: Any) -> int | str:
+    if type(value) is int and value > MAX_PERIODS:
+        raise ValueError(f"is {value:,}, and the limit is {MAX_PERIODS:,}")
     if (type(value) is int and value >= 0) or (isinstance(value, str) and _PERCENT.fullmatch(value)):
         return value
     raise ValueError(f"should be a count, or a percentage such as 80%, but is {value!r}")
@@ -44,10 +48,10 @@ AS_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str | int |
 
 
 def at_most(limit: int) -> BeforeValidator:
-    """For a list, before its items are checked."""
+    """For a list or a mapping, before its items are checked."""
 
     def checked(value: Any) -> Any:
-        if isinstance(value, list) and len(value) > limit:
+        if isinstance(value, list | dict) and len(value) > limit:
             raise ValueError(f"has {len(value):,} values, and the limit is {limit:,}")
         return value
 
@@ -55,7 +59,7 @@ def at_most(limit: int) -> BeforeValidator:
 
 
 adapter_of: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
-Names = Annotated[list[str], AS_LIST]
+Names = Annotated[list[str], AS_LIST, at_most(MAX_NAMES)]
 
 
 class Section(BaseModel):

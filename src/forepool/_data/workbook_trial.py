@@ -4,9 +4,11 @@ import json
 import sys
 from operator import length_hint
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+import psutil
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 _STRAY = "Delete any stray cell far from the table."
+_CELL_BYTES = 32  # that the reader takes for any cell, an empty one too
 
 
 def excess(path: str, wanted: str | None, sheet_cells: int, book_cells: int, characters: int) -> str:
@@ -23,7 +25,9 @@ def excess(path: str, wanted: str | None, sheet_cells: int, book_cells: int, cha
                 return f"a sheet spans {span}, and the limit is {sheet_cells:,} cells. {_STRAY}"
             if (cells := cells + height * width) > book_cells:
                 return f"its sheets span more than the limit of {book_cells:,} cells. Name one in data.sheet. {_STRAY}"
-            for row in sheet.iter_rows() if height else ():
+            # Going through the cells is slow, and needless where their memory leaves hardly any for text.
+            has_text = psutil.Process().memory_info().rss > (_CELL_BYTES + 2) * sheet.height * sheet.width
+            for row in sheet.iter_rows() if height and has_text else ():
                 if (text := text + sum(map(length_hint, filter(None, row)))) > characters:
                     return f"its cells hold more than the limit of {characters:,} characters. Shorten the texts."
             del sheet
@@ -31,4 +35,8 @@ def excess(path: str, wanted: str | None, sheet_cells: int, book_cells: int, cha
 
 
 if __name__ == "__main__":
-    print(excess(*json.loads(sys.argv[1])), end="")
+    try:
+        print(excess(*json.loads(sys.argv[1])), end="")
+    except CalamineError as error:
+        if "limit exceeded" in str(error):  # newer versions have one of their own, above ours
+            print(f"a sheet spans too many cells ({error}). {_STRAY}", end="")

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from forepool._limits import MAX_ORDER
+from forepool._limits import MAX_ORDER, MAX_STATES
 from forepool._models.base import FitError, Forecast, Model
 from forepool._types import Floats
 
@@ -51,6 +51,8 @@ class Sarima(Model):
             if self.season_length > 1 and any(self.seasonal_order)
             else (0, 0, 0, 0)
         )
+        if (lags := sum(self.order) + sum(seasonal[:3]) * seasonal[3]) > MAX_STATES:  # it holds their square
+            raise FitError(f"these orders look back {lags:,} periods, and the limit is {MAX_STATES:,}")
         with _as_fit_errors():
             model = SARIMAX(y, order=tuple(self.order), seasonal_order=seasonal, trend=trend)
             if len(y) <= model.loglikelihood_burn + model.k_params:

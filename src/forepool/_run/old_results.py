@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from itertools import count
 from pathlib import Path
 
-from forepool._folder import REPLACED
+from forepool._folder import REPLACED, SETTINGS
 from forepool._receipts import RECEIPTS, recorded_results, state_of
 
 Move = tuple[Path, Path]
@@ -26,7 +26,8 @@ class OldResults:
         for name in names:
             if (state := state_of(self._out, name)) in ("changed", "foreign"):
                 places[self._out / name] = place = place_aside(self._out / name)
-                self.notices.append(f"{name} was edited or cut short, and is kept as {place.relative_to(self._out)}.")
+                cause = "has other settings than this run" if name == SETTINGS else "was edited or cut short"
+                self.notices.append(f"{name} {cause}, and is kept as {place.relative_to(self._out)}.")
             elif state == "unverified":
                 places[self._out / name] = self._store / name
         return places

@@ -9,11 +9,22 @@ from forepool._backtest.origins import OriginPlan
 from forepool._combine.registry import METHODS
 from forepool._data.options import ReadOptions
 from forepool._effects.ranges import DateRanges
-from forepool._limits import MAX_DRAWS, MAX_HORIZON, MAX_LEVELS, MAX_SEASON, MAX_SEASONS
+from forepool._limits import MAX_DRAWS, MAX_HORIZON, MAX_LEVELS, MAX_NAMES, MAX_PERIODS, MAX_SEASON, MAX_SEASONS
 from forepool._models.base import Spec
 from forepool._models.registry import MODELS, STUDY_MODELS
 from forepool._models.specs import model_names, own_names, resolve
-from forepool._sections import AS_LIST, LOWER_CASE, Count, Names, Section, Size, at_most, each_once, known_names
+from forepool._sections import (
+    AS_LIST,
+    LOWER_CASE,
+    Count,
+    Names,
+    Periods,
+    Section,
+    Size,
+    at_most,
+    each_once,
+    known_names,
+)
 from forepool._select.registry import AUTO, STRATEGIES
 from forepool._studies.own_names import checked_entry, kind_named, names_of, with_paths_named
 
@@ -32,8 +43,10 @@ Levels = Annotated[
 
 
 def _within_limit(seasons: int | list[float] | None) -> int | list[float] | None:
-    if (longest := max(seasons) if isinstance(seasons, list) else seasons or 1) > MAX_SEASON:
-        raise ValueError(f"is {longest:,}, and the limit is {MAX_SEASON:,}")
+    lengths = seasons if isinstance(seasons, list) else [seasons or 1]
+    for length, limit in ((min(lengths), MAX_SEASON), (max(lengths), MAX_PERIODS)):
+        if length > limit:
+            raise ValueError(f"has {length:,}, and the limit is {limit:,}")
     return seasons
 
 
@@ -43,7 +56,7 @@ _Seasons = Annotated[
     AfterValidator(_within_limit),
 ]
 _CountOrWord = Annotated[  # an error then speaks of the kind that was given
-    Annotated[Count, Tag("a count")] | Annotated[Literal["all", "rest"], Tag("a word")],
+    Annotated[Periods, Tag("a count")] | Annotated[Literal["all", "rest"], Tag("a word")],
     Discriminator(lambda value: "a word" if isinstance(value, str) and value.isalpha() else "a count"),
     LOWER_CASE,
 ]
@@ -75,8 +88,8 @@ class DataSettings(ReadOptions):
 
 
 class WindowSettings(Section):
-    train: Count = Field(36, description="q: origins that fit a combination's weights, and rank models for S3.")
-    select: Count = Field(10, description="s: origins that rank subsets, on the reference series and for S6.")
+    train: Periods = Field(36, description="q: origins that fit a combination's weights, and rank models for S3.")
+    select: Periods = Field(10, description="s: origins that rank subsets, on the reference series and for S6.")
     test: _CountOrWord = Field(
         _TEST,
         description="The last origins of each evaluation series, which are scored. A table of forecasts also takes "
@@ -95,7 +108,7 @@ class BacktestSettings(Section):
     train: Size | None = Field(None, description="The first training window: a count, or a percentage such as `80%`.")
     test: Size | None = Field(None, description="In a comparison, the observations that are forecast.")
     gap: Size | None = Field(None, description="Observations between training and test, except under `simple`.")
-    step: Count | None = Field(None, description="Observations from one origin to the next.")
+    step: Periods | None = Field(None, description="Observations from one origin to the next.")
     warm_starts: bool = Field(
         True, description="Start each fit from the origin before. It is faster, but can end in another form."
     )
@@ -125,7 +138,7 @@ class FigureSettings(Section):
 class Settings(Section):
     study: str = ""  # the registry has the choices
     data: DataSettings = DataSettings()
-    options: dict[str, dict[str, Any]] = Field(
+    options: Annotated[dict[str, dict[str, Any]], at_most(MAX_NAMES)] = Field(
         {},
         description="By model, method or strategy, such as `options.ETS.forms`. The option `model`, `method` or "
         "`strategy` makes a new name.",

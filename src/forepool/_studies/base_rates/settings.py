@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from forepool._combine.base_rate_file import read_tables
-from forepool._limits import MAX_SIMULATED
-from forepool._sections import AS_LIST, LOWER_CASE, Count, Section
+from forepool._limits import MAX_ROLLING, MAX_SIMULATED
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Periods, Section
 from forepool._studies.settings import Settings
 
 
@@ -32,9 +32,11 @@ class BaseRateSettings(Section):
     design: Annotated[Literal["holdout", "rolling"], LOWER_CASE] = Field(
         "holdout", description="A `holdout` of one horizon, or the double `rolling` window of one-step forecasts."
     )
-    window: int = Field(60, ge=8, strict=True, description="Rolling: the observations of an inner window.")
-    evaluate: Count = Field(30, description="Rolling: the inner forecasts that name the correct model.")
-    outer: Count = Field(90, description="Rolling: the outer windows, each with a table and a scored forecast.")
+    window: Periods = Field(60, ge=8, description="Rolling: the observations of an inner window.")
+    evaluate: Count = Field(30, le=MAX_ROLLING, description="Rolling: the inner forecasts that name the correct model.")
+    outer: Count = Field(
+        90, le=MAX_ROLLING, description="Rolling: the outer windows, each with a table and a scored forecast."
+    )
     start: date | None = Field(None, description="Rolling: the first date. Empty: the latest periods.")
     complete_until: date | None = Field(
         None, description="Exclude the series that have a gap between the file's first date and this one."

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from forepool._backtest.spans import MONTHS, checked_total, step_range
 from forepool._data.options import Columns, Name
-from forepool._limits import MAX_LEVELS, MAX_TOTALS
+from forepool._limits import MAX_LEVELS, MAX_NAMES, MAX_TOTALS
 from forepool._models.specs import model_names
 from forepool._sections import AS_LIST, LOWER_CASE, Names, Section, at_most, each_once
 from forepool._studies.settings import Levels, Settings
@@ -108,7 +108,7 @@ class CalendarSettings(Section):
 
 
 class HierarchySettings(Section):
-    levels: Annotated[list[Columns], AS_LIST] = Field(
+    levels: Annotated[list[Columns], AS_LIST, at_most(MAX_NAMES)] = Field(
         [], description="The aggregates to forecast beside the total, by columns, as in `[[state], [state, region]]`."
     )
     method: Annotated[Literal["auto", "bottom_up", "top_down", "ols", "wls", "mint"], LOWER_CASE] = Field(

@@ -17,6 +17,7 @@ from forepool._effects.public_holidays import check_country
 from forepool._errors import InputError
 from forepool._evaluate import earlier_folders
 from forepool._hashing import tie_order
+from forepool._limits import MAX_BOUNDS
 from forepool._models.base import is_panel
 from forepool._models.forms import check_one_family
 from forepool._models.specs import resolve
@@ -93,6 +94,10 @@ class ForecastStudy(Study[WithForecast]):
             earlier_folders.check_folder(folder, settings.out)
         if (longest := max((step_range(total)[1] for total in settings.forecast.totals), default=0)) > settings.horizon:
             raise InputError(f"setting forecast.totals: {longest} is more than the horizon, {settings.horizon}")
+        if (
+            bounds := settings.horizon * (2 * len(settings.forecast.levels) + len(settings.forecast.quantiles))
+        ) > MAX_BOUNDS:
+            raise InputError(f"horizon, levels and quantiles give {bounds:,} bounds, and the limit is {MAX_BOUNDS:,}")
         for name in settings.benchmark_labels.values():
             if is_panel(settings.model_spec(name)):
                 raise InputError(f"setting forecast.benchmarks: {name} learns across series, and cannot be one")
