@@ -112,6 +112,7 @@ def test_an_edited_result_is_kept_and_a_deleted_one_comes_back(forepool, folder,
     assert "kept as tables/subsets.changed-1.csv" in forepool(*STUDY, cwd=folder).stderr
     assert tables(out) == tables(unbroken) | {"subsets.changed-1.csv": b"my notes"}
     assert (out / "figures" / "strategies.png").exists()
+    assert not [job for job in jobs_that_ran(out) if job.startswith("forecast")]
 
 
 @pytest.mark.parametrize("name", ["series.csv", "report.html/notes.txt", "logs/prepare.log", "logs/snakemake.log"])

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from forepool._errors import InputError
-from forepool._files import replacing
 
 FORMAT_VERSION = 1
 MANIFEST, SETTINGS, INCOMPLETE = "manifest.json", "settings.yaml", "INCOMPLETE.txt"
@@ -47,9 +46,7 @@ def own_manifest(out: Path) -> dict[str, Any] | None:
 
 
 def mark_incomplete(out: Path) -> None:
-    if not (out / INCOMPLETE).exists():
-        with replacing(out / INCOMPLETE) as file:
-            file.write_text(_INCOMPLETE_TEXT, encoding="utf-8")
+    (out / INCOMPLETE).write_text(_INCOMPLETE_TEXT, encoding="utf-8")
 
 
 def _read_json(path: Path) -> Any:

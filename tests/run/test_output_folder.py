@@ -107,10 +107,10 @@ def test_a_kill_at_each_move_mixes_no_runs_and_loses_nothing(made, copy_of):
         out = copy_of("waiting")
         (out / "review.csv").write_bytes(edits := b"my notes")
         status = subprocess.run([sys.executable, "-c", KILLED_AT, out, str(move)], check=False).returncode
-        left = {name: content for name, content in visible(out).items() if ".forepool-partial" not in name}
+        left = visible(out)
         assert edits in (left.pop("review.changed-1.csv", None), left.get("review.csv")), move
         left |= {"review.csv": old["review.csv"]} if left.get("review.csv") == edits else {}
-        if left.pop(INCOMPLETE, None):
+        if left.pop(INCOMPLETE, None) is not None:
             assert left.items() <= old.items() or left.items() <= new.items(), move
         else:
             assert left in (old, new), move

@@ -92,14 +92,16 @@ def _audited(dag: Any, graph: Graph, out_prefix: str) -> Iterator[None]:
         if repair:  # only Snakemake knows every way to ask for a dry run
             cancel_leftovers(out)
             try:
-                move_in(out, graph.inputs)
+                were_waiting = move_in(out, graph.inputs)
             except OSError as error:
                 raise InputError(str(error)) from None
         states = audit(out, graph, outputs, logs, snakemake_writer(out))
         if repair:
             graph.study.before_replacing_results(out)
             make_way(out, graph, states)
-            workflow.iocache.clear()  # Snakemake may remember a file that has just been moved
+            if were_waiting or {"changed", "unverified"} & set(states.values()):
+                # Snakemake may remember a file that has just moved. After `clear` it would take all others for missing.
+                workflow.iocache.deactivate()
     causes = {}
     if MANIFEST in outputs and (out / INCOMPLETE).exists():
         causes[out_prefix + MANIFEST] = "the last run did not make all results"

@@ -40,7 +40,7 @@ def audit(
 def make_way(out: Path, graph: Graph, states: dict[str, State]) -> None:
     """For jobs that write straight into the folder. Only a run of all results knows which old ones are outdated."""
     (out / _NO_LOGS_YET).unlink(missing_ok=True)
-    _remove_leftovers(out, states)
+    remove_leftovers(out, states)
     old = OldResults(out, graph.inputs)
     places = old.to_keep(name for name, state in states.items() if state in ("changed", "unverified"))
     for path, place in (places | (old.outdated(states) if MANIFEST in states else {})).items():
@@ -60,7 +60,7 @@ def _check_sources(out: Path, outputs: Collection[str], sources: list[Path]) -> 
             raise InputError(f"this run would replace its own input, {source}. Choose another --out.")
 
 
-def _remove_leftovers(out: Path, outputs: Collection[str]) -> None:
+def remove_leftovers(out: Path, outputs: Collection[str]) -> None:
     """What killed jobs left half written, and the combinations of shards that are gone, as they are read by folder."""
     for folder in {Path(name).parent for name in outputs}:
         for path in (out / folder).glob(f"{PARTIAL}*"):

@@ -15,7 +15,7 @@ from forepool._folder import READY, SCRATCH, own_manifest
 from forepool._hashing import stable_hash
 from forepool._receipts import LOCAL, state_of, write_receipt
 from forepool._run import slurm
-from forepool._run.audit import audit
+from forepool._run.audit import audit, remove_leftovers
 from forepool._run.graph import Graph
 from forepool._run.job import Job
 from forepool._run.lock import claimed
@@ -77,6 +77,7 @@ class LocalRun:
         """A folder to make the results in, from which they move to `out`."""
         results = self.graph.paths()
         audit(out, self.graph, results)
+        remove_leftovers(out, set(results))
         shutil.rmtree(scratch := out / SCRATCH, ignore_errors=True)
         try:
             yield scratch
