@@ -137,3 +137,11 @@ def test_dispersion():
         pd.testing.assert_series_equal(
             forepool.dispersion(gappy, measure=measure), values.where(several).rename(measure)
         )
+
+
+def test_a_table_that_was_not_asked_for_is_a_missing_attribute():
+    result = forepool.forecast(pd.DataFrame({"y": [1.0, 3, 2, 4]}), horizon=1, settings={"models": "NAIVE"})
+    for name in ("totals", "accuracy_of_totals", "scenarios", "unreconciled", "accuracy_by_level"):
+        assert getattr(result, name, None) is None
+    with pytest.raises(forepool.InputError, match=r"forecast\.totals"):
+        _ = result.totals

@@ -37,7 +37,7 @@ CALENDARS = {
     "15th and last": (pd.date_range("2020-01-01", periods=100, freq="SME"), 24),
     "paydays": (pd.date_range("2020-01-01", periods=100, freq="SME").map(pd.offsets.BDay().rollback), 24),
     "third Friday": (pd.date_range("2020-01-01", periods=100, freq="WOM-3FRI"), 12),
-    "last Monday": (pd.date_range("2020-01-01", periods=100, freq="LWOM-MON"), 12),
+    "last Monday": (pd.date_range("2020-01-01", periods=100, freq=pd.offsets.LastWeekOfMonth(weekday=0)), 12),
     "quarter seconds": (pd.date_range("2020-01-01", periods=100, freq="250ms"), 4),
     "a second and a half": (pd.date_range("2020-01-01", periods=100, freq="1500ms"), 40),
     "microseconds": (pd.date_range("2020-01-01", periods=100, freq="100us"), 10_000),

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input or settings. The message names the cause, and the command line exits with status 2."""
 
 
+class AbsentTableError(InputError, AttributeError):
+    """A result lacks this table. `hasattr` and `getattr` with a default take it for a missing attribute."""
+
+
 def suggestion(wrong: str, valid: Iterable[str]) -> str:
     """A sentence that names the valid choice nearest to `wrong`, and all the others."""
     by_folded = {name.casefold(): name for name in valid}

@@ -93,6 +93,22 @@ def anchored(path: str) -> str:
     return f"{local.absolute()}:{attribute}" if local.is_file() else path
 
 
+def importable(path: str) -> str:
+    """A file's path as that of a module, unless its name is taken. Processes that it starts can then import it too."""
+    module, attribute = split_path(path)
+    if not module.endswith(".py") or not (name := Path(module).stem).isidentifier():
+        return path
+    sys.path.append(str(Path(module).parent))
+    spec = util.find_spec(name)
+    return f"{name}:{attribute}" if spec and spec.origin == module else path
+
+
+def is_in_memory_only(path: str) -> bool:
+    """Whether no other process could import it, as with the caller's own script or notebook."""
+    name = split_path(path)[0]
+    return name == "__main__" or (name in sys.modules and sys.modules[name].__spec__ is None)
+
+
 def source_file(path: str) -> Path:
     module = split_path(path)[0]
     return Path(module if module.endswith(".py") else str(_load_module(module).__file__))

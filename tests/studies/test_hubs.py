@@ -93,7 +93,7 @@ def test_what_is_no_hub_or_no_target_of_it_is_refused(hub):
 
 
 def test_the_median_of_the_designated_models_is_the_rsv_hubs_own_ensemble(rsv_hub, tmp_path):
-    from hubdata import connect_hub
+    connect_hub = pytest.importorskip("hubdata", reason="need a newer pyarrow, as in `make test`: hubdata").connect_hub
 
     settings = QUICK | {"data.target": "wk inc rsv hosp", "data.members": "designated"}
     out = library.combine(rsv_hub, method="median", settings=settings).save(tmp_path)

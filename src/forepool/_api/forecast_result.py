@@ -16,7 +16,7 @@ from forepool._api.inputs import as_folder, as_names
 from forepool._api.own_types import OwnTypes
 from forepool._data.calendar import Calendar
 from forepool._ensemble.forecasts import COMBINATION
-from forepool._errors import InputError
+from forepool._errors import AbsentTableError
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.forecast import measures, verdicts
 from forepool._report.frames import DATE_COLUMNS, frame_of
@@ -167,12 +167,12 @@ class ForecastResult:
 
     def _table_of(self, setting: str, name: str) -> pd.DataFrame:
         if not self._source.run.graph.files(name):
-            raise InputError(f"only a forecast with the setting {setting} has this table")
+            raise AbsentTableError(f"only a forecast with the setting {setting} has this table")
         with self._source.run.outputs_beside(name) as tables:
             return self._source.of(tables[name])
 
     @property
     def _source(self) -> Frames:
         if self._frames is None:
-            raise InputError("this result was not made by forepool.forecast, so it has only its tables")
+            raise AbsentTableError("this result was not made by forepool.forecast, so it has only its tables")
         return self._frames

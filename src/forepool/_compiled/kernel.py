@@ -1,7 +1,8 @@
 """The decorators that compile a function with numba and keep the result on disk."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -35,13 +36,24 @@ class _Cache(FunctionCache):
         return self._load_overload(signature, context)
 
 
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """`Lanes` exist only in compiled code, so `NUMBA_DISABLE_JIT` holds for the user's functions alone."""
+    was_disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = was_disabled
+
+
+@_jit_enabled()
 def kernel(function: F) -> F:
     """Compile on first use and cache outside the package, so that a read-only install works."""
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=SharingCompiler)
     compiled._cache, compile_all = _Cache(function), compiled._compiler.compile
 
     def compile_quickly(*signature: Any) -> Any:
-        with parts_unfinished(compiled.targetctx.codegen()):
+        with parts_unfinished(compiled.targetctx.codegen()), _jit_enabled():
             return compile_all(*signature)
 
     compiled._compiler.compile = compile_quickly
@@ -54,6 +66,7 @@ def helper(function: F) -> F:
     return cast(F, numba.extending.register_jitable(error_model="numpy", **options)(function))
 
 
+@_jit_enabled()
 def inlined(function: F) -> F:
     """Paste a function into its callers: numba cannot cache a call that passes a function."""
     return cast(F, numba.njit(function, inline="always", error_model="numpy"))

@@ -106,7 +106,7 @@ def _spec(name: str, given: dict[str, Any], options: Options, within: tuple[str,
         }
 
     given = {key.lower(): value for key, value in given.items()}
-    validate = bool(given) or kind in ("LSTM", "ENSEMBLE", "CHRONOS")
+    validate = bool(given) or kind in ("LSTM", "ENSEMBLE", "CHRONOS", "LIGHTGBM")
     if kind in _WRAPPERS:
         given = _WRAPPERS[kind] | given
         given["inner"] = next(iter(nested(given["inner"]).values()))

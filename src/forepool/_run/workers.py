@@ -1,29 +1,20 @@
-"""Runs jobs in this process, or side by side in processes of their own.
+"""Runs jobs in this process, or side by side in processes of their own."""
 
-They are new interpreters, which neither fork this one's threads nor import the caller's script again.
-"""
-
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import traceback
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import Self
 
 from threadpoolctl import threadpool_limits
 
 from forepool._errors import InputError
+from forepool._interpreters import private_pipes, send, start_serving
 from forepool._run.job import Job
-
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-_SERVE = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import forepool._run.workers as w; w.serve()"
 
 
 @contextmanager
@@ -65,11 +56,9 @@ class Workers:
     def _hand_over(self, job: Job, root: Path) -> None:
         try:
             if not hasattr(self._own, "process"):
-                command, pipe = [sys.executable, "-P", "-c", _SERVE], subprocess.PIPE
-                self._own.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
+                self._own.process = start_serving(__name__)
                 self._processes.append(self._own.process)
-                _send(self._own.process.stdin, sys.path)
-            _send(self._own.process.stdin, (job, root))
+            send(self._own.process.stdin, (job, root))
             error = pickle.load(self._own.process.stdout)
         except (EOFError, BrokenPipeError):
             raise OSError(f"the step {job.name} was stopped from outside, perhaps for lack of memory") from None
@@ -79,12 +68,11 @@ class Workers:
 
 def serve() -> None:
     """A worker's loop. It ends with its parent, or with the interrupt that the terminal sends to both."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a user's model prints is no answer
+    requests, answers = private_pipes()
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
-            job, root = pickle.load(sys.stdin.buffer)
-            _send(answers, _error_of(job, root))
+            job, root = pickle.load(requests)
+            send(answers, _error_of(job, root))
 
 
 def _error_of(job: Job, root: Path) -> Exception | None:
@@ -95,8 +83,3 @@ def _error_of(job: Job, root: Path) -> Exception | None:
     except Exception:
         return RuntimeError(f"the step {job.name} failed.\n{traceback.format_exc()}")
     return None
-
-
-def _send(pipe: IO[bytes], message: Any) -> None:
-    pickle.dump(message, pipe)
-    pipe.flush()

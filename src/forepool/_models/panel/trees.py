@@ -9,7 +9,7 @@ from forepool._ensemble.knots import SHARES
 from forepool._errors import InputError
 from forepool._models.panel.base import Learnt
 from forepool._models.panel.learner import Learner, outlier_limits
-from forepool._trees import REPEATABLE, booster_of, stored
+from forepool._trees import REPEATABLE, booster_of, require_lightgbm, stored
 from forepool._types import Singles
 
 _TOTAL_RATE = 12  # the learning rate times the trees
@@ -27,6 +27,7 @@ class Lightgbm(Learner):
 
     def check(self) -> None:
         super().check()
+        require_lightgbm("the model LIGHTGBM")
         if self.trees < 1 or self.leaves < 2:
             raise InputError(f"it takes at least 1 tree and 2 leaves, not {self.trees} and {self.leaves}")
 

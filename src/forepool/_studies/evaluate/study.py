@@ -86,13 +86,16 @@ class EvaluateStudy(Study[WithEvaluate]):
         settings, facts = self.settings, self.facts
         unused = [f"forecast.{key}" for key in _OF_TODAY if getattr(settings.forecast, key)]
         return [
-            *facts.notices,
+            *self._today.facts.notices,
             *[f"A replay leaves out {' and '.join(unused)}."] * bool(unused),
             *["Each window is given the regressors as they turned out, which flatters it if they were not planned."]
             * bool(settings.data.regressors),
             *["Your own forecasts have no cutoffs, so a window may be given some that were made later."]
             * bool(facts.own_members and not facts.own_have_cutoffs),
         ]
+
+    def fetch_models(self) -> None:
+        self._today.fetch_models()
 
     def model_specs(self) -> dict[str, Spec]:
         return self._today.model_specs()

@@ -4,6 +4,7 @@ import numpy as np
 
 from forepool._backtest.screen import FOR_ZEROS
 from forepool._studies.shared.intake import Facts
+from forepool._trees import lightgbm_failure
 
 _OF_ONE_SERIES = ["AUTOARIMA", "ADJUSTED", "BOXCOX", "DAMPED", "ROOTDOTM", "ROBUST", "GROWTH", "TSLM", "SES", "NAIVE"]
 _OF_ONE_SERIES += ["SNAIVE", "DRIFT", "CROSTON"]
@@ -33,6 +34,13 @@ def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[
     }
     wanted |= dict.fromkeys(FOR_ZEROS, facts.has_zeros or not is_panel)
     return [name for name in _ALL if wanted.get(name, True)]
+
+
+def usable_here(models: list[str]) -> tuple[list[str], list[str]]:
+    """Those of the default models that this machine can run, and a notice for each other."""
+    if "LIGHTGBM" in models and (failure := lightgbm_failure()):
+        return [name for name in models if name != "LIGHTGBM"], [f"The model LIGHTGBM is left out, since {failure}"]
+    return models, []
 
 
 def has_long_series(facts: Facts, series: int) -> bool:

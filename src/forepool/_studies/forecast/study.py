@@ -34,6 +34,7 @@ from forepool._studies.forecast.default_models import (
     default_models,
     has_long_series,
     is_weekly_or_finer,
+    usable_here,
 )
 from forepool._studies.forecast.design import ForecastDesign
 from forepool._studies.forecast.settings import CalendarSettings, WithForecast
@@ -43,6 +44,7 @@ from forepool._studies.shared.intake import Facts, Intake, Keep, take_in, whole
 from forepool._studies.shared.panels import load_panels
 from forepool._studies.step import Step, by_shard, tables
 from forepool._studies.study import Study
+from forepool._trees import require_lightgbm
 
 _RESULTS = {
     "series": "series.csv",
@@ -98,16 +100,21 @@ class ForecastStudy(Study[WithForecast]):
                 raise InputError(f"setting forecast.benchmarks: {name} learns across series, and cannot be one")
 
     def with_facts(self, facts: Facts) -> Self:
-        return super(ForecastStudy, type(self)(self._with_models(facts))).with_facts(facts)
+        settings, facts = self._with_models(facts), replace(facts, notices=facts.notices + self._auto_models(facts)[1])
+        return super(ForecastStudy, type(self)(settings)).with_facts(facts)
+
+    def _auto_models(self, facts: Facts) -> tuple[list[str], list[str]]:
+        """Those that `auto` stands for, and the notices on them."""
+        settings, series = self.settings, facts.roles.get(EVALUATION, 0) + facts.roles.get(REFERENCE, 0)
+        if not settings.has_auto_models:
+            return [], []
+        is_weighed_by_auto = settings.strategies == [AUTO] and (not settings.methods or self._has_fforma)
+        return usable_here(default_models(facts, series, is_weighed_by_auto))
 
     def _with_models(self, facts: Facts) -> WithForecast:
         """With those that `auto` and `forecast.pretrained` stand for."""
-        settings, series = self.settings, facts.roles.get(EVALUATION, 0) + facts.roles.get(REFERENCE, 0)
-        models, options = settings.models, settings.options
-        if settings.has_auto_models:
-            own = default_models(
-                facts, series, settings.strategies == [AUTO] and (not settings.methods or self._has_fforma)
-            )
+        settings, models, options = self.settings, self.settings.models, self.settings.options
+        if own := self._auto_models(facts)[0]:
             models = list(dict.fromkeys(one for name in models for one in (own if name == AUTO else [name])))
         if path := settings.forecast.pretrained:
             given = {"few_origins": PRETRAINED not in models} | options.get(PRETRAINED, {}) | {"path": path}
@@ -187,6 +194,11 @@ class ForecastStudy(Study[WithForecast]):
         if intake.facts.has_overrides and "reason" in facts.keys:
             raise InputError("overrides add a column 'reason' to the results, and the data have one. Rename theirs.")
         return intake
+
+    def fetch_models(self) -> None:
+        super().fetch_models()
+        if self._has_fforma and self._series >= LEAST_SERIES:
+            require_lightgbm("the method fforma")
 
     def notices(self) -> list[str]:
         return super().notices() + [UNTAUGHT] * (self._has_fforma and self._series < LEAST_SERIES)

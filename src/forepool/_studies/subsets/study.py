@@ -29,6 +29,7 @@ from forepool._studies.subsets.cases import series_intake
 from forepool._studies.subsets.finalists import sized_strategies
 from forepool._studies.subsets.settings import WithSubsets
 from forepool._studies.subsets.size_groups import size_groups
+from forepool._trees import require_lightgbm
 
 _STAGES = {
     "sweeps": "combine every subset",
@@ -98,6 +99,11 @@ class SubsetStudy(Study[WithSubsets]):
     @property
     def figures(self) -> dict[str, str]:  # type: ignore[override]
         return {name: caption.replace("MASE", self._loss.upper()) for name, caption in FIGURES.items()}
+
+    def fetch_models(self) -> None:
+        super().fetch_models()
+        if self._has_fforma and self.facts.roles.get(REFERENCE, 0) >= LEAST_SERIES:
+            require_lightgbm("the method fforma")
 
     def notices(self) -> list[str]:
         settings, plan, roles = self.settings, self.plan, self.facts.roles
