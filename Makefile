@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint envs/requirements.txt --editable
+CONDA ?= micromamba
 
-.PHONY: run test test-slow test-extras test-slurm test-conda test-apps lint benchmark generated
+.PHONY: run test test-slow test-extras test-slurm test-conda test-apps test-install test-lowest test-newest lint benchmark generated
 
 run: $(VENV)/installed
 	$(BIN)/forepool run
@@ -31,6 +32,18 @@ test-apps: $(VENV)/installed-test
 	$(INSTALL) '.[browser]'
 	$(BIN)/pytest -o python_files='check_*.py' tests/apps
 
+# Installs a copy of the checkout as the README says, and runs the commands of the README and the two short paths.
+test-install: $(VENV)/installed-test
+	$(BIN)/pytest -o python_files='check_*.py' tests/install
+
+# Each dependency at its lower bound. These have wheels for Python 3.11, so PYTHON should be that.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest --numprocesses 2 --dist loadfile
+
+# The newest Python of conda-forge, with the newest dependencies. It needs micromamba, or CONDA=conda, and a C compiler.
+test-newest: .venv-newest/installed
+	.venv-newest/bin/pytest --numprocesses 2 --dist loadfile
+
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -40,11 +53,12 @@ lint: $(VENV)/installed-test
 benchmark: $(VENV)/installed .venv-peers/installed
 	$(BIN)/python benchmarks/study_cost.py --peer-python .venv-peers/bin/python
 
-# The files that follow from the settings and the rules. The picture needs Graphviz.
+# The files that follow from the settings, the commands and the rules. The picture needs Graphviz.
 generated: $(VENV)/installed
 	sed -i.old '/^|/d' config/README.md && rm config/README.md.old
 	$(BIN)/python -c 'from forepool._studies.registry import reference_table as t; print(t(), end="")' >> config/README.md
 	$(BIN)/python -c 'from forepool._studies.registry import schema as s; print(s(), end="")' > workflow/schemas/config.schema.yaml
+	$(BIN)/python -c 'from forepool._cli.reference import commands_page as p; print(p(), end="")' > docs/commands.md
 	$(BIN)/forepool run --out results/dag -- --rulegraph | dot -Tsvg > docs/dag.svg
 
 $(BIN)/pip:
@@ -71,4 +85,18 @@ $(VENV)/installed-test: pyproject.toml envs/requirements.txt | $(BIN)/pip
 .venv-slurm/installed: pyproject.toml envs/requirements.txt
 	$(PYTHON) -m venv .venv-slurm
 	.venv-slurm/bin/pip install --quiet --constraint envs/requirements.txt --editable '.[slurm]' pytest
+	touch $@
+
+# Without the extra `test`, whose hubdata needs a newer pyarrow.
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/bounds.txt
+	.venv-lowest/bin/pip install --quiet --requirement .venv-lowest/bounds.txt --editable . \
+		arch jsonschema openpyxl polars pytest pytest-xdist
+	touch $@
+
+.venv-newest/installed: pyproject.toml
+	rm -rf .venv-newest
+	$(CONDA) create --quiet --yes --prefix $(CURDIR)/.venv-newest --override-channels --channel conda-forge python pip
+	.venv-newest/bin/pip install --quiet --editable '.[test]'
 	touch $@

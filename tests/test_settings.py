@@ -1,3 +1,4 @@
+import re
 import tomllib
 from collections import Counter
 from pathlib import Path
@@ -97,5 +98,5 @@ class _WithoutDates(yaml.SafeLoader):
 def test_the_conda_environment_has_the_pinned_dependencies():
     pins = yaml.safe_load((ROOT / "envs" / "forepool.yaml").read_bytes())["dependencies"][-1]["pip"]
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert {pin.partition("=")[0].lower() for pin in pins} == {one.partition(">")[0] for one in wanted}
+    assert {pin.partition("=")[0].lower() for pin in pins} == {re.split("[<>]", one)[0] for one in wanted}
     assert set(pins) <= set((ROOT / "envs" / "requirements.txt").read_text().splitlines())
