@@ -20,7 +20,10 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The output folder
 Cores = Annotated[str, typer.Option(metavar="N", help="Jobs to run at once.", callback=_valid_cores)]
 Runner = Annotated[
     Literal["auto", "snakemake", "local"],
-    typer.Option(help="Snakemake resumes and reruns only what changed; local starts quicker; auto goes by size."),
+    typer.Option(
+        metavar="auto|snakemake|local",
+        help="Snakemake resumes and reruns only what changed; local starts quicker; auto goes by size.",
+    ),
 ]
 SnakemakeArgs = Annotated[list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE_ARGS...]", show_default=False)]
 

@@ -32,7 +32,7 @@ class Chronos(PanelModel):
 
     def check(self) -> None:
         if not find_spec("chronos"):
-            raise InputError("a pretrained model needs the extra chronos. Install it: pip install 'forepool[chronos]'")
+            raise InputError("a pretrained model needs an extra. In forepool's clone, run: pip install '.[chronos]'")
         if self.context < 2:
             raise InputError(f"context should be at least 2, but is {self.context}")
 
