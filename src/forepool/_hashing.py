@@ -7,7 +7,7 @@ from pathlib import Path
 
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*from (forepool[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_DATA_FILE = re.compile(r'"(\w+\.(?:html|css|js|csv|tex))"')
+_DATA_FILE = re.compile(r'"([\w/]+\.(?:html|css|js|csv|tex))"')
 
 
 def stable_hash(*parts: object) -> int:

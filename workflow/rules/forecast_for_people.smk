@@ -39,6 +39,8 @@ rule chart_series:
         delivered=for_all("work/delivered/{shard}.npz"),
         review="review.csv",
         earlier=if_wanted("earlier"),
+        totals=if_wanted("totals"),
+        scenarios=if_wanted("scenarios"),
     output:
         charts="work/charts.json",
     log: "logs/chart_series.log"

@@ -19,6 +19,7 @@ from forepool._ensemble.forecasts import COMBINATION
 from forepool._errors import InputError
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.forecast import measures, verdicts
+from forepool._report.forecast.sketches import sketch
 from forepool._report.frames import DATE_COLUMNS, frame_of
 from forepool._run.paused import PausedRun
 from forepool._studies.forecast.study import ForecastStudy
@@ -128,7 +129,6 @@ class ForecastResult:
 
     def plot(self, ids: Iterable[Hashable] | Hashable | None = None) -> "Figure":
         """Draw these series, or else the six largest: their history, forecast, intervals and members."""
-        from forepool._report.forecast.charts import chart_series
         from forepool._report.forecast.figures import draw_charts  # matplotlib takes a while to import
         from forepool._report.style import notebook_figure, styled
 
@@ -139,9 +139,10 @@ class ForecastResult:
             else:
                 names = as_names(ids, [one.id for one in each(delivered)])
                 chosen = [one for one in each(delivered) if one.id in names]
-        shared = chart_series([chosen], [], None, **run.graph.steps["chart_series"].params)
+        study = cast(ForecastStudy, run.graph.study)
+        charts = [sketch(one, study.wording.season) for one in sorted(chosen, key=measures.size, reverse=True)]
         with styled():
-            return draw_charts(shared["series"], shared, notebook_figure())
+            return draw_charts(charts, study.settings.forecast.levels, study.wording, notebook_figure())
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write all that `forepool forecast` does, with the report and the workbook, and return the folder."""

@@ -30,7 +30,7 @@ class Case:
     ends: Ints
     cutoffs: Ints
     scheme: str = ""  # in a comparison of schemes, where a series has a case for each
-    labels: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # the last of `ds`, as text
+    labels: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))  # as text: the cutoff and the steps
     regressor_names: NDArray[np.str_] = field(default_factory=lambda: np.array([], str))
     regressor_starts: Ints = field(default_factory=lambda: np.array([], np.int64))  # of each one's record
     rowless: Ints = field(default_factory=lambda: np.array([], np.int64))  # future periods with no row of regressors

@@ -25,6 +25,15 @@ class EffectSize:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """Periods that have something in common: an event, a holiday, or the cause of being closed."""
+
+    kind: str
+    name: str
+    runs: Ints  # a row each: its first period, and the one after its last
+
+
+@dataclass(frozen=True)
 class Explanation:
     """Of the last origin's forecast. Effects are log factors, or amounts where they add."""
 
@@ -33,6 +42,7 @@ class Explanation:
     effects: Floats  # step, name
     deviations: Floats  # by step: the standard error of their sum, beyond that of an ordinary period
     sizes: tuple[EffectSize, ...] = ()
+    marks: tuple[Mark, ...] = ()  # of the past too
 
     @classmethod
     def of_nothing(cls, horizon: int) -> "Explanation":

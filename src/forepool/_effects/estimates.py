@@ -133,7 +133,7 @@ class Estimator:
     def _fitted(
         self, y: Floats, drawn: Outline, window: slice, pool: Pool | None, adds: bool, dates: list[int]
     ) -> Estimate:
-        known, periods = self._known, self._periods(y)
+        known, periods = self._known, self.periods(y)
         is_fitted = np.zeros(len(periods.ds), bool)
         is_fitted[window] = ~np.isnan(y[window])
         regressors = regressors_of(known.regressors, is_fitted, not adds)
@@ -144,7 +144,7 @@ class Estimator:
         belief = pooled_belief(design, pool) if pool and not adds else Belief.of(design)
         return Estimate(fit(y[window], design, window, adds, belief, self._earlier.get(adds)), regressors)
 
-    def _periods(self, y: Floats) -> Periods:
+    def periods(self, y: Floats) -> Periods:
         """Unless the user has said how weeks are dated, the events may show it."""
         periods, events = self._known.periods, self._known.events
         if not periods.is_weekly or periods.week_dated_by or not any(events):

@@ -1,7 +1,7 @@
 """Works out what one series means at each origin, from its past alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from forepool._effects.ends import is_new
 from forepool._effects.estimates import Estimate, Estimator, Pool, shocks_in
 from forepool._effects.explanation import events_without_past, explain
 from forepool._effects.known import Known
+from forepool._effects.marks import marks_of
 from forepool._effects.new_items import borrowed_factors, lending_sums
 from forepool._effects.outline import Outline, outline
 from forepool._effects.pooling import POOL_SUMS, pool_sums
@@ -81,6 +82,8 @@ class Stage:
             explanation, of_effects = explain(last.estimate, known, last.drawn)
             notes += of_effects
         notes += events_without_past(known, last.drawn, explanation) + wording.shocks(last.shocks, known.periods)
+        periods = self._estimator().periods(last.drawn.open_values) if last.estimate else known.periods
+        explanation = replace(explanation, marks=marks_of(known, periods, last.drawn, explanation))
 
         rows, distinct = [], list[_State]()
         for state in states:

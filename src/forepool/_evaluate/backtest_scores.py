@@ -11,7 +11,14 @@ from forepool._ensemble.forecasts import Forecasts
 from forepool._ensemble.knots import DECILES, SHARES, quantiles_at
 from forepool._ensemble.traits import Traits
 from forepool._evaluate.score import score
-from forepool._types import Floats
+from forepool._types import Bools, Floats
+
+
+def scored_outcomes(table: Forecasts, origins: int) -> Bools:
+    """By origin and step: each step's latest `origins` with an outcome, among those that are seasoned."""
+    known = np.isfinite(table.outcomes)
+    known[: seasoned_origins(table).start] = False
+    return known & (known[::-1].cumsum(axis=0)[::-1] <= origins)
 
 
 @dataclass(frozen=True)
@@ -26,15 +33,14 @@ class BacktestScores:
     def of(
         cls, table: Forecasts, traits: Traits, levels: Sequence[float], origins: int, occasional: Sequence[str]
     ) -> "BacktestScores":
-        """Over each step's latest `origins` with an outcome. The table's first member alone has quantiles.
+        """Over the `scored_outcomes`. The table's first member alone has quantiles.
 
         All are scored on the same forecasts, so one that a member lacks is left out. That does not go for the
         `occasional` members, which have a score only if they lack none.
         """
         kept = seasoned_origins(table)
+        outcomes = np.where(scored_outcomes(table, origins), table.outcomes, np.nan)[kept]
         table, scales = table.at(kept), np.where(traits.scales > 0, traits.scales, np.nan)[kept, None, None]
-        known = np.isfinite(table.outcomes)
-        outcomes = np.where(known[::-1].cumsum(axis=0)[::-1] <= origins, table.outcomes, np.nan)
         probabilities = np.union1d(SHARES[DECILES], column_shares(levels, []))
         quantiles = traits.possible(quantiles_at(table.quantiles, probabilities), kept)
         losses = score(replace(table, outcomes=outcomes, quantiles=quantiles), probabilities, levels, SHARES[DECILES])

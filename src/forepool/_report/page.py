@@ -20,6 +20,7 @@ from forepool._report.results import Results
 from forepool._report.sources import Citation
 
 COMPARISON = Path(__file__).with_name("comparison.html")  # a page of answers, tables and figures
+_VIEWER = Path(__file__).parent / "viewer/viewer.html"  # the parts of a page that shows one series at a time
 _MAX_LISTED = 50
 _HEADING = re.compile(r"^<h2>([^<]+)</h2>", re.MULTILINE)
 
@@ -112,7 +113,7 @@ def _with_contents(body: str) -> tuple[list[tuple[str, str]], str]:
 
 def render(template: Path, run: Run, sources: list[Citation], **values: Any) -> Page:
     tables: list[PageTable] = []
-    loader = FileSystemLoader([template.parent, Path(__file__).parent])
+    loader = FileSystemLoader([template.parent, Path(__file__).parent, _VIEWER.parent])
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters["svg_address"] = lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     environment.filters["with_contents"] = _with_contents

@@ -8,23 +8,22 @@ import numpy as np
 
 from forepool._ensemble.forecasts import NEVER, Forecasts
 from forepool._report.combine.timeline import TimeAxis
-from forepool._types import Floats
+from forepool._report.viewer.by_cutoff import MOST_NUMBERS, chart_by_cutoff
 
-_MOST_NUMBERS = 3_000_000  # in the page, which then has about 20 MB
 _LEAST_NUMBERS = 300  # for a series, which decides how many have a chart
 
 
 def chart_series(predicted: Sequence[list[Forecasts]], timeline: dict[str, Any], levels: list[float]) -> dict[str, Any]:
     """The largest series first. A table that is too large for the page loses its early cutoffs."""
     sizes = sorted((-float(np.nanmean(np.abs(table.means))), table.id) for table in chain.from_iterable(predicted))
-    places = {name: place for place, (_, name) in enumerate(sizes[: _MOST_NUMBERS // _LEAST_NUMBERS])}
+    places = {name: place for place, (_, name) in enumerate(sizes[: MOST_NUMBERS // _LEAST_NUMBERS])}
     charts = [
-        chart(table, TimeAxis(**timeline), levels, _MOST_NUMBERS // len(places))
+        chart(table, TimeAxis(**timeline), levels, MOST_NUMBERS // len(places))
         for table in chain.from_iterable(predicted)
         if table.id in places
     ]
     return {
-        "series": sorted(charts, key=lambda one: places[one["id"]]),
+        "series": sorted((one for one in charts if one["paths"]), key=lambda one: places[one["id"]]),
         "intervals": [level for level, _ in intervals(levels)],
     }
 
@@ -40,24 +39,14 @@ def intervals(levels: list[float]) -> list[tuple[float, list[int]]]:
     return [(level, central[level]) for level in sorted(nearest)]
 
 
-def chart(table: Forecasts, timeline: TimeAxis, levels: list[float], room: int = _MOST_NUMBERS) -> dict[str, Any]:
-    """`paths` have a cutoff, the places of their dates, and a row for the forecast and for each bound."""
+def chart(table: Forecasts, timeline: TimeAxis, levels: list[float], room: int = MOST_NUMBERS) -> dict[str, Any]:
     bounds = [place for _, pair in intervals(levels) for place in pair]
-    table = table.at(slice(-max(room // (table.horizon * (4 + len(bounds))), 1), None))
+    table = table.at(slice(-max(room // (table.horizon * (5 + len(bounds))), 1), None))
     values = np.dstack([table.means, table.quantiles[:, :, 0][:, :, bounds]]) if bounds else table.means
     times = np.unique(table.targets[table.targets < NEVER])
     outcomes, known = np.full(len(times), np.nan), np.isfinite(table.outcomes)
     outcomes[times.searchsorted(table.targets[known])] = table.outcomes[known]
     is_made = np.isfinite(table.means[:, :, 0])
-    paths = [
-        [cutoff, times.searchsorted(targets[made]).tolist(), list(map(_rounded, rows[made].T))]
-        for cutoff, targets, rows, made in zip(
-            timeline.text(table.origins), table.targets, values, is_made, strict=True
-        )
-        if made.any()
-    ]
-    return {"id": table.id, "dates": timeline.text(times).tolist(), "outcomes": _rounded(outcomes), "paths": paths}
-
-
-def _rounded(values: Floats) -> list[float | None]:
-    return [float(f"{value:.6g}") if value == value else None for value in values.tolist()]
+    cutoffs = timeline.text(table.origins)[is_made.nonzero()[0]].tolist()
+    places = times.searchsorted(table.targets[is_made])
+    return chart_by_cutoff(table.id, timeline.text(times).tolist(), outcomes, cutoffs, places, values[is_made])

@@ -1,4 +1,4 @@
-"""The report of a combination. In the browser, "combine.js" draws a series."""
+"""The report of a combination."""
 
 import math
 from itertools import groupby

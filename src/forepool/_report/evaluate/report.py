@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from forepool._ensemble.forecasts import COMBINATION
+from forepool._report.evaluate.charts import chart_replay
 from forepool._report.evaluate.verdicts import JUDGED, findings
 from forepool._report.forecast.report_record import percent
 from forepool._report.forecast.wording import Wording
@@ -39,6 +40,7 @@ def page(tables: Results, run: Run) -> Page:
         notices=run.notices,
         measures=_MEASURES,
         naive=words.naive,
+        charts=chart_replay(tables, run.settings["forecast"]["levels"]) | {"frequency": words.frequency},
         tables=[table for table in shown if table.rows],
     )
 

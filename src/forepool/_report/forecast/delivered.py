@@ -1,12 +1,15 @@
 """What the tables and pages show of one series' forecast."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forepool._backtest.case import Case
-from forepool._effects.effects import Effects, Explanation
+from forepool._effects.effects import BASE, Effects, Explanation
+from forepool._effects.periods import Periods, shared_periods
 from forepool._ensemble.columns import column_names, column_shares
 from forepool._ensemble.forecasts import Forecasts
 from forepool._ensemble.knots import MEDIAN, quantiles_at
@@ -45,6 +48,14 @@ class TableLayout:
         return (self.hierarchy.index(case.level), (case.level, *case.keys.tolist())) if self.hierarchy else (0, ())
 
 
+class Tested(NamedTuple):
+    """A series' backtest. The arrays are by origin and step."""
+
+    scores: BacktestScores
+    is_scored: Bools
+    naive: Floats
+
+
 @dataclass(frozen=True)
 class SeriesForecast:
     """The members are those of the `TableLayout`."""
@@ -53,8 +64,11 @@ class SeriesForecast:
     depth: int  # in a hierarchy, the number of its level
     place: tuple[str, ...]  # that level's name, and then its keys
     notes: Notes
-    history: Floats  # the part that a chart shows
-    labels: NDArray[np.str_]  # the dates of that part and of the forecast
+    history: Floats
+    clock: NDArray[Any]  # the local dates of the history and the forecast
+    labels: NDArray[np.str_]  # the cutoff and the forecast's dates, as the tables have them
+    factors: Floats  # of the effects, like `clock`, and zero where it is closed; empty if it has none
+    shifts: Floats  # the same, of effects that add
     unfit: Ints  # where `history` has a shock, or a value that the user ignores
     end: int  # the time of the last observation
     is_count: bool  # all its values are whole numbers, and none is negative
@@ -71,6 +85,8 @@ class SeriesForecast:
     past_forecasts: Floats  # a column a step
     past_medians: Floats  # at the first step; NaN where it has no quantiles
     past_actuals: Floats  # NaN where missing or still to come
+    past_naive: Floats
+    past_scored: Bools
 
     @classmethod
     def of(
@@ -81,7 +97,7 @@ class SeriesForecast:
         combination: Forecasts,
         weights: Weights,
         latest: Forecasts,
-        scores: BacktestScores,
+        tested: Tested,
         notes: Notes,
         layout: TableLayout,
         overrides: Overrides | None,
@@ -100,13 +116,17 @@ class SeriesForecast:
         values[[0, *np.add(columns, 1)]] = np.dstack([_tidied(table.means[0]), quantiles[0]]).swapaxes(0, 1)
         members, by_step = np.zeros(count, bool), np.zeros((case.horizon, count))
         members[columns], by_step[:, columns] = weights.takes_part[-1], weights.values[-1]
+        last_state = prepared.states[:0] if prepared.changes_nothing else prepared.states[-1:]
         return cls(
             case.id,
             *layout.place_of(case),
             notes,
-            case.y[case.horizon - len(case.labels) :],
+            case.y,
+            case.clock if len(case.clock) else case.ds,
             case.labels,
-            prepared.unfit_at(len(case.cutoffs) - 1) - (len(case.ds) - len(case.labels)),
+            prepared.factors[last_state].ravel(),
+            prepared.shifts[last_state].ravel(),
+            prepared.unfit_at(len(case.cutoffs) - 1),
             int(combination.origins[-1]),
             bool(traits.is_count[-1]),
             values,
@@ -116,22 +136,71 @@ class SeriesForecast:
             by_step,
             float(weights.intercepts[-1]),
             prepared.explanation,
-            scores,
+            tested.scores,
             case.cutoffs[-1] - case.cutoffs[:-1],
             combination.means[:-1, :, 0],
             traits.possible(combination.quantiles[:, :, 0, MEDIAN])[:-1, 0],
             combination.outcomes[:-1],
+            tested.naive[:-1],
+            tested.is_scored[:-1],
         )
 
     @property
     def cutoff(self) -> str:
         """The last date before the forecast."""
-        return str(self.labels[len(self.history) - 1])
+        return str(self.labels[0])
 
     @property
     def dates(self) -> NDArray[np.str_]:
         """Of the forecast."""
-        return self.labels[len(self.history) :]
+        return self.labels[1:]
+
+    @property
+    def horizon(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def periods(self) -> Periods:
+        return shared_periods(self.clock, self.clock[:0], "")
+
+    @cached_property
+    def last(self) -> int:
+        """The period of the last value. Under `forecast.align`, gaps may follow it."""
+        return int(np.flatnonzero(np.isfinite(self.history))[-1])
+
+    @property
+    def closed(self) -> Bools:
+        """Like `clock`."""
+        return self.factors == 0 if len(self.factors) else np.zeros(len(self.clock), bool)
+
+    @cached_property
+    def ordinary(self) -> Floats:
+        """The history, with NaN where it was closed or `unfit`."""
+        values = np.where(self.closed[: len(self.history)], np.nan, self.history)
+        values[self.unfit] = np.nan
+        return values
+
+    @cached_property
+    def past_base(self) -> Floats:
+        """The `ordinary` values without their effects."""
+        count = len(self.history)
+        values = self.ordinary - self.shifts[:count] if len(self.shifts) else self.ordinary
+        return values / np.where(self.closed, np.nan, self.factors)[:count] if len(self.factors) else values
+
+    def with_effects(self, bases: Floats, periods: Ints) -> Floats:
+        values = bases * self.factors[periods] if len(self.factors) else bases
+        return values + self.shifts[periods] if len(self.shifts) else values
+
+    def components(self) -> tuple[list[str], Floats]:
+        """Their names, and a row a step that sums to its forecast: the base, each effect, and the override."""
+        values = [self.explanation.components(self.untouched), self.values[0, :, 0] - self.untouched]
+        return [BASE, *self.explanation.names.tolist(), "override"], np.column_stack(values)
+
+    def label(self, period: int) -> str:
+        """Its date in ISO 8601, on the local clock, or its position."""
+        if self.clock.dtype.kind != "M":
+            return str(self.clock[period])
+        return str(np.datetime_as_string(self.clock[period], "s" if "T" in self.cutoff else "D"))
 
 
 def _tidied(forecasts: Floats) -> Floats:

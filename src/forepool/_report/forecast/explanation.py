@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forepool._effects.effects import BASE
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.forecast.delivered import SeriesForecast
 from forepool._spool import spooled
@@ -27,13 +26,10 @@ def write_explanation(delivered: Sequence[list[SeriesForecast]]) -> dict[str, An
 
 def _components(series: SeriesForecast) -> list[NDArray[Any]]:
     """Each date has its base, and the effects that it has a part of. An override adds to those."""
-    values = np.column_stack(
-        [series.explanation.components(series.untouched), series.values[0, :, 0] - series.untouched]
-    )
+    names, values = series.components()
     steps, columns = np.nonzero((values != 0) | (np.arange(values.shape[1]) == 0))
-    names = np.array([BASE, *series.explanation.names.tolist(), "override"], object)
     ids = np.full(len(steps), series.id, object)
-    return [ids, series.dates.astype(object)[steps], names[columns], values[steps, columns]]
+    return [ids, series.dates.astype(object)[steps], np.array(names, object)[columns], values[steps, columns]]
 
 
 def _effects(series: SeriesForecast) -> Iterator[tuple[Any, ...]]:

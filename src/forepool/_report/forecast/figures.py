@@ -9,13 +9,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from forepool._data.spreadsheet import printable
 from forepool._ensemble.forecasts import BENCHMARK, COMBINATION
-from forepool._report.forecast.charts import Chart
 from forepool._report.forecast.report import best_model
+from forepool._report.forecast.sketches import Sketch
 from forepool._report.forecast.wording import Wording
 from forepool._report.grids import add_legend, chart_panels, legend_keys, sized
 from forepool._report.style import COLOURS, line_style
 
-_SHOWN = 6
 _LINE = 72  # characters of tick labels that fit under a chart
 
 
@@ -36,18 +35,19 @@ def accuracy(tables: dict[str, Any]) -> Figure:
 
 
 def forecasts(tables: dict[str, Any]) -> Figure:
-    return draw_charts(tables["charts"]["series"][:_SHOWN], tables["charts"], Figure(layout="constrained"))
+    charts = tables["charts"]
+    words = Wording(charts["frequency"], charts["season"])
+    return draw_charts(charts["sketches"], charts["levels"], words, Figure(layout="constrained"))
 
 
-def draw_charts(charts: list[Chart], shared: dict[str, Any], figure: Figure) -> Figure:
-    """`shared` has the levels, calendars, frequency and season."""
+def draw_charts(charts: list[Sketch], levels: list[float], words: Wording, figure: Figure) -> Figure:
     for axes, chart in zip(chart_panels(figure, len(charts)), charts, strict=True):
-        _draw(axes, chart, shared["levels"])
-        _label(axes, shared["calendars"][chart["dates"]], len(chart["history"]), shared)
+        _draw(axes, chart, levels)
+        _label(axes, chart["dates"], len(chart["history"]), words)
     return add_legend(figure, legend_keys(figure), 6)
 
 
-def _draw(axes: Axes, chart: Chart, levels: list[float]) -> None:
+def _draw(axes: Axes, chart: Sketch, levels: list[float]) -> None:
     history, values = np.array(chart["history"], float), np.array(chart["values"], float)
     future = len(history) + np.arange(values.shape[1])
     marker = "." if min(len(history), len(future)) < 4 else ""
@@ -56,7 +56,7 @@ def _draw(axes: Axes, chart: Chart, levels: list[float]) -> None:
         ring: dict[str, Any] = {"color": "#c0392b", "fillstyle": "none", "label": "Kept out of the fits"}
         axes.plot(unfit, history[unfit], "o", **ring)
     axes.plot(future, values[0], color=COLOURS[0], linewidth=2, marker=marker, zorder=3, label="Forecast")
-    for i, (_, _, path) in enumerate(chart["members"]):
+    for i, path in enumerate(chart["members"]):
         line = np.array(path, float)
         axes.plot(future, line, color=COLOURS[1], linewidth=0.5, marker=marker, label="_" * i + "Members")
     for i, level in enumerate(levels):
@@ -66,9 +66,8 @@ def _draw(axes: Axes, chart: Chart, levels: list[float]) -> None:
     axes.set_title(printable(chart["id"])[:60], loc="left")
 
 
-def _label(axes: Axes, dates: list[str], start: int, shared: dict[str, Any]) -> None:
+def _label(axes: Axes, dates: list[str], start: int, words: Wording) -> None:
     """Ticks at the forecast's start, and whole seasons from there where they fit."""
-    words = Wording(shared["frequency"], shared["season"])
     labels = [date if date.isdigit() else words.date(date) for date in dates]
     least = -(-len(labels) * (len(labels[-1]) + 3) // _LINE)
     stride = -(-least // words.season) * words.season if len(labels) >= 3 * words.season else least

@@ -1,6 +1,6 @@
-"""Why a series needs a person. A check gives one finding or none."""
+"""Why a series needs a person. A check gives one finding or none, and `surprises` has the tests against chance."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,13 +11,14 @@ from forepool._effects.ends import is_new, launch
 from forepool._ensemble.weights import NO_MEMBER, SHORT
 from forepool._evaluate.earlier_forecasts import EarlierForecasts
 from forepool._notes import has_kind
+from forepool._report.forecast import surprises
 from forepool._report.forecast.delivered import SeriesForecast
 from forepool._report.forecast.measures import against_naive, average, size, typical_miss
 from forepool._report.forecast.notes import BORROWS
 from forepool._report.forecast.track_record import LARGE_REVISION
-from forepool._report.forecast.wording import Wording, amount
+from forepool._report.forecast.wording import Wording, amount, amounts
 
-_LEAST_ERRORS, _LEAST_RUN, _RECENT = 5, 6, 3  # errors for an interval; misses to one side; periods
+_RECENT = 3  # periods
 _LEAST_LEVEL, _CLEARLY_WORSE = 90, 1.1
 _IMMATERIAL = 0.02  # of the series' level
 _FALLBACKS = {  # by the kind of note. Intermittent demand is routine, and has models of its own.
@@ -45,16 +46,14 @@ class Checks:
     earlier: EarlierForecasts | None
     earlier_levels: list[float]
     ends_together: bool  # whether the file's last date is where its series commonly end
+    commonplace: Collection[str]  # the kinds of note that single no series out
 
     def causes(self) -> list[Cause]:
-        """The weightiest first. An item's end or start explains all else, and a shock explains a missed interval."""
+        """The weightiest first. An item's end or start explains all else."""
         if at_an_end := next(self._stopped(), None) or next(self._new(), None):
             return [at_an_end]
         found = [*self._shock(), *self._bias(), *self._revision(), *self._fallback(), *self._no_better()]
-        found += self._far_out()
-        if self._last not in self._recent_shocks:
-            found += self._outside()
-        return sorted(found, reverse=True)
+        return sorted([*found, *self._far_out(), *sorted(self._outside())[-1:]], reverse=True)
 
     def _stopped(self) -> Iterator[Cause]:
         history, words = self.one.history, self.words
@@ -81,7 +80,7 @@ class Checks:
 
     def _shock(self) -> Iterator[Cause]:
         """The longer ago, the less likely that it was the start of a change."""
-        history, usual = self.one.history, np.delete(self.one.history, self.one.unfit[self.one.unfit >= 0])
+        history, usual = self.one.history, np.delete(self.one.history, self.one.unfit)
         level = average(usual[-max(self.words.season, _RECENT) :])
         stakes = {time: abs(history[time] - level) / (self._last - time + 1) for time in self._recent_shocks}
         if stakes and np.isfinite(level):
@@ -97,76 +96,72 @@ class Checks:
             yield Cause(at_stake, "unusual regressor", f"The regressor {detail}.")
 
     def _outside(self) -> Iterator[Cause]:
-        """Against the widest interval of the last run that forecast it. A narrow one is missed too often to tell."""
-        if self.earlier and (rows := np.flatnonzero(self.earlier.dates == self.one.labels[self._last])).size:
+        """The last value, and the latest ones together, which show a shift that no one of them does."""
+        series, words = self.one, self.words
+        if not len(ordinary := np.flatnonzero(np.isfinite(series.ordinary))):
+            return
+        last, length = int(ordinary[-1]), max(words.season * series.periods.is_daily_or_finer, _RECENT)
+        by_subject = {
+            f"The value of {{}} in {self._date(last)} was": self._expected_by_the_last_run(last)
+            or surprises.expected_of_latest(series, last, 1, words.season),
+            f"The mean of its last {words.periods(length)}, {{}}, was": surprises.expected_of_latest(
+                series, last, length, words.season
+            ),
+        }
+        for (subject, expected), is_single in zip(by_subject.items(), (True, False), strict=True):
+            if expected and (expected := self._possible(expected, is_single)).is_missed:
+                value, low, high = amounts(expected.actual, expected.low, expected.high)
+                side = "above" if expected.actual > expected.high else "below"
+                detail = f"{subject.format(value)} {side} its expected range of {low} to {high}."
+                yield Cause(abs(expected.actual - expected.forecast), "outside interval", detail)
+
+    def _expected_by_the_last_run(self, last: int) -> surprises.Expected | None:
+        """By the widest interval of the last run that forecast it. A narrow one says too little of the tails."""
+        if self.earlier and (rows := np.flatnonzero(self.earlier.ahead == last - len(self.one.history))).size:
             forecast, *bounds = self.earlier.values[rows[-1]]
             for level, low, high in list(zip(self.earlier_levels, bounds[::2], bounds[1::2], strict=True))[::-1]:
                 if level >= _LEAST_LEVEL and np.isfinite(low):
-                    return self._beyond(forecast, low, high, f"{level:g}% interval")
-        return self._outside_the_backtests()
+                    return surprises.widened(self.one.history[last], forecast, low, high, level)
+        return None
 
-    def _outside_the_backtests(self) -> Iterator[Cause]:
-        """Against the 95% interval that the backtest's errors before it gave. They grow with the root of the level."""
-        one = self.one
-        step = int(one.past_ages[-1]) - (len(one.history) - self._last) if len(one.past_ages) else -1
-        if not 0 <= step < one.past_forecasts.shape[1]:
-            return
-        forecasts, actuals = one.past_forecasts[:, step], one.past_actuals[:, step]
-        scales = np.sqrt(forecasts / forecasts[-1]) if (forecasts > 0).all() else 1
-        errors = ((actuals - forecasts) / scales)[:-1]
-        if (count := int(np.isfinite(errors).sum())) >= _LEAST_ERRORS:
-            students_t = 1.96 + 2.4 / count + 3 / count**2  # to two digits, and without SciPy's import
-            half = max(students_t * np.sqrt(average(errors**2)), _IMMATERIAL * abs(forecasts[-1]))
-            low = max(forecasts[-1] - half, 0 if np.nanmin(one.history) >= 0 else -np.inf)
-            high = forecasts[-1] + half
-            low, high = (np.floor(low), np.ceil(high)) if one.is_count else (low, high)
-            yield from self._beyond(forecasts[-1], low, high, "expected range")
-
-    def _beyond(self, forecast: float, low: float, high: float, interval: str) -> Iterator[Cause]:
-        if not low <= (value := self.one.history[self._last]) <= high:
-            side = "above" if value > high else "below"
-            detail = f"The last value, {amount(value)} in {self._date(self._last)}, was {side} its {interval}"
-            yield Cause(abs(value - forecast), "outside interval", f"{detail} of {amount(low)} to {amount(high)}.")
+    def _possible(self, expected: surprises.Expected, is_single: bool) -> surprises.Expected:
+        """With a range that is wide enough to matter, of values that the series can take."""
+        margin, history = _IMMATERIAL * abs(expected.forecast), self.one.history
+        low, high = min(expected.low, expected.forecast - margin), max(expected.high, expected.forecast + margin)
+        if self._is_mostly_zero and is_single:  # a rare demand of a known size is no surprise
+            high = max(high, np.nan_to_num(self.one.ordinary[: self._last]).max(initial=0))
+        low = max(low, 0) if np.nanmin(history) >= 0 else low
+        low, high = (np.floor(low), np.ceil(high)) if self.one.is_count and is_single else (low, high)
+        return expected._replace(low=low, high=high)
 
     def _bias(self) -> Iterator[Cause]:
-        """A run of outcomes to one side of both the mean and the median, by two standard errors on average.
-
-        It takes the median to make each side an even chance: a slow part's zeros all lie below its mean.
-        """
-        one = self.one
-        errors, sides = (
-            one.past_forecasts[:, 0] - one.past_actuals[:, 0],
-            np.sign(one.past_medians - one.past_actuals[:, 0]),
-        )
-        counts = np.isfinite(errors) & (errors != 0)  # a closed period has no error
-        errors, sides = errors[counts], np.where(sides == np.sign(errors), sides, np.nan)[counts]
-        run = errors[int(np.flatnonzero(sides != sides[-1:]).max(initial=-1)) + 1 :]
-        if len(run) >= _LEAST_RUN:
-            mean, chance = float(run.mean()), 2 * np.sqrt(np.mean(errors**2) / len(run))
-            if abs(mean) > max(chance, self._immaterial):
-                detail = f"Its last {len(run)} backtest forecasts were all too {'high' if mean > 0 else 'low'}"
-                yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} per {self.words.period} on average.")
+        if len(run := surprises.biased_run(self.one)) and abs(mean := float(run.mean())) > self._immaterial:
+            detail = f"Its last {len(run)} backtest forecasts were all too {'high' if mean > 0 else 'low'}"
+            yield Cause(abs(mean), "bias", f"{detail}, by {amount(abs(mean))} per {self.words.period} on average.")
 
     def _revision(self) -> Iterator[Cause]:
-        """Large against the forecast itself, and against its usual error."""
+        """Large against the forecast itself, and against what the new values could have moved it by chance."""
         if not self.earlier or not (overlap := self.earlier.overlap(self.one.values[0, :, 0]))[0].any():
             return
         old, new = average(self.earlier.values[overlap[0], 0]), average(overlap[1])
-        if abs(new - old) > max(LARGE_REVISION * abs(old), np.nan_to_num(self._miss[0]) / 2):
+        passed = int((self.earlier.steps - self.earlier.ahead)[overlap[0]][0]) - 1
+        by_chance = np.nan_to_num(surprises.revision_by_chance(self.one, max(passed, 1)))
+        if abs(new - old) > max(LARGE_REVISION * abs(old), by_chance):
             detail = f"Since the last run its forecast has {'risen' if new > old else 'fallen'} from {amount(old)}"
             yield Cause(abs(new - old), "revision", f"{detail} to {amount(new)} per {self.words.period}.")
 
     def _fallback(self) -> Iterator[Cause]:
         """At stake is half the width of its narrowest interval."""
-        if detail := next((text for kind, text in _FALLBACKS.items() if self._noted(kind)), ""):
+        kinds = (kind for kind in _FALLBACKS if self._noted(kind) and kind not in self.commonplace)
+        if detail := _FALLBACKS.get(next(kinds, "")):
             half = average(self.one.values[0, :, 2] - self.one.values[0, :, 1]) / 2
             yield Cause(float(np.nan_to_num(half)), "fallback", f"{detail}.")
 
     def _no_better(self) -> Iterator[Cause]:
         """Not where most values are zero: the absolute error then favours any forecast of zero."""
-        if (ratio := against_naive(self.one)) < _CLEARLY_WORSE or np.mean(self.one.history == 0) > 0.5:
+        if not (ratio := against_naive(self.one)) >= _CLEARLY_WORSE or self._is_mostly_zero:
             return
-        if (excess := self._miss[0] * (1 - 1 / ratio)) > self._immaterial / 4:
+        if (excess := self._miss[0] * (1 - 1 / ratio)) > self._immaterial / 4 and surprises.loses_to_naive(self.one):
             detail = f"In the backtest its error was {ratio - 1:.0%} above that of {self.words.naive}."
             yield Cause(excess, "no better than naive", detail)
 
@@ -178,10 +173,15 @@ class Checks:
     def _immaterial(self) -> float:
         return _IMMATERIAL * self._miss[1]
 
-    @cached_property
+    @property
     def _last(self) -> int:
-        """The place of the last value. Under `forecast.align`, gaps may follow it."""
-        return int(np.flatnonzero(np.isfinite(self.one.history))[-1])
+        return self.one.last
+
+    @cached_property
+    def _is_mostly_zero(self) -> bool:
+        """Since its launch, and where it is open."""
+        values = self.one.ordinary[launch(self.one.history) :]
+        return bool(2 * (values == 0).sum() > np.isfinite(values).sum())
 
     @cached_property
     def _recent_shocks(self) -> list[int]:
@@ -193,4 +193,4 @@ class Checks:
         return has_kind(self.one.notes, *kinds)
 
     def _date(self, place: int) -> str:
-        return self.words.date(str(self.one.labels[place]))
+        return self.words.spelt_date(self.one.label(place))

@@ -11,6 +11,12 @@ def average(values: Floats) -> float:
     return float(known.mean()) if len(known) else np.nan
 
 
+def row_means(values: Floats) -> Floats:
+    """Along the last axis, of the values that are there."""
+    counts = np.isfinite(values).sum(axis=-1)
+    return np.nansum(values, axis=-1) / np.where(counts > 0, counts, np.nan)
+
+
 def ratio(value: float, base: float) -> float:
     return value / base if base > 0 else np.nan
 
@@ -32,10 +38,16 @@ def whole_seasons(horizon: int, season: int) -> int:
 
 
 def typical_miss(one: SeriesForecast) -> tuple[float, float]:
-    """The mean absolute error and the mean absolute value, over the later two thirds of the backtest."""
-    later = slice(len(one.past_ages) // 3, None)
-    actuals = one.past_actuals[later]
-    return average(np.abs(actuals - one.past_forecasts[later])), average(np.abs(actuals))
+    """The mean absolute error and the mean absolute value, where the backtest is scored."""
+    actuals = one.past_actuals[one.past_scored]
+    return average(np.abs(actuals - one.past_forecasts[one.past_scored])), average(np.abs(actuals))
+
+
+def tested_span(one: SeriesForecast) -> list[int]:
+    """The first and the last period on which the backtest is scored, if there are any."""
+    origins, steps = np.nonzero(one.past_scored)
+    periods = len(one.history) - one.past_ages[origins] + steps
+    return [int(periods.min()), int(periods.max())] if len(periods) else []
 
 
 def against_naive(one: SeriesForecast) -> float:

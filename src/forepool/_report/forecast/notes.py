@@ -56,13 +56,19 @@ def _on_the_weights(traits: Traits, weights: Weights) -> Iterator[Note]:
         yield Note("intermittent", f"intermittent: {advice}")
 
 
+def is_about_an_effect(kind: str) -> bool:
+    """The page has each series' effects in full, and needs no note on them."""
+    return kind in ("calendar effects", "each year") or kind.startswith("effect of ")
+
+
 def summed_up(series: Iterable[tuple[str, Notes]]) -> dict[str, Any]:
     """As plain values: the `kinds` of notes with the series that have each, and the `notices` among them."""
     kinds: dict[str, dict[str, Any]] = {}
     noticed: dict[str, tuple[str, int]] = {}
+    unseen = {"series": 0, "first": ()}
     for name, notes in series:
         for note in notes:
-            row = kinds.setdefault(note.kind, {"example": note.sentence, "varies": False, "series": 0, "first": []})
+            row = kinds.setdefault(note.kind, {"kind": note.kind, "example": note.sentence, "varies": False} | unseen)
             row["varies"] |= note.sentence != row["example"]
             if note.kind in _NOTICED:
                 first, count = noticed.get(note.sentence, (name, 0))

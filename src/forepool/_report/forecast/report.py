@@ -1,7 +1,5 @@
-"""The report of a forecast. In the browser, "charts.js" draws a series and "series.js" lists them all."""
+"""The report of a forecast. Its template, scripts and style are in page/."""
 
-import json
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +7,12 @@ import pandas as pd
 
 from forepool._ensemble.forecasts import BENCHMARK, COMBINATION
 from forepool._report.forecast import verdicts
+from forepool._report.forecast.notes import is_about_an_effect
 from forepool._report.forecast.report_hierarchy import gains
 from forepool._report.forecast.report_method import describe, method_parts
 from forepool._report.forecast.report_record import record_parts
 from forepool._report.forecast.report_totals import first_totals, total_parts
-from forepool._report.forecast.wording import Wording, amount
+from forepool._report.forecast.wording import Wording, with_decimals
 from forepool._report.page import Page, Run, render
 from forepool._report.page_table import Cell, PageTable, text_rows
 from forepool._report.page_text import relative
@@ -22,7 +21,6 @@ from forepool._report.sources import Citation, sources_of
 from forepool._select.registry import AUTO, USUAL_METHOD
 
 _FIRST_TO_CHECK = 3
-_DRAWN = ("history", "unfit", "values", "members", "past")
 
 
 def page(tables: Results, run: Run) -> Page:
@@ -35,7 +33,7 @@ def page(tables: Results, run: Run) -> Page:
     totals = first_totals(tables, run.settings, words) if found or count == 1 else []
     charts = charts | {"hierarchy": found.levels} if found else charts
     return render(
-        Path(__file__).with_name("forecast.html"),
+        Path(__file__).parent / "page/forecast.html",
         run,
         _sources(tables, run),
         period=words.period,
@@ -48,9 +46,11 @@ def page(tables: Results, run: Run) -> Page:
         first_to_check=review.head(_FIRST_TO_CHECK).to_dict("records"),
         more_to_check=len(review) > _FIRST_TO_CHECK,
         notices=run.notices + [beyond] * (shown < count) + [brief] * (charts["in_full"] < shown),
-        accuracy=_accuracy_table(tables["accuracy"], run.settings, words),
+        accuracy=_accuracy_table(tables["accuracy"], run.settings, _tested(charts, words), words),
         notes=_notes_table(tables["notes"]["kinds"]),
-        charts=_packed(charts) | {"about": {name: describe(name, run.settings) for name in charts["members"]}},
+        charts=_for_scripts(charts, run.settings) | {"flagged": len(review)},
+        lines="\n".join(charts["lines"]),
+        tested=_tested(charts, words),
         **record_parts(tables, words),
         **total_parts(tables, words),
         **method_parts(tables, run.settings, count, words),
@@ -73,29 +73,28 @@ def _sources(tables: Results, run: Run) -> list[Citation]:
     return sources_of(run.specs, methods, settings["strategies"], settings["options"], others)
 
 
-def _packed(charts: dict[str, Any]) -> dict[str, Any]:
-    """What only a series' chart needs stays text until it is drawn, so that a large page opens sooner."""
-
-    def packed(one: dict[str, Any]) -> dict[str, Any]:
-        drawing = json.dumps([one[key] for key in _DRAWN], separators=(",", ":"))
-        return {key: value for key, value in one.items() if key not in _DRAWN} | {"drawing": drawing}
-
-    by_id = sorted(map(packed, charts["series"]), key=itemgetter("id"))
-    return charts | {"series": by_id, "first": charts["series"][0]["id"]}
+def _for_scripts(charts: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    about = {name: describe(name, settings) for name in charts["members"]}
+    return {name: value for name, value in charts.items() if name not in ("lines", "sketches")} | {"about": about}
 
 
 def _forecast(charts: dict[str, Any], count: int, horizon: int, words: Wording) -> list[str]:
-    span = " to ".join(dict.fromkeys(map(words.date, charts["span"]))) if charts["span"] else "from each one's own end"
+    span = words.span(*charts["span"]) if charts["span"] else "from each one's own end"
     lines = [f"{count:,} series {'is' if count == 1 else 'are'} forecast {words.periods(horizon)} ahead: {span}."]
     earlier, (rising, falling) = f"{words.periods(charts['lag'])} before", charts["moves"]
     if count == 1 or "hierarchy" in charts:
-        mean, change = charts["series"][0]["mean"], charts["series"][0]["figures"][0]
+        first = charts["series"][0]
+        mean, change = with_decimals(first["mean"], first["decimals"]), first["figures"][0]
         against = "" if change is None else f", which is {relative(1 + change, 1)} the values {earlier}"
-        lines.append(f"{'It' if count == 1 else 'The total'} averages {amount(mean)} per {words.period}{against}.")
+        lines.append(f"{'It' if count == 1 else 'The total'} averages {mean} per {words.period}{against}.")
     elif charts["compared"]:
         level = charts["compared"] - rising - falling
         lines.append(f"Against {earlier}: {rising:,} up, {falling:,} down, and {level:,} within 5%.")
     return lines
+
+
+def _tested(charts: dict[str, Any], words: Wording) -> str:
+    return words.span(*charts["tested"]) if charts["tested"] else "your own past"
 
 
 def _trust(tables: Results, count: int, words: Wording) -> list[str]:
@@ -106,16 +105,17 @@ def _trust(tables: Results, count: int, words: Wording) -> list[str]:
     lines = [f"In the same test, {words.against_naive(mase[COMBINATION], mase[BENCHMARK])}."]
     whose = "its values" if count == 1 else "a typical series"
     missed = f"missed {whose} by {miss:.{int(miss < 0.1)}%} on average" if miss is not None else "met only zeros"
-    return [f"Tried on your own past, the forecasts {missed}.", *lines]
+    return [f"Tried on {_tested(tables['charts'], words)}, the forecasts {missed}.", *lines]
 
 
-def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], words: Wording) -> PageTable | None:
+def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], tested: str, words: Wording) -> PageTable | None:
     if accuracy.empty:
         return None
     naive = accuracy.set_index("candidate")["mase"][BENCHMARK]
     about = {COMBINATION: "this forecast", BENCHMARK: words.naive}
     note = (
-        f"On {accuracy['forecasts'].iloc[0]:,} forecasts. Those for which a model failed are left out for all. MASE is "
+        f"On {accuracy['forecasts'].iloc[0]:,} forecasts of {tested}. Those for which a model failed are left out for "
+        "all. MASE is "
         f"the mean miss, in units of the series' usual change from one {words.period} to the next. sMAPE is the mean "
         "miss in percent of forecast and value, and is large for a series with many zeros. Lower is better. Which "
         "single model does best is known only afterwards."
@@ -130,14 +130,15 @@ def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], words: Wor
 
 
 def _notes_table(kinds: list[dict[str, Any]]) -> PageTable:
+    """A sentence stands for several series only if it is true of them all."""
     rows = (
         (
-            kind["example"] + " (and others like it)" * kind["varies"],
-            kind["series"],
+            f"{kind['kind']}: each of these series has its own note" if kind["varies"] else kind["example"],
+            f"{kind['series']:,}",
             ", ".join(kind["first"]) + ", …" * (kind["series"] > len(kind["first"])),
         )
         for kind in kinds
+        if not is_about_an_effect(kind["kind"])
     )
-    return PageTable(
-        "Notes on the series", ["Note", "Series", "Which"], text_rows(rows), "series.csv has every note.", "notes"
-    )
+    note = "A series' notes stand under its chart, and in series.csv."
+    return PageTable("Notes on the series", ["Note", "Series", "Which"], text_rows(rows), note, "notes")

@@ -1,4 +1,4 @@
-"""The report's parts on a hierarchy. "hierarchy.html" and "hierarchy.js" show them."""
+"""The report's parts on a hierarchy. The page's "gains.html" shows them."""
 
 from typing import NamedTuple
 

@@ -29,6 +29,7 @@ _PLAINLY = {
     "TSB": "the recent chance of a sale times its usual size",
     "IMAPA": "the recent rate of sales, averaged over longer and shorter spans",
     "SEASONALAR": "continues how each value has depended on the latest ones, and on those a cycle before",
+    "DIRECT": "a formula for each distance ahead, from the latest values, those a cycle before and the regressors",
     "NET": "a small neural network that has learnt from all the series",
     "LIGHTGBM": "decision trees that have learnt from all the series",
     "POOLED": "one regression for all the series",
@@ -48,7 +49,8 @@ def describe(model: str, settings: dict[str, Any]) -> str:
 
 def method_parts(tables: Results, settings: dict[str, Any], count: int, words: Wording) -> dict[str, Any]:
     weights, grounds = auto_choice.ModelUse.of(tables.chunks("weights")), tables["grounds"]
-    shares = weights.by_model["total"] / count
+    # Your own forecasts cover only some dates, and have their weight on those in a table of their own.
+    shares = weights.by_model["total"][weights.by_model.index.isin(settings["models"])] / count
     leading = listed(f"{model} ({share:.0%})" for model, share in shares.nlargest(4).items()) if shares.any() else ""
     method = settings["methods"][0] if settings["methods"] else USUAL_METHOD
     by_auto = settings["strategies"] == [AUTO] and not settings["methods"]
@@ -60,7 +62,10 @@ def method_parts(tables: Results, settings: dict[str, Any], count: int, words: W
         "method": [
             ("Models", f"Each of {len(settings['models'])} models forecast every series, now and in the backtest."),
             ("Members", f"The models that a series' forecast is made of: {_members(settings, method, weights.sizes)}."),
-            ("Weights", f"Each member's share. {weighting}. {f'Most went to {leading}.' * bool(leading)}"),
+            (
+                "Weights",
+                f"Each member's share. {weighting}. {f'Of the models, most went to {leading}.' * bool(leading)}",
+            ),
             (
                 "Intervals",
                 f"The {levels[0]:g}% interval should hold the value {levels[0]:g} times in 100. Its width comes from "

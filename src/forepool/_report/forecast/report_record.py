@@ -32,7 +32,7 @@ def _own_table(own: list[dict[str, str]]) -> PageTable:
     note = (
         "All on the past dates that it forecast. Its error is against that of the models' combination. Bias is how far "
         "its sum was above that of the values. Error with it is against the same forecast without it. Weight is its "
-        "mean share of the new forecast; tables/own_weights.csv has each."
+        "mean share of the new forecasts that it has a part in; tables/own_weights.csv has each."
     )
     rows = (
         [

@@ -5,7 +5,7 @@ from typing import Any
 from forepool._backtest.spans import MONTHS
 from forepool._ensemble.forecasts import COMBINATION
 from forepool._report.forecast.report_record import percent
-from forepool._report.forecast.wording import Wording, amount
+from forepool._report.forecast.wording import Wording, amount, amounts
 from forepool._report.page_table import PageTable, text_rows
 from forepool._report.results import Results
 
@@ -14,10 +14,10 @@ def first_totals(tables: Results, settings: dict[str, Any], words: Wording) -> l
     """Those of the table's first series."""
     lines, level = [], settings["forecast"]["levels"][0]
     for row in tables.rows("totals", len(settings["forecast"]["totals"])):
-        interval = " to ".join(amount(float(row[f"{side}-{level:g}"])) for side in ("lo", "hi"))
-        dates = " to ".join(dict.fromkeys(words.date(row[name]) for name in ("first_ds", "last_ds")))
+        forecast, low, high = amounts(*(float(row[name]) for name in ("forecast", f"lo-{level:g}", f"hi-{level:g}")))
+        dates = words.span(row["first_ds"], row["last_ds"])
         booked = f", of which {amount(float(row['booked']))} is booked" * (row["total"] in MONTHS)
-        value = f"{amount(float(row['forecast']))} ({level:g}% interval: {interval})"
+        value = f"{forecast} ({level:g}% interval: {low} to {high})"
         lines.append(f"Sum over {words.total(row['total'])}: {value}, for {dates}{booked}.")
     return lines
 

@@ -15,6 +15,7 @@ from forepool._report.forecast.wording import Wording
 from forepool._spool import Spool
 
 _COLUMNS = ["unique_id", "reason", "detail", "at_stake", "other_reasons"]
+_MANY = 10  # series. What so many have, and most of the file, is for the notes and not for a list of exceptions.
 
 
 def review_series(
@@ -36,12 +37,14 @@ def review_series(
             row = [name, reason, detail, float(at_stake), ", ".join(one.reason for one in others)]
             rows.add((-at_stake, name), dict(zip([*places, *_COLUMNS], [*place, *row], strict=True)))
 
-    early_ends = Counter(
-        (one.end if has_kind(one.notes, "ends early") else None) for one in chain.from_iterable(delivered)
-    )
+    early_ends, kinds = Counter[int | None](), Counter[str]()
+    for one in chain.from_iterable(delivered):
+        early_ends[one.end if has_kind(one.notes, "ends early") else None] += 1
+        kinds.update({note.kind for note in one.notes})
+    commonplace = {kind for kind, count in kinds.items() if count >= max(early_ends.total() / 2, _MANY)}
     ends_together = early_ends[None] == max(early_ends.values())
     for one, before in with_earlier(delivered, earlier):
-        add(one.id, Checks(one, words, before, earlier_levels, ends_together).causes(), one.place)
+        add(one.id, Checks(one, words, before, earlier_levels, ends_together, commonplace).causes(), one.place)
     empty = Cause(0, "no values", "It has no value at all, so it has no forecast.")
     for row in listed:
         if row["role"] == EXCLUDED:

@@ -144,7 +144,7 @@ class EvaluateStudy(Study[WithEvaluate]):
         return ["accuracy_by_window", "wording"]
 
     def page_inputs(self) -> list[str]:
-        return [*self.figure_inputs(), "accuracy", "accuracy_of_totals"]
+        return [*self.figure_inputs(), "accuracy", "accuracy_of_totals", "forecasts"]
 
     def latex_files(self) -> list[str]:
         return ["accuracy", "accuracy_by_window", *["accuracy_of_totals"] * bool(self.settings.forecast.totals)]

@@ -58,7 +58,6 @@ def _case(series: Series, panel: Panel, plan: OriginPlan, settings: WithForecast
     if len(skipped := rowless(series, panel)) and settings.data.absent != "closed":
         sentence = f"no row: {len(skipped)} future periods keep the regressors of the period before"
         notes.append(Note("no row", sentence, len(skipped)))
-    shown = min(len(series.y), gap + _shown_history(length, period, horizon))
     case = Case.of(series, panel, bounds, horizon, may_start_late=True)
     if (running := series.running) and (is_running := calendar.ticks(ds[-horizon:]) == running.tick).any():
         case = replace(
@@ -66,7 +65,7 @@ def _case(series: Series, panel: Panel, plan: OriginPlan, settings: WithForecast
         )
     return replace(
         case,
-        labels=np.array(calendar.text(ds[-shown - horizon :])),
+        labels=np.array(calendar.text(ds[-1 - horizon :])),
         regressor_names=np.array(list(panel.regressors), str),
         rowless=skipped,
         clock=calendar.local(ds) if calendar.in_utc else ds[:0],
@@ -112,8 +111,3 @@ def _may_lack_zeros(series: Series) -> bool:
     values = series.y[~np.isnan(series.y)]
     is_count = 0 < values.min() <= _SMALL_COUNT and not (values % 1).any()
     return bool(is_count and len(values) < (1 - _MANY_ABSENT) * len(series.y))
-
-
-def _shown_history(length: int, period: int, horizon: int) -> int:
-    """How many of the latest observations a chart shows before a forecast."""
-    return min(length, max(4 * horizon, 4 * period, 60), 400)

@@ -23,10 +23,10 @@ from forepool._ensemble.overrides import Overrides
 from forepool._ensemble.running_sums import Pooled, RunningSums, by_group, merge
 from forepool._ensemble.traits import Traits
 from forepool._ensemble.weights import LEARNT, Weights
-from forepool._evaluate.backtest_scores import BacktestScores
+from forepool._evaluate.backtest_scores import BacktestScores, scored_outcomes
 from forepool._models.base import Spec
 from forepool._own_code import in_series
-from forepool._report.forecast.delivered import SeriesForecast, TableLayout
+from forepool._report.forecast.delivered import SeriesForecast, TableLayout, Tested
 from forepool._report.forecast.notes import series_notes
 from forepool._select import fforma_over_time
 from forepool._studies.forecast.design import ForecastDesign
@@ -183,7 +183,8 @@ def score(
             yardsticks, unweighed = yardsticks.of_members(named), np.zeros((*table.outcomes.shape, len(named)))
             last = last.beside(yardsticks.at(_LAST).with_quantiles_of_all(around_members(yardsticks, its, _LAST)))
             weights = weights.joined_by(unweighed, np.any(unweighed, axis=1))
-        return SeriesForecast.of(case, effects, its, final, weights, last, scores, notes, shown, overrides.get(case.id))
+        tested = Tested(scores, scored_outcomes(final, chosen.plan.test), rivals.means[:, :, -1])
+        return SeriesForecast.of(case, effects, its, final, weights, last, tested, notes, shown, overrides.get(case.id))
 
     return list(map(delivered, cases, prepared, members, traits, predicted, all_weights, latest, benchmarks))
 

@@ -383,7 +383,7 @@ class ForecastStudy(Study[WithForecast]):
         ]
 
     def _steps_for_people(self) -> list[Step]:
-        words, shown = asdict(self.wording), {"models": self.layout.members, "levels": self.settings.forecast.levels}
+        words, shown = asdict(self.wording), {"layout": asdict(self.layout)}
         earlier = {"earlier_levels": self.facts.earlier_levels}
         return [
             Step(
@@ -404,7 +404,7 @@ class ForecastStudy(Study[WithForecast]):
             Step(
                 "chart_series",
                 f"{_PAGES}.charts",
-                reads=["delivered", "review", "earlier"],
+                reads=["delivered", "review", "earlier", "totals", "scenarios"],
                 writes={"charts": "work/charts.json"},
                 params=words | shown,
             ),
