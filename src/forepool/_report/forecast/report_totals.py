@@ -5,7 +5,7 @@ from typing import Any
 from forepool._backtest.spans import MONTHS
 from forepool._ensemble.forecasts import COMBINATION
 from forepool._report.forecast.report_record import percent
-from forepool._report.forecast.wording import Wording, amount
+from forepool._report.forecast.wording import Wording, amount, amounts
 from forepool._report.page_table import PageTable, text_rows
 from forepool._report.results import Results
 
@@ -14,11 +14,11 @@ def first_totals(tables: Results, settings: dict[str, Any], words: Wording) -> l
     """Those of the table's first series."""
     lines, level = [], settings["forecast"]["levels"][0]
     for row in tables.rows("totals", len(settings["forecast"]["totals"])):
-        interval = " to ".join(amount(float(row[f"{side}-{level:g}"])) for side in ("lo", "hi"))
+        forecast, low, high = amounts(*(float(row[name]) for name in ("forecast", f"lo-{level:g}", f"hi-{level:g}")))
         *_, first, last, so_far = row.values()  # by place, as a key may have taken their names
-        dates = " to ".join(dict.fromkeys(map(words.date, (first, last))))
+        dates = words.span(first, last)
         booked = f", of which {amount(float(so_far))} is booked" * (row["total"] in MONTHS)
-        value = f"{amount(float(row['forecast']))} ({level:g}% interval: {interval})"
+        value = f"{forecast} ({level:g}% interval: {low} to {high})"
         lines.append(f"Sum over {words.total(row['total'])}: {value}, for {dates}{booked}.")
     return lines
 

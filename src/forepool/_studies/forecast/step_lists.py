@@ -142,7 +142,7 @@ def writing_steps(settings: WithForecast, facts: Facts, design: ForecastDesign, 
 def steps_for_people(
     settings: WithForecast, facts: Facts, layout: TableLayout, wording: Wording, notices: list[str]
 ) -> list[Step]:
-    words, shown = asdict(wording), {"models": layout.members, "levels": settings.forecast.levels}
+    words, shown = asdict(wording), {"layout": asdict(layout)}
     earlier = {"earlier_levels": facts.earlier_levels}
     return [
         Step(
@@ -163,7 +163,7 @@ def steps_for_people(
         Step(
             "chart_series",
             f"{PAGES}.charts",
-            reads=["delivered", "review", "earlier"],
+            reads=["delivered", "review", "earlier", "totals", "scenarios"],
             writes={"charts": "work/charts.json"},
             params=words | shown,
         ),
