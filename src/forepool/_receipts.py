@@ -2,8 +2,9 @@
 
 import os
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from forepool._errors import InputError
 from forepool._files import files_under, replacing
@@ -15,6 +16,11 @@ RECEIPTS = STATE / "receipts"
 LOCAL = "local"  # a writer: the local runner
 _UNKNOWN = "unknown"  # a writer: whoever had a copy of the folder, which does not tell what its files should hold
 WORKBOOK_DATE = "2000-01-01"  # in our workbooks' properties, until a spreadsheet saves them
+# What early releases wrote only under some setting. Their manifests list no files.
+_EARLY_RESULTS = {
+    ("forecast", "totals"): ["totals.csv"],
+    ("hierarchy", "levels"): ["tables/unreconciled.csv", "tables/accuracy_by_level.csv"],
+}
 
 
 def snakemake_writer(out: Path) -> str:
@@ -88,8 +94,9 @@ def lost_receipts(out: Path) -> bool:
 
 def restore_receipts(out: Path, results: list[str]) -> None:
     """From the manifest. That of an early release lists no files, so then the `results` are taken for its own."""
-    listed, present = (own_manifest(out) or {}).get("files"), out.resolve()
-    for name in results if listed is None else listed:
+    manifest, present = own_manifest(out) or {}, out.resolve()
+    listed = manifest.get("files")
+    for name in [*results, *_early_results(manifest["settings"])] if listed is None else listed:
         # A manifest may come from anyone, and must lead to no file outside its folder.
         if Path(name).anchor or not ((path := out / name).is_file() and path.resolve() == present / name):
             continue
@@ -102,6 +109,12 @@ def restore_receipts(out: Path, results: list[str]) -> None:
     for name in files_under(out / "work"):  # Snakemake has no record of them either, and makes them again
         _write(out, f"work/{name}", (out / "work" / name).stat().st_size, "")
     write_receipt(out, MANIFEST, out / MANIFEST)
+
+
+def _early_results(settings: dict[str, Any]) -> Iterator[str]:
+    for (section, key), names in _EARLY_RESULTS.items():
+        if isinstance(settings.get(section), dict) and settings[section].get(key):
+            yield from names
 
 
 def _was_saved_again(workbook: Path) -> bool:

@@ -186,8 +186,8 @@ def test_a_copy_without_its_hidden_part_still_tells_edits(made, copy_of, result)
 
 
 @pytest.mark.parametrize("is_edited", [False, True])
-def test_a_copy_from_a_release_without_hashes_keeps_all_that_it_replaces(copy_of, result, is_edited):
-    out = copy_of("new", hidden=False)
+def test_a_copy_from_a_release_without_hashes_keeps_all_that_it_replaces(copy_of, result, is_edited, capsys):
+    out = copy_of("old", hidden=False)
     manifest = json.loads((out / "manifest.json").read_bytes())
     del manifest["files"]
     (out / "manifest.json").write_text(json.dumps(manifest))
@@ -196,6 +196,8 @@ def test_a_copy_from_a_release_without_hashes_keeps_all_that_it_replaces(copy_of
     result.save(out)
     assert [file.read_bytes() for file in out.glob("*.changed-*.xlsx")] == edits
     assert (out / REPLACED / "1" / "forecasts.csv").read_text() == "edits"
+    assert [file.parent for file in out.rglob("totals.csv") if "receipts" not in file.parts] == [out / REPLACED / "1"]
+    assert capsys.readouterr().err.count(f"kept in {out / REPLACED / '1'}") == 1
 
 
 def test_a_manifest_leads_to_no_file_outside_its_folder(made, copy_of, result):

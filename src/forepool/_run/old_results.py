@@ -30,6 +30,8 @@ class OldResults:
                 self.notices.append(f"{name} {cause}, and is kept as {place.relative_to(self._out)}.")
             elif state == "unverified":
                 places[self._out / name] = self._store / name
+                notice = f"Nothing tells whether this copy's results were edited, so they are kept in {self._store}."
+                self.notices += [notice] * (notice not in self.notices)
         return places
 
     def outdated(self, results: Collection[str]) -> dict[Path, Path]:
