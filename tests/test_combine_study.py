@@ -96,6 +96,7 @@ def test_method_options_are_settings():
         validate({"options": {"trimmed_mean": {"trim": 2}}})
 
 
+@pytest.mark.slow
 def test_the_workflow_runs_methods_without_a_kernel(forepool, tmp_path):
     y, forecasts = example(rows=32, members=3)
     pd.DataFrame(forecasts, columns=list("abc")).assign(ds=range(1, 33), y=y).to_csv(tmp_path / "a.csv", index=False)

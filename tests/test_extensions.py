@@ -202,6 +202,7 @@ def test_bad_settings_are_explained(values, message):
         study_of(validate(values))
 
 
+@pytest.mark.slow
 def test_the_workflow_compares_all_candidates_on_the_same_observations(forepool, tmp_path):
     long_table().to_csv(tmp_path / "series.csv", index=False)
     settings = {

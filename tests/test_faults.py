@@ -63,6 +63,7 @@ def test_a_run_killed_at_random_moments_resumes_to_the_same_tables(forepool, fol
     assert not [path for path in out.rglob("*partial*") if ".forepool" not in path.parts]
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_and_ctrl_c_frees_the_folder(forepool, folder):
     study = with_own_model(
         folder, f"pathlib.Path({str(folder / 'pid')!r}).write_text(str(os.getpid())); time.sleep(600)"
@@ -129,6 +130,7 @@ def test_a_run_does_not_replace_its_own_input(forepool, folder, out):
     assert "would replace its own input" in error
 
 
+@pytest.mark.slow
 def test_a_job_that_fails_on_a_garbled_file_names_it_and_the_next_run_mends_it(forepool, folder, out, unbroken):
     garbled = out / "work" / "outcomes" / "mean" / "built-in" / "0.npz"
     garbled.write_bytes(bytes(garbled.stat().st_size))

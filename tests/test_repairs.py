@@ -101,7 +101,8 @@ def test_the_scheduler_runs_without_its_timers(clusters_job):
 def test_the_bounds_admit_no_version_whose_internals_are_untested():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = map(Requirement, project["dependencies"] + project["optional-dependencies"]["slurm"])
-    allowed, pins = {one.name: one.specifier for one in wanted}, (ROOT / "envs" / "requirements.txt").read_text()
+    allowed = {one.name: one.specifier for one in wanted if not one.marker}  # a marker only narrows them
+    pins = (ROOT / "envs" / "requirements.txt").read_text()
     for name in ("snakemake", "snakemake-executor-plugin-slurm", "numba"):
         pinned = sorted(map(Version, re.findall(rf"^{name}==([\d.]+)", pins, re.MULTILINE)))
         assert list(allowed[name].filter([*pinned, Version(f"{pinned[-1].major}.{pinned[-1].minor + 1}")])) == pinned

@@ -10,6 +10,7 @@ from forepool._run.shards import shard_of
 
 OWN_MODEL = "def level(y, horizon, window=3):\n    return [y[-window:].mean()] * horizon\n"
 STUDY = ["run", "--series", "input.csv", *TINY, "--set", "models=[NAIVE,own.py:level]"]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +106,6 @@ def test_one_series_runs_its_shards_fits_and_matches_a_fresh_run(forepool, rerun
     assert of_the_stage == tables(folder / "fresh")
 
 
-@pytest.mark.slow
 def test_a_change_that_leaves_the_fits_as_they_were_still_reaches_the_tables(rerun, folder):
     before, table = tables(folder / "results"), long_table()
     table.loc[len(table) - 1, "y"] += 5  # an actual that no model sees
@@ -133,7 +133,6 @@ def test_a_dry_run_says_what_and_why_and_changes_no_result(forepool, folder):
     assert tables(folder / "results") == before
 
 
-@pytest.mark.slow
 def test_each_stage_is_a_target_that_stops_there(forepool, folder):
     last_rules = {
         "prepare": "prepare",

@@ -94,6 +94,7 @@ def test_a_second_run_does_nothing(study, forepool):
     assert "Nothing to be done" in forepool(*study[1], "--set", "store_combinations=true").stdout
 
 
+@pytest.mark.slow
 def test_row_order_file_type_and_shard_count_change_no_result(study, forepool, tmp_path):
     long_table().sample(frac=1, random_state=0).to_parquet(tmp_path / "shuffled.parquet")
     forepool("run", "--series", "shuffled.parquet", *SMALL, "--set", "shards=1", "--", "tables", cwd=tmp_path)
@@ -103,6 +104,7 @@ def test_row_order_file_type_and_shard_count_change_no_result(study, forepool, t
     pd.testing.assert_frame_equal(ours, theirs, check_exact=True, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_one_series_runs_without_the_reference_strategies(forepool, tmp_path):
     long_table(count=1)[["unique_id", "ds", "y"]].to_csv(tmp_path / "one.csv", index=False)
     result = forepool("run", "--series", "one.csv", *SMALL, "--set", "models=[SES,TSLM]", cwd=tmp_path)
@@ -110,6 +112,7 @@ def test_one_series_runs_without_the_reference_strategies(forepool, tmp_path):
     assert set(pd.read_csv(tmp_path / "results" / "tables" / "strategies.csv")["strategy"]) == {"S3", "S6"}
 
 
+@pytest.mark.slow
 def test_m3_runs_with_all_models_beside_the_papers_figures(forepool, tmp_path):
     forepool("run", "--set", "data.sample=6", "--set", "shards=1", "--set", "methods=[msew]", "--out", tmp_path)
     assert pd.read_parquet(tmp_path / "base_forecasts.parquet").iloc[:, 4:].notna().sum().gt(270).sum() == 11

@@ -44,7 +44,8 @@ $defs:
         title: Gap
       step:
         anyOf:
-        - minimum: 1
+        - maximum: 1000000000000
+          minimum: 1
           type: integer
         - type: 'null'
         default: null
@@ -109,6 +110,7 @@ $defs:
       simulated:
         default: 200
         description: How many series to simulate.
+        maximum: 1000000
         minimum: 1
         title: Simulated
         type: integer
@@ -137,18 +139,21 @@ $defs:
       window:
         default: 60
         description: 'Rolling: the observations of an inner window.'
-        minimum: 8
+        maximum: 1000000000000
+        minimum: 1
         title: Window
         type: integer
       evaluate:
         default: 30
         description: 'Rolling: the inner forecasts that name the correct model.'
+        maximum: 100000
         minimum: 1
         title: Evaluate
         type: integer
       outer:
         default: 90
         description: 'Rolling: the outer windows, each with a table and a scored forecast.'
+        maximum: 100000
         minimum: 1
         title: Outer
         type: integer
@@ -743,6 +748,7 @@ $defs:
       draws:
         default: 5000
         description: Bootstrap samples for each Model Confidence Set.
+        maximum: 10000000
         minimum: 1
         title: Draws
         type: integer
@@ -760,12 +766,14 @@ $defs:
       validation:
         default: 36
         description: Periods whose rolling forecasts give the cross-validated error.
+        maximum: 1000000000000
         minimum: 1
         title: Validation
         type: integer
       test:
         default: 36
         description: The last periods, whose rolling forecasts are scored.
+        maximum: 1000000000000
         minimum: 1
         title: Test
         type: integer
@@ -803,6 +811,7 @@ $defs:
         default: 36
         description: 'q: origins that fit a combination''s weights, and rank models
           for S3.'
+        maximum: 1000000000000
         minimum: 1
         title: Train
         type: integer
@@ -810,6 +819,7 @@ $defs:
         default: 10
         description: 's: origins that rank subsets, on the reference series and for
           S6.'
+        maximum: 1000000000000
         minimum: 1
         title: Select
         type: integer
@@ -819,7 +829,8 @@ $defs:
           A table of forecasts also takes `all`, its default, or `rest`: those after
           whole windows.'
         oneOf:
-        - minimum: 1
+        - maximum: 1000000000000
+          minimum: 1
           type: integer
         - enum:
           - all

@@ -8,11 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._data.calendar import DAY
-from forepool._effects.yearly import dates_in_year
 from forepool._types import Ints
 
 _FRIDAY = 4  # a week that is dated on this day or at the weekend ends there, and any other starts there
 _MOST_SLOTS = 96  # a day
+LEAP_YEAR = np.datetime64("2000-01-01")
+
+
+def dates_in_year(days: Ints) -> Ints:
+    """From days since 1970, their places in a leap year."""
+    months = days.astype("M8[D]").astype("M8[M]")
+    starts = (LEAP_YEAR.astype("M8[M]") + months.astype(np.int64) % 12).astype("M8[D]") - LEAP_YEAR
+    return starts.astype(np.int64) + days - months.astype("M8[D]").astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,25 +8,18 @@ from numpy.typing import NDArray
 
 from forepool._effects.chance import log_choose
 from forepool._effects.medians import robust_remainder
+from forepool._effects.periods import LEAP_YEAR
 from forepool._effects.shocks import Scale
 from forepool._types import Bools, Floats, Ints
 
 _IN_ALL, _IN_EACH = 5.0, 2.0  # standard deviations: of a date's mean effect, and of its effect in any one year
-_LEAP_YEAR = np.datetime64("2000-01-01")
 _FEASTS = (359, 358, 0)  # 25 and 24 December and 1 January, which win where weeks leave the date open
 _FALSE_SHARE = 0.02  # of the dates that pass, those that may have done so by chance
 _CLEARLY_52 = 0.9  # of the differences between years that the calendar's weeks leave
 
 
-def dates_in_year(days: Ints) -> Ints:
-    """From days since 1970, their places in a leap year."""
-    months = days.astype("M8[D]").astype("M8[M]")
-    starts = (_LEAP_YEAR.astype("M8[M]") + months.astype(np.int64) % 12).astype("M8[D]") - _LEAP_YEAR
-    return starts.astype(np.int64) + days - months.astype("M8[D]").astype(np.int64)
-
-
 def date_name(date: int) -> str:
-    day: Any = (_LEAP_YEAR + np.timedelta64(date, "D")).item()
+    day: Any = (LEAP_YEAR + np.timedelta64(date, "D")).item()
     return f"{day.day} {day:%B}"
 
 

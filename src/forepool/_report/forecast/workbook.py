@@ -38,18 +38,18 @@ def write_workbook(
     value_added: CsvFile | None,
     totals: CsvFile | None,
     scenarios: CsvFile | None,
-    keys: int,
+    key_count: int,
     frequency: str,
     notices: list[str],
 ) -> bytes:
     book, by_month = Book(), frequency == "monthly"
-    book.add("Forecasts", forecasts.columns, _by_series(forecasts, keys, by_month))
-    book.add("Dates across", *_across(forecasts, keys, by_month))
+    book.add("Forecasts", forecasts.columns, _by_series(forecasts, key_count, by_month))
+    book.add("Dates across", *_across(forecasts, key_count, by_month))
     if totals:
-        book.add("Totals", totals.columns, _by_series(totals, keys, by_month))
+        book.add("Totals", totals.columns, _by_series(totals, key_count, by_month))
     if scenarios:
         book.add("Scenarios", *_side_by_side(forecasts, scenarios, by_month))
-    book.add("Review", review.columns, _by_series(review, keys, by_month))
+    book.add("Review", review.columns, _by_series(review, key_count, by_month))
     book.add("Accuracy", accuracy.columns, _scores(accuracy, by_month))
     book.add("Notes", ["unique_id", "note"], ([row["unique_id"], row["note"]] for row in series if row["note"]))
     for name, table in {"Track record": track_summary, "Own forecasts": value_added}.items():

@@ -181,6 +181,6 @@ def steps_for_people(
                 "scenarios",
             ],
             writes={"workbook": "forecast.xlsx"},
-            params={"keys": len(facts.keys), "frequency": facts.frequency, "notices": notices},
+            params={"key_count": len(facts.keys), "frequency": facts.frequency, "notices": notices},
         ),
     ]
