@@ -148,9 +148,12 @@ def _ensembles(depth: int) -> dict[str, Any]:
     }
 
 
-def _members(file: Path) -> None:
-    values = np.random.default_rng(0).normal(100, 5, (100, limits.MAX_BEST_SUBSET + 2))
-    pd.DataFrame(values).add_prefix("m").rename(columns={"m0": "actual"}).to_csv(file, index=False)
+def _members(count: int, rows: int) -> Callable[[Path], Any]:
+    def write(file: Path) -> None:
+        values = np.random.default_rng(0).normal(100, 5, (rows, count + 1))
+        pd.DataFrame(values).add_prefix("m").rename(columns={"m0": "actual"}).to_csv(file, index=False)
+
+    return write
 
 
 def _dated(dates: Iterable[Any], series: int = 1) -> Callable[[Path], Any]:
@@ -236,7 +239,10 @@ CASES = {
     "grid": _model(limits.MAX_GRID, "MA", grid={f"option{n}": list(range(10)) for n in range(12)}),
     "models within models": _setting(limits.MAX_MODEL_DEPTH, options=_WRAPPED),
     "models that multiply": _setting(limits.MAX_MODEL_PARTS, options=_ensembles(18)),
-    "members of best_subset": _file(_members, limits.MAX_BEST_SUBSET, "combine input --method best_subset"),
+    "members": _file(_members(limits.MAX_MEMBERS + 1, 10), limits.MAX_MEMBERS, "combine input"),
+    "members of best_subset": _file(
+        _members(limits.MAX_BEST_SUBSET + 1, 100), limits.MAX_BEST_SUBSET, "combine input --method best_subset"
+    ),
 }
 
 

@@ -17,7 +17,7 @@ def pytest_addoption(parser):
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("slow") and not item.config.getoption("--slow"):
-        pytest.skip("are slow, and `make test-slow` runs them: Snakemake's faults and reruns")
+        pytest.skip("are slow, and `make test-slow` runs them: kills, reruns, limits and whole studies")
     for marker in item.iter_markers("extra"):
         if not find_spec(marker.args[0]):
             pytest.skip(f"need optional extras, and `make test-extras` runs them: {marker.args[0]}")

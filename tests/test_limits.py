@@ -10,9 +10,11 @@ import pyarrow.parquet as pq
 import pytest
 import yaml
 from examples import long_table
+from typer.testing import CliRunner
 
 import forepool as library
 from forepool import _limits, _nested
+from forepool._cli import app
 from forepool._data import parquet_size, text_file, workbook_size
 from forepool._data.hub_folder import read_config
 from forepool._data.hub_members import HubMembers
@@ -88,6 +90,16 @@ def test_settings_from_python_have_the_same_limits():
             library.forecast(long_table(), horizon=1, settings={"options": value})
     with pytest.raises(InputError, match="limit is 10,000,000"):
         library.model_confidence_set(np.eye(6), draws=10**9)
+
+
+@pytest.mark.parametrize("cores", ["0", "\u00b2", "9" * 5000], ids=range(3))
+def test_cores_that_are_no_count_are_a_wrong_flag(cores):
+    assert CliRunner().invoke(app, ["run", "--cores", cores]).exit_code == 2
+
+
+def test_a_sweep_beyond_any_integer_is_bad_input():
+    with pytest.raises(InputError, match="no row can be scored"):
+        library.sweep_subsets(np.ones(9), np.ones((9, 2)), train=3, horizon=10**30)
 
 
 def test_settings_at_their_limits_are_taken():

@@ -7,6 +7,7 @@ docs/files.md states them, and benchmarks/limits.py times each refusal.
 MAX_FILE_BYTES = 4 * 10**9  # also of Parquet, once unpacked
 MAX_COLUMNS = 200_000
 MAX_CELLS = 200 * 10**6  # in a table, and in all series once their gaps are laid out
+MAX_MEMBERS = 10_000  # of a table that is combined at each cutoff, where every pair of them is compared
 MAX_BYTES_A_CELL = 100  # on average, in Parquet of over `MAX_FILE_BYTES` that is read in pieces
 MAX_WORKBOOK_BYTES = 10**9  # unpacked, and of the text in its cells
 MAX_WORKBOOK_MEMORY = 17 * 10**8  # to open it, beyond twice its unpacked size. The largest sheet takes just less.

@@ -55,7 +55,7 @@ def sweep_subsets(
     in_time = oldest_first(forecasts, actuals)
     frame, y = frame.iloc[in_time], y[in_time]
     window, periods, options = train + horizon - 1, np.arange(len(y)), checked_options(method, options)
-    series = Backtest("", "", EVALUATION, periods - horizon, periods, y, np.ones(len(y)), frame.to_numpy())
+    series = Backtest("", "", EVALUATION, periods - min(horizon, len(y)), periods, y, np.ones(len(y)), frame.to_numpy())
     rows = series.scored_rows(len(y) - window) if len(y) > window else periods[:0]
     if not len(rows):
         raise InputError(f"no row can be scored: none after the first {window} has an actual and every forecast")

@@ -1,5 +1,6 @@
 """The flags that several commands take."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -7,7 +8,7 @@ import typer
 
 
 def _valid_cores(cores: str) -> str:
-    if cores != "all" and not (cores.isdigit() and int(cores) > 0):
+    if cores != "all" and not re.fullmatch("0*[1-9][0-9]{0,17}", cores):
         raise typer.BadParameter(f"should be a positive number or 'all', but is '{cores}'")
     return cores
 

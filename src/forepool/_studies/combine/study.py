@@ -12,6 +12,7 @@ from forepool._data.hub_folder import OWN_MODEL
 from forepool._data.series import EVALUATION, Series
 from forepool._ensemble.rounds import Rounds
 from forepool._errors import InputError
+from forepool._limits import MAX_MEMBERS
 from forepool._report.combine.timeline import TimeAxis
 from forepool._report.combine.verdicts import closing_lines
 from forepool._select.registry import USUAL_MEMBERS, strategy_entry
@@ -67,6 +68,8 @@ class CombineStudy(Study[Settings]):
 
         hub, nothing = rows.hub, np.empty(0)
         ready = ReadyMade(rows if hub else replace(rows, domains={}), self.settings.data.repeated)
+        if len(ready.members) > MAX_MEMBERS:
+            raise InputError(f"there are {len(ready.members):,} members, and the limit is {MAX_MEMBERS:,}")
         benchmarks, listed, records, origins, firsts = hub.benchmarks if hub else [], [], [], [], dict[str, Any]()
         for table in (table for table in ready.tables() if set(table.members) - set(benchmarks)):
             listed.append(Series(table.id, nothing, nothing, table.domain, EVALUATION))
