@@ -61,9 +61,12 @@ class HierarchyRows:
             np.zeros(shape, bool),
             np.zeros(shape[1:]),
         )
+        variances = np.zeros((origins, rows - summing.aggregates, total.horizon))
         for shards in zip(cases, traits, tables, strict=True):
             for series in zip(*shards, strict=True):
-                hierarchy._add(*series)
+                hierarchy._add(*series, variances)
+        for origin, of_series in enumerate(variances):  # summed in the order of the rows, whatever the shards
+            hierarchy.part_variances[origin] = summing.matrix @ of_series
         return hierarchy
 
     def shared_origins(self, table: Forecasts) -> tuple[Ints, Ints]:
@@ -80,7 +83,7 @@ class HierarchyRows:
             limits[0] = np.where(self.booked > 0, self.booked.clip(*limits), limits[0])
         return limits
 
-    def _add(self, case: Case, traits: Traits, table: Forecasts) -> None:
+    def _add(self, case: Case, traits: Traits, table: Forecasts, variances: Floats) -> None:
         row, (its, ours) = self.rows[table.id], self.shared_origins(table)
         self.base.forecasts[ours, row] = table.means[its, :, 0]
         self.base.actuals[row, -len(case.y) :] = case.y[-self.base.actuals.shape[1] :]
@@ -90,8 +93,7 @@ class HierarchyRows:
         if (series := row - self.summing.aggregates) < 0:
             return
         is_new = are_new(self.base.lives[row] - ages, self.base.lives[0] - ages)
-        own = np.nan_to_num(of_part(table, traits))[its] * ~is_new[:, None]
-        self.part_variances[np.ix_(ours, self.summing.parents[:, series])] += own[:, None]
+        variances[ours, series] = np.nan_to_num(of_part(table, traits))[its] * ~is_new[:, None]
         for its_origin, origin in zip(its[is_new].tolist(), ours[is_new].tolist(), strict=True):
             means, quantiles = table.means[its_origin, :, 0], table.quantiles[its_origin, :, 0]
             if np.isfinite(quantiles).all():
