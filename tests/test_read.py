@@ -251,3 +251,9 @@ def test_check_prints_safe_text_that_reads_back(forepool, read, tmp_path):
     printed = forepool("check", path, "--csv", "--set", "data.date_order=dmy").stdout
     assert printed.startswith("unique_id,ds,y\n'=1+1,2020-02-01,1\n") and "\x1b" not in printed
     assert values(read(printed))["=1+1"] == [1, 2]
+
+
+def test_a_gap_below_a_row_that_is_set_aside_moves_no_digit(tmp_path):
+    rows = ["date,a", "Transform:,5", "2020-01,11.5", "2020-02,", "2020-03,222", "2020-04,3.25"]
+    (file := tmp_path / "data.csv").write_text("\n".join(rows))
+    np.testing.assert_array_equal(read_series(file, ReadOptions()).series[0].y, [11.5, np.nan, 222, 3.25])

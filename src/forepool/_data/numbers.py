@@ -94,7 +94,8 @@ def _with_dashes_as_zero(text: Cells, written: Cells, notes: list[str]) -> Cells
 
 def _without_missing(text: Cells) -> Cells:
     missing = is_missing(text)
-    return pc.if_else(missing, None, text) if missing.true_count else text
+    # On a copy, since older versions of pyarrow garble the text of a slice.
+    return pc.if_else(missing, None, pa.concat_arrays([text])) if missing.true_count else text
 
 
 def _without_units(
