@@ -28,6 +28,8 @@ def monthly(*cells, mark=";"):
         (["1", ".", "-", "2"], [1, None, 0, 2], "so '-' is 0"),
         (["0", ".", "-", "2"], [0, None, None, 2], "If a dash means 0"),
         (["1", "NA", "-", "2"], [1, None, None, 2], "If a dash means 0"),
+        (["1", "x", "-", "2"], [1, None, None, 2], "If a dash means 0"),
+        (["1", "3 @C", "4 p@N", "2#"], [1, 3, 4, 2], "Flags are dropped"),
         (["1", "", "-", "2"], [1, None, None, 2], "missing inside"),
     ],
 )
@@ -48,6 +50,15 @@ def test_aligned_text_with_a_title_units_or_remarks(tmp_path, title, units, coun
         "rain": ("2000-01-01", [row + 0.25 for row in range(count)]),
         "tmax": ("2000-01-01", [row % 9 + 0.5 for row in range(count)]),
     }
+
+
+@pytest.mark.parametrize("below", [["Site closed"], ["", "Source: the office, from its own records"]])
+@pytest.mark.parametrize("count", [36, 1200])
+def test_aligned_text_with_a_rule_and_lines_below(tmp_path, below, count):
+    rows = [f" {1900 + row // 12}  {row % 12 + 1:2}   {row + 0.25:6.2f}" for row in range(count)]
+    rows[5] += "  Moved to site 2"
+    found = contents(read(tmp_path, "\n".join(["Hilltop", " yyyy  mm   rain", " ----  --   ----", *rows, *below])))
+    assert found == {"rain": ("1900-01-01", [row + 0.25 for row in range(count)])}
 
 
 def test_a_name_of_two_words_is_no_remark(tmp_path):

@@ -177,3 +177,19 @@ def test_amounts_with_thousands_are_no_dates(amount):
     frame = pd.DataFrame({"day": days, "units": 2, "paid": [amount.format(number) for number in range(1, 10)]})
     paid = {one.id: one.y for one in series_from_frame(frame, ReadOptions()).series}["paid"]
     assert np.abs(paid).tolist() == [1000.25 + number for number in range(1, 10)]
+
+
+@pytest.mark.parametrize("heading", ["Receipt", "Customer ID"])
+def test_numbers_in_no_order_are_not_summed_either(tmp_path, heading):
+    log = till(heading)
+    log[heading] = log[heading] * 7919 % 100003
+    with pytest.raises(InputError, match="holds serial numbers"):
+        read(tmp_path, log.to_csv(index=False), period="daily", repeated="sum")
+
+
+@pytest.mark.parametrize(("most_delay", "expected"), [(20, 240), (3000, 180)], ids=["readings", "events"])
+def test_empty_readings_of_a_clock_that_is_some_seconds_off(most_delay, expected):
+    delays = pd.to_timedelta(np.random.default_rng(0).integers(most_delay, size=24 * 30), "s")
+    meter = pd.DataFrame({"kwh": 10.0}, pd.date_range("2023-01-01", periods=24 * 30, freq="h") + delays)
+    meter.iloc[-16:-10] = np.nan
+    assert series_from_frame(meter, ReadOptions(period="daily", repeated="sum")).series[0].y[-1] == expected

@@ -1,5 +1,8 @@
 """A key may be named like a column of the results. All is then as under any other name."""
 
+import json
+import re
+
 import pandas as pd
 import pytest
 from planning import forecast, quietly, shops
@@ -13,7 +16,6 @@ ORDER = pd.DataFrame({"unique_id": ["i0"], "ds": ["2022-08"], "value": [99], "re
 
 
 def inputs(names, months=30):
-
     frame = shops(36).groupby("unique_id").head(months)
     keys = {name: frame["brand"] + str(number) for number, name in enumerate(names)}
     settings = {"hierarchy.levels": [names], "forecast.totals": [2, "quarter"]}
@@ -37,6 +39,17 @@ def test_keys_keep_their_names_and_labels_in_the_frames():
         assert_alike(getattr(named, table), getattr(plain, table))
     assert list(named.forecasts)[-len(NAMES) - 2 :] == [*NAMES, "untouched_", "reason_"]
     assert list(named.totals)[-len(NAMES) - 4 :] == [*NAMES, "total", "first_ds_", "last_ds_", "booked__"]
+
+
+@pytest.mark.slow
+def test_the_page_has_the_dates_of_each_total_and_what_is_booked(tmp_path):
+    result = forecast(*inputs(NAMES, 31), overrides=ORDER)
+    page = (result.save(tmp_path) / "report.html").read_text("utf-8")
+    lines = re.search(r'<script id="lines"[^>]*>(.*?)</script>', page, re.DOTALL)[1].splitlines()
+    quarters = [chart["totals"][1] for chart in map(json.loads, lines) if "totals" in chart]
+    assert len(quarters) == result.totals["unique_id"].nunique()
+    assert {tuple(total["dates"]) for total in quarters} == {("2022-07-01", "2022-09-01")}
+    assert quarters[0]["booked"] == pytest.approx(shops(36).query("ds == '2022-07-01'")["y"].sum(), abs=0.5)
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from forepool._data.cells import kind_of
 from forepool._data.number_marks import is_value
 
 REMARKS_DROPPED = "Words after the last column are remarks, and are skipped."
-_LEAST_ROWS, _MOST_UNIT_LINES = 4, 2
+_LEAST_ROWS, _MOST_UNIT_LINES, _MOST_LINES_BELOW = 4, 2, 6
 
 
 def without_prose(head: list[str]) -> list[str]:
@@ -20,12 +20,15 @@ def without_prose(head: list[str]) -> list[str]:
 def find_columns(head: list[str]) -> tuple[int, int] | None:
     """The line that has a word for each column of the rows of values just below it, and the first of those rows."""
     rows = [line.split() for line in head]
-    first = len(rows)
+    ends = range(len(rows), max(len(rows) - _MOST_LINES_BELOW - 1, 0), -1)
+    first = end = next((end for end in ends if _starts_with_values(rows[end - 1])), len(rows))
     while first and (not rows[first - 1] or _starts_with_values(rows[first - 1])):
         first -= 1
-    if len(body := [row for row in rows[first:] if row]) < _LEAST_ROWS or any('"' in line for line in head[first:]):
+    if len(body := [row for row in rows[first:end] if row]) < _LEAST_ROWS or '"' in "".join(head[first:end]):
         return None
     for header in reversed(range(max(first - 1 - _MOST_UNIT_LINES, 0), first)):
+        if _is_rule(rows[header]):
+            continue
         if not is_remark(rows[header]):
             break
         width = len(rows[header])
@@ -35,8 +38,8 @@ def find_columns(head: list[str]) -> tuple[int, int] | None:
 
 
 def has_remark(row: list[str], width: int) -> bool:
-    """Words after a number. After a word, they may be the rest of a name."""
-    return is_remark(row[width:]) and not is_remark(row[width - 1 : width])
+    """A word after a number, or a line of words. After a word among numbers, it may be the rest of a name."""
+    return is_remark(row[:width]) or (is_remark(row[width : width + 1]) and not is_remark(row[width - 1 : width]))
 
 
 def is_remark(words: list[str]) -> bool:
@@ -44,7 +47,11 @@ def is_remark(words: list[str]) -> bool:
 
 
 def _starts_with_values(row: list[str]) -> bool:
-    return len(row) > 1 and not is_remark(row[:1]) and not is_remark(row[1:2])
+    return len(row) > 1 and not (is_remark(row[:1]) or is_remark(row[1:2]) or _is_rule(row))
+
+
+def _is_rule(row: list[str]) -> bool:
+    return bool(row) and not "".join(row).strip("-=_")
 
 
 def lines_above_a_blank(head: list[str]) -> int:

@@ -205,8 +205,9 @@ def _counts_months(table: Table, column: int) -> bool:
     """`mm` may be millimetres, so the numbers must show it."""
     if table.has_header and names.plain(table.names[column]) not in ("", "m", "mm", "mo", "mth", "mnth"):
         return False
-    numbers = whole_numbers(table, column)
-    if numbers is None or len(numbers) < 6 or numbers.min() < 1 or numbers.max() > 12:
+    numbers = pd.to_numeric(as_text(table.columns[column]).to_pandas(), errors="coerce").to_numpy(float)
+    numbers = numbers[: np.flatnonzero(~np.isnan(numbers)).max(initial=-1) + 1]  # without the remarks below
+    if len(numbers) < 6 or not np.isin(numbers, np.arange(1, 13)).all():
         return False
     steps = np.diff(numbers) % 12
     return bool(steps.any()) and any(np.mean(steps[steps > 0] == step) > 0.9 for step in (1, 11))

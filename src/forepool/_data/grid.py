@@ -55,7 +55,7 @@ def lay_out(found: Observations, options: ReadOptions, notes: list[str]) -> Laid
 
     y = found.y
     if is_summed and options.repeated == "sum":
-        y = with_empty_readings_filled(y, found.series, dates, tick_of, not (is_log or is_zero), notes)
+        y = with_empty_readings_filled(y, found.series, dates, tick_of, is_log, options.absent != "zero", notes)
     series = _place(line, y, rules, options, notes, absent=0 if is_zero else np.nan)
     if not (found.is_wide or found.regressors or options.period):
         series = _with_blank_ends(series, line)

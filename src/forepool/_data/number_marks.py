@@ -19,7 +19,7 @@ _UNMARKED = rf"^(?:{CURRENCY}|{SPACE}|[(+\-{_MINUS}.,])*\d(?:{CURRENCY}|{SPACE}|
 _MARKED = re.compile(
     rf"(?P<bound>[<>≤≥]=?)?\s*(?P<number>(?:{CURRENCY}|[(+\-\u2212\s])*[.,]?\d(?:[\d.,'\u2019\s]*\d)?%?)"
     rf"(?P<gap>\s*)(?P<suffix>[^\W\d_]{{1,8}}\.?|°[CF])?(?P<close>\s*(?:{CURRENCY})?\)?)"
-    r"\s*(?P<flag>[*†‡¹²³⁴-⁹]+|\[(?![kmKM]\])[^\W\d][\w ]{0,8}\]|\((?![kmKM]\))[^\W\d_]{1,2}\))?"
+    r"\s*(?P<flag>[*#†‡¹²³⁴-⁹]+|[@|] ?[A-Z]|\[(?![kmKM]\])[^\W\d][\w ]{0,8}\]|\((?![kmKM]\))[^\W\d_]{1,2}\))?"
 )
 _DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _NO_VALUE = re.compile(rf"{WITHHELD}|[xX]|\*+|/|[nN]\.?/?[dD]\.?")

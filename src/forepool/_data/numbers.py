@@ -82,7 +82,7 @@ def _with_dashes_as_zero(text: Cells, written: Cells, notes: list[str]) -> Cells
         return text
     if matches(text, r"^\D{0,4}\(\D{0,4}\d.*\)$").any():
         notes.append("Negative values are in brackets, as in accounting, so a dash is 0.")
-    elif not (others := sorted(marks - _DASHES)):
+    elif not (others := sorted(marks - _DASHES) or pc.unique(text.filter(matches(text, "^[xX/]$"))).to_pylist()):
         return text
     elif set(others) <= _DOTS and not matches(text, r"^[+-]?0$").any():
         notes.append(f"'{others[0]}' marks what is unknown, and no value is written as 0, so '{dashes[0]}' is 0.")

@@ -26,7 +26,7 @@ def is_serial(table: Table, column: int, dates: Dates | None) -> bool:
     """The less its name says, the more its numbers must show."""
     name = table.names[column].replace("#", " no")
     document = _DOCUMENT.fullmatch(names.plain(name))
-    if document and document["number"]:
+    if (document and document["number"]) or names.words(name)[-1:] == ["id"]:
         return True
     if dates is None or not holds(table, column, _WHOLE.fullmatch):
         return False
@@ -38,11 +38,12 @@ def is_serial(table: Table, column: int, dates: Dates | None) -> bool:
     if len(spans) < _LEAST_NUMBERS:
         return False
     follows_time = np.mean(np.diff(spans["min"]) >= 0) > 0.95 and spans["min"].nunique() > 1
+    has_lines = spans["size"].nunique() > 2 or np.mean(spans["size"] != spans["size"].iloc[0]) > 0.2
+    are_receipts = has_lines and (spans["min"] == spans["max"]).all()
     if document or _NUMBER_WORDS.intersection(names.words(name)[-1:]):
         steps = np.abs(np.diff(rows["number"]))
-        return bool(follows_time or np.mean(steps[steps > 0] == 1) > 0.7)
-    has_lines = spans["size"].nunique() > 2 or np.mean(spans["size"] != spans["size"].iloc[0]) > 0.2
-    return bool(follows_time and has_lines and (spans["min"] == spans["max"]).all())
+        return bool(follows_time or are_receipts or np.mean(steps[steps > 0] == 1) > 0.7)
+    return bool(follows_time and are_receipts)
 
 
 def names_documents(table: Table, column: int, dates: Codes | None) -> bool:

@@ -14,6 +14,7 @@ from forepool._report.forecast.delivered import SeriesForecast, TableLayout
 from forepool._report.forecast.notes import is_about_an_effect
 from forepool._report.forecast.series_chart import BRIEF_EFFECTS, Asked, SeriesChart, Shared
 from forepool._report.forecast.sketches import recent_periods, sketch
+from forepool._report.forecast.totals import with_usual_names
 from forepool._report.forecast.track_record import LARGE_REVISION, with_earlier
 from forepool._report.forecast.wording import Wording
 from forepool._spool import spooled
@@ -171,7 +172,7 @@ def _asked(totals: Table | None, scenarios: Table | None, shown: Collection[str]
     asked = defaultdict[str, Asked](lambda: Asked([], {}))
     for row in totals or ():
         if row["unique_id"] in shown:
-            asked[row["unique_id"]].totals.append(row)
+            asked[row["unique_id"]].totals.append(with_usual_names(row))
     for row in scenarios or ():
         if row["unique_id"] in shown:
             asked[row["unique_id"]].scenarios.setdefault(row["scenario"], []).append(float(row["forecast"]))

@@ -5,6 +5,7 @@ from typing import Any
 from forepool._backtest.spans import MONTHS
 from forepool._ensemble.forecasts import COMBINATION
 from forepool._report.forecast.report_record import percent
+from forepool._report.forecast.totals import with_usual_names
 from forepool._report.forecast.wording import Wording, amount, amounts
 from forepool._report.page_table import PageTable, text_rows
 from forepool._report.results import Results
@@ -13,11 +14,10 @@ from forepool._report.results import Results
 def first_totals(tables: Results, settings: dict[str, Any], words: Wording) -> list[str]:
     """Those of the table's first series."""
     lines, level = [], settings["forecast"]["levels"][0]
-    for row in tables.rows("totals", len(settings["forecast"]["totals"])):
+    for row in map(with_usual_names, tables.rows("totals", len(settings["forecast"]["totals"]))):
         forecast, low, high = amounts(*(float(row[name]) for name in ("forecast", f"lo-{level:g}", f"hi-{level:g}")))
-        *_, first, last, so_far = row.values()  # by place, as a key may have taken their names
-        dates = words.span(first, last)
-        booked = f", of which {amount(float(so_far))} is booked" * (row["total"] in MONTHS)
+        dates = words.span(row["first_ds"], row["last_ds"])
+        booked = f", of which {amount(float(row['booked']))} is booked" * (row["total"] in MONTHS)
         value = f"{forecast} ({level:g}% interval: {low} to {high})"
         lines.append(f"Sum over {words.total(row['total'])}: {value}, for {dates}{booked}.")
     return lines

@@ -45,6 +45,11 @@ def total_columns(layout: TableLayout) -> list[str]:
     return distinct(["unique_id", "steps", *layout.columns, *layout.places, *NEW_COLUMNS])
 
 
+def with_usual_names(row: dict[str, str]) -> dict[str, str]:
+    """A row of totals.csv. A key may have taken the name of one of its last columns, so those go by their place."""
+    return row | dict(zip(NEW_COLUMNS, list(row.values())[-len(NEW_COLUMNS) :], strict=True))
+
+
 def write_totals(
     summed: Sequence[list[SeriesTotals]], layout: dict[str, Any], candidates: list[str]
 ) -> dict[str, Rows]:
