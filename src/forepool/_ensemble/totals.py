@@ -25,7 +25,7 @@ _OF_ALL, _OWN = 3.0, 6.0  # the past totals at which that of all series counts h
 _MEMORY = 0.7  # the weight of a loss against one that the next origin learns
 _LOG_FACTORS = np.linspace(-0.75, 0.75, 7)
 _DOUBT = 0.2  # the prior standard deviation of a log factor
-_MOST_EVIDENCE = 30.0  # in totals: series err together, so that many say little more than some
+_MOST_EVIDENCE = 15.0  # in totals: series err together, so that many say little more than some
 _SCORED = np.array([0.05, 0.1, 0.9, 0.95])
 _LARGEST_ERROR = 5  # deviations, so that one series cannot drown the others
 _EVENLY = (np.arange(50) + 0.5) / 50  # probabilities
@@ -33,6 +33,7 @@ _FEW = 12  # demands. With so many, half their past rate is the least to expect.
 _RARE = 0.1  # the chance of a demand up to which a step has just one quantile to show it
 _OUTSIDE = 0.25  # the least chance on either side of a forecast
 _LEAST_SKEW = 1e-4
+_TILT = 0.1  # above a floor, the upper side is this much longer and the lower one shorter
 
 
 def summed(table: Forecasts, spans: Bools) -> Forecasts:
@@ -115,10 +116,9 @@ class Totals:
         """By origin, total, one of the `deviations` and probability."""
         means, deviations = self._centres[origins, :, None, None], deviations[..., None]
         floors = self.traits.of_totals(self.spans).limits[0][origins, :, None, None]
-        # Errors have heavier tails than the normal. The variance of an intermittent demand has them already.
-        scores = np.where(
-            self.traits.intermittent[origins, None, None, None], ndtri(probabilities), _heavy(probabilities)
-        )
+        # Forecasts leave out shocks, which are mostly peaks. The variance of an intermittent demand has them already.
+        tilted = _heavy(probabilities) * (1 + _TILT * np.isfinite(floors) * np.sign(probabilities - 0.5))
+        scores = np.where(self.traits.intermittent[origins, None, None, None], ndtri(probabilities), tilted)
         idle = self._chances_of_none(means, deviations, origins) * (floors == 0)
         if not idle.any():
             return _gamma(means, deviations, floors, scores)
@@ -217,5 +217,6 @@ def _gamma(means: Floats, deviations: Floats, floors: Floats, scores: Floats) ->
 
 
 def _heavy(probabilities: Floats) -> Floats:
-    """Halfway from the normal's quantiles to Student's, both with a variance of 1."""
-    return (ndtri(probabilities) + student(probabilities) / np.sqrt(2)) / 2
+    """The normal's quantiles, as befits a sum. Where Student's with the same variance lie further out, halfway there."""
+    normal, heavy = ndtri(probabilities), student(probabilities) / np.sqrt(2)
+    return np.where(np.abs(heavy) > np.abs(normal), (normal + heavy) / 2, normal)
