@@ -97,3 +97,22 @@ def test_no_part_or_total_falls_below_what_is_booked_in_the_running_month():
     august = result.forecasts.groupby("unique_id").first()
     assert (august.loc[["a", "total"], ["forecast", "lo-95"]] >= 26 * 40).all(axis=None)
     assert result.totals.set_index("unique_id")["lo-95"]["a"] >= 310 + 26 * 40
+
+
+def test_a_part_whose_first_sales_are_in_the_running_month_goes_on_selling():
+    old, new = series(np.full(963, 10), "old", "2022", "D"), series(np.full(12, 50), "new", "2024-08-09", "D")
+    settings = TOTAL | {"data.period": "monthly", "data.repeated": "sum"}
+    found = forecast(pd.concat([old, new]), 2, settings).forecasts.set_index(["unique_id", "ds"])
+    august, september = (found.xs(month, level="ds") for month in ("2024-08-01", "2024-09-01"))
+    assert 600 <= august["lo-95"]["new"] < august["forecast"]["new"] < august["hi-95"]["new"]
+    assert september["forecast"]["new"] >= 600
+    assert september["hi-95"]["total"] > september["hi-95"]["new"] > 1200
+    assert september["forecast"]["old"] == pytest.approx(300, rel=0.05)
+
+
+@pytest.mark.parametrize(("limit", "bound", "sign"), [("maximum", "hi-95", 1), ("minimum", "lo-95", -1)])
+def test_an_aggregate_stays_within_the_sum_of_its_parts_limits(limit, bound, sign):
+    distances = (np.linspace(40, -8, 48) + np.random.default_rng(0).normal(0, 5, (3, 48))).clip(0)
+    frame = pd.concat(series(100 - sign * own, f"s{number}") for number, own in enumerate(distances))
+    total = forecast(frame, 3, TOTAL | {f"forecast.{limit}": 100}).forecasts.query("level == 'total'")
+    assert total[bound].tolist() == pytest.approx([300] * 3)

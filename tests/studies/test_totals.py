@@ -59,6 +59,13 @@ def test_a_slow_part_needs_stock_for_its_lead_time(size):
     assert not (row.filter(regex="^(lo|hi|q)-") % 1).any()
 
 
+@pytest.mark.parametrize("days", [[107, 203, 253, 337], [150, 300]])
+def test_the_waits_between_a_few_sales_are_no_closed_season(days):
+    result = forecast(series(1 * np.isin(np.arange(400), days), freq="D"), 28, {"forecast.totals": [28]})
+    assert "closed" not in result.series["note"][0]
+    assert 1 <= result.totals["hi-95"][0] <= 4
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("lasts", [False, True])
 def test_the_intervals_of_totals_hold_as_much_as_they_say(lasts):

@@ -66,7 +66,10 @@ def off_season(days: Ints, dates: Ints, idle: Bools, usable: Bools) -> tuple[Boo
         inside = np.isin(dates[firsts], stretch)
         whole = np.isin(breaks, breaks[inside])
         # Breaks that merely overlap, as when an item is out of stock, are no season.
-        if np.count_nonzero(seen[stretch] > 1) >= _LEAST_BREAK / 3 and inside.sum() > _MOSTLY * whole.sum():
+        recurs = np.count_nonzero(seen[stretch] > 1) >= _LEAST_BREAK / 3 and inside.sum() > _MOSTLY * whole.sum()
+        # Nor are the long waits between the few sales of a slow item.
+        sales = int((~idle_days).sum())
+        if recurs and log_chance_of_none(sales, int((~inside).sum()), int(inside.sum())) < log(_BY_CHANCE / sales):
             closed[stretch] = True
             for first, last in zip(*runs_of(whole), strict=True):
                 in_break |= (days >= days[firsts[first]]) & (days <= days[firsts[last - 1]])

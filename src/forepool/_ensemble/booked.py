@@ -22,6 +22,8 @@ def with_booked(members: Forecasts, traits: Traits, booked: Floats, open_shares:
         traits, booked=floors, open_shares=np.where(at_last, open_shares, 1), closed=traits.closed & (floors <= 0)
     )
     means, so_far, share = members.means.copy(), booked[:, None], open_shares[:, None]
+    if not traits.largest[-1]:  # its first sales are all that the models could go by, and stand for one period's
+        means[-1, means[-1] == 0], traits = booked.sum(), replace(traits, random_walk=abs(booked.sum()) / 2)
     lows, highs = (limit[-1, :, None] for limit in traits.limits)
     means[-1] = np.where(share < 1, (so_far + share * (so_far + share * means[-1])).clip(lows, highs), means[-1])
     shifts = (means - members.means)[:, :, members.columns(members.with_quantiles), None]

@@ -86,7 +86,7 @@ class HierarchyRows:
         self.base.actuals[row, -len(case.y) :] = case.y[-self.base.actuals.shape[1] :]
         self.bounds[ours, row], self.closed[ours, row] = traits.bounds[its], traits.closed[its]
         self.booked[row] = 0 if case.is_aggregate else traits.booked[-1]
-        self.base.lives[row], ages = life(case.y), self.base.ages[ours]
+        self.base.lives[row], ages = life(case.y) or case.booked.any(), self.base.ages[ours]
         if (series := row - self.summing.aggregates) < 0:
             return
         is_new = are_new(self.base.lives[row] - ages, self.base.lives[0] - ages)

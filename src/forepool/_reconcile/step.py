@@ -34,6 +34,7 @@ def reconcile(
     spreads, dependence = np.empty(means.shape[:2]), np.empty((len(means), summing.aggregates))
     for origin, made in enumerate(reconcile_backtests(summing, hierarchy.base, hierarchy.limits_at, method)):
         means[origin], spreads[origin], dependence[origin] = made.forecasts, made.spreads, made.dependence
+    lows, highs = (summing.matrix @ summing.series_of(limit) for limit in hierarchy.limits_at(len(means) - 1))
 
     def reconciled(table: Forecasts, its_traits: Traits) -> Forecasts:
         row, (its, shared) = hierarchy.rows[table.id], hierarchy.shared_origins(table)
@@ -47,6 +48,7 @@ def reconcile(
             expected = hierarchy.part_variances[shared, row] * dependence[shared, row, None]
             expected[its_traits.intermittent[its]] = np.nan  # stretching would lose its zeros
             quantiles[its] += widened(stretched(offsets * old_shares[..., None], expected, dates), of_new) - offsets
+            quantiles[-1] = quantiles[-1].clip(lows[row, :, None], highs[row, :, None])
         return table.as_combination(new_means, quantiles)
 
     return {

@@ -96,8 +96,10 @@ def _whole_periods(series: Series, panel: Panel) -> tuple[Series, list[Note]]:
     """Without a first or last period that the rows cover only in part. The last is then the first to be forecast."""
     first, last = series.partial
     present = first + np.flatnonzero(~np.isnan(series.y[int(first) : len(series.y) - last]))
-    if not (first or last) or not len(present):
+    if not (first or last):
         return series, []
+    if not len(present):
+        return series, [Note("partial", "partial: the rows cover no whole period, so the forecast may be too low")]
     dates, kept = panel.calendar.text(series.ds[[0, -1]]), slice(present[0], present[-1] + 1)
     said = [f"partial: the rows cover only a part of the first period, {dates[0]}, so it is left out"] * first
     said += [
