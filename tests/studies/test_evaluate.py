@@ -7,6 +7,7 @@ from planning import forecast, quietly, series, shops
 from scipy.stats import ttest_rel
 
 import forepool
+from forepool._backtest.shared_fits import SharedFits
 
 SETTINGS = {"hierarchy.levels": [[]], "forecast.totals": ["2..3", "quarter"], "forecast.benchmarks": ["MA"]}
 
@@ -35,6 +36,42 @@ def test_each_window_equals_the_forecast_of_the_data_cut_there(replay):
         for found, wanted in ((window, then.forecasts), (totals, expected)):
             pd.testing.assert_frame_equal(found[wanted.columns].reset_index(drop=True), wanted, check_exact=True)
         np.testing.assert_array_equal(window["MA"], then.model_forecasts.query("model == 'MA'")["forecast"])
+
+
+def assert_each_window_is_the_forecast(frame, horizon, settings, windows):
+    for cutoff, window in evaluate(frame, horizon, settings, windows=windows).forecasts.groupby("cutoff"):
+        then = forecast(frame[frame["ds"] <= cutoff], horizon, settings).forecasts
+        pd.testing.assert_frame_equal(window[then.columns].reset_index(drop=True), then, check_exact=True)
+
+
+USUAL_WINDOWS = {"windows": {"train": 24, "select": 12, "test": 12}}
+
+
+@pytest.mark.parametrize("calendar", [{}, {"calendar.country": "DE"}], ids=["plain", "with effects"])
+def test_windows_that_share_warm_started_fits_are_still_the_forecasts(calendar, monkeypatch):
+    """The backtests of a short series all start at one origin. Each window estimates the effects again at its last."""
+    days = pd.date_range("2020", periods=50, freq="MS").days_in_month
+    frame = series(days * (10 + np.sin(np.arange(50) * np.pi / 6) + np.random.default_rng(0).normal(0, 0.1, 50)))
+    settings, found, get = USUAL_WINDOWS | calendar | {"models": ["DAMPED", "ROOTDOTM"]}, [], SharedFits.get
+    monkeypatch.setattr(SharedFits, "get", lambda *arguments: found.append(get(*arguments)) or found[-1])
+    assert_each_window_is_the_forecast(frame, 2, settings, windows=3)
+    assert sum(fit is not None for fit in found) > len(found) / 2
+
+
+def test_an_own_model_is_fitted_once_at_each_origin_of_a_long_series(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "def mine(y, horizon):\n"
+        f"    with open({str(tmp_path / 'lengths')!r}, 'a') as log:\n"
+        "        print(len(y), file=log)\n"
+        "    return [y[-5:].mean()] * horizon\n"
+    )
+    frame, settings = (
+        series(np.random.default_rng(0).normal(100, 5, 90)),
+        {"models": ["SES", f"{tmp_path}/mine.py:mine"]},
+    )
+    evaluate(frame, 2, settings, windows=3)
+    assert sorted(np.loadtxt(tmp_path / "lengths")) == list(range(84 - 12, 89))
+    assert_each_window_is_the_forecast(frame, 2, settings, windows=3)
 
 
 @pytest.mark.slow

@@ -116,3 +116,12 @@ def test_the_track_record_says_whether_each_override_helped(runs, tmp_path):
     assert record["gain"]["i0"] == pytest.approx(480 - record["untouched"]["i0"] - 20)
     assert record["reason"]["i0"] == "'=a known order"
     assert "2 of 4 helped" in (tmp_path / "second/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("date", ["01/08/2022", "8/1/2022"])
+def test_the_series_calendar_tells_the_day_from_the_month(date):
+    overrides = pd.DataFrame({"unique_id": ["i0"], "ds": [date], "value": [99]})
+    found = forecast(shops(), overrides=overrides).forecasts.set_index(["unique_id", "ds"])["forecast"]
+    assert found["i0", pd.Timestamp("2022-08-01")] == 99
+    with pytest.raises(InputError, match="may be 2022-"):
+        forecast(series(np.arange(30) % 7, "i0", "2022-07-01", "D"), overrides=overrides)

@@ -110,7 +110,7 @@ class _Gathered:
         if y[y.argmin()] == y[y.argmax()]:
             self.values[rows], self.forms[rows] = y[0], "constant"
             return
-        model.unit = unit = model.unit or float(np.abs(y).mean())  # kept, so that warm starts stay valid
+        model.unit = unit = model.unit * model.keeps_estimates or float(np.abs(y).mean())  # kept for warm starts
         model.extras = extras
         try:
             forecast = checked_forecast(model, y / unit, steps.item(-1) + 1)

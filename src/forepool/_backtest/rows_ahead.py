@@ -45,6 +45,7 @@ class RowsAhead:
         """Once all series have asked for their rows."""
         if self._unmatched:
             row = int(min(rows[0] for rows in self._unmatched.values()))
-            nearest = difflib.get_close_matches(name := self.rows.ids[row], self._seen, n=1, cutoff=0.5)
-            guess = f" Did you mean {nearest[0]!r}?" if nearest else ""
+            name, spellings = self.rows.ids[row], {seen.casefold(): seen for seen in self._seen}
+            nearest = difflib.get_close_matches(name.casefold(), spellings, n=1, cutoff=0.5)
+            guess = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
             raise self.rows.table.error(f"no series {name!r} is forecast.{guess}", row)

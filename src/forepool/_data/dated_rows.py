@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forepool._data import names
-from forepool._data.advice import with_advice
+from forepool._data.advice import Unsettled, with_advice
 from forepool._data.calendar import Calendar
 from forepool._data.date_column import date_cells, find_date_columns, table_dates
-from forepool._data.dates import in_zone
+from forepool._data.dates import Dates, in_zone
 from forepool._data.keys import read_ids
 from forepool._data.options import ReadOptions
 from forepool._data.period_labels import PER_YEAR, parse_period
@@ -95,7 +95,7 @@ def _check_grain(table: Table, labels: list[str], calendar: Calendar) -> None:
 
 
 def _dates(table: Table, parts: dict[str, int], series: Any, options: ReadOptions, calendar: Calendar) -> NDArray[Any]:
-    rows, dates = len(table), table_dates(table, parts, options)
+    rows, dates = len(table), _on_the_calendar(table, parts, options, calendar)
     if len(table) < rows:
         raise table.error("its dates are periods of different lengths. Give each row one period of the series.")
     if (dates.local.dtype.kind == "M") == (calendar.unit in ("position", "year")):
@@ -105,3 +105,18 @@ def _dates(table: Table, parts: dict[str, int], series: Any, options: ReadOption
     if (dates := in_zone(dates, calendar.zone, series, table.error)).offsets is None:
         raise table.error("the series' times have a UTC offset, and this has none.", 0)
     return dates.instants[dates.codes]
+
+
+def _on_the_calendar(table: Table, parts: dict[str, int], options: ReadOptions, calendar: Calendar) -> Dates:
+    """A few dates may not tell the day from the month. Then the order holds in which the series can have them."""
+    try:
+        return table_dates(table, parts, options)
+    except Unsettled as error:
+        orders = [remedy.settings for remedy in error.remedies if remedy.settings.keys() == {"date_order"}]
+        if not error.is_question or calendar.unit in ("position", "year"):
+            raise
+        readings = [table_dates(table, parts, options.model_copy(update=order)) for order in orders]
+        fitting = [one for one in readings if (calendar.dates(calendar.ticks(one.local)) == one.local).all()]
+        if len(fitting) != 1:
+            raise
+        return fitting[0]

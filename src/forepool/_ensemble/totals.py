@@ -217,6 +217,6 @@ def _gamma(means: Floats, deviations: Floats, floors: Floats, scores: Floats) ->
 
 
 def _heavy(probabilities: Floats) -> Floats:
-    """The normal's quantiles, as befits a sum. Where Student's with the same variance lie further out, halfway there."""
+    """The normal's quantiles, or halfway to Student's with the same variance where those lie further out."""
     normal, heavy = ndtri(probabilities), student(probabilities) / np.sqrt(2)
     return np.where(np.abs(heavy) > np.abs(normal), (normal + heavy) / 2, normal)

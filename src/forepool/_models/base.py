@@ -85,6 +85,7 @@ class Model(ABC):
     compiled = True  # whether it may have kernels to compile before the jobs start
     has_quantiles = False
     follows_routine = False  # whether the effects that it has terms for are left in its history
+    keeps_estimates = True  # whether a fit may depend on those at the origins before
     forgets = False  # whether old values fade from its forecasts, as in exponential smoothing
     # Set for each origin.
     extras = Extras()

@@ -14,7 +14,7 @@ from forepool._types import Floats
 
 @dataclass(kw_only=True)
 class Outside(Model):
-    compiled = False
+    compiled = keeps_estimates = False
 
     path: str
     arguments: dict[str, Any] = field(default_factory=dict)

@@ -24,6 +24,8 @@ def with_paths_named(given: dict[Any, Any]) -> dict[Any, Any]:
     for key, kind in _LISTS.items():
         listed = given.get(keys.get(key))
         if isinstance(listed := [listed] if isinstance(listed, str) else listed, list):
+            if any(map(callable, listed)):
+                raise ValueError(f"{key} takes a function by its import path, as in mine.py:name or __main__:name")
             lists[keys[key]] = names = [split_path(one)[1] if is_import_path(str(one)) else one for one in listed]
             for name, path in ((name, path) for name, path in zip(names, listed, strict=True) if name != path):
                 if paths.setdefault(name, kind + path) != kind + path:

@@ -123,6 +123,7 @@ class EvaluateStudy(Study[WithEvaluate]):
                 "replay",
                 "forepool._run.replay",
                 over=["window"],
+                only={"window": self.wildcards()["window"][::-1]},  # a backtest holds the fits of the earlier ones
                 reads=["cases"],
                 writes={"replayed": "work/replayed/{window}.npz"},
                 params={"settings": settings.resolved(), "given": given, "files": lambda _: self._file_hashes},
