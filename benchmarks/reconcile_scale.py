@@ -2,6 +2,7 @@
 
 The sales are invented. Fitting all would take hours, so the default models are timed on a sample, and the step gets
 files like that sample's with noisy expected values as their forecasts. It runs in a process of its own.
+Those files take 4 MB an item in the temporary folder, so 12 GB at the full size.
 """
 
 import argparse
@@ -107,8 +108,10 @@ def main() -> None:
     processes = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
     with tempfile.TemporaryDirectory(prefix="forepool-") as folder, processes:
         job, rows, fits = processes.submit(write_shards, arguments.items, arguments.sample, Path(folder)).result()
+        print(
+            f"{10 * arguments.items:,} series, {rows - 10 * arguments.items:,} aggregates, {HORIZON} steps", flush=True
+        )
         seconds, megabytes = processes.submit(measured, job, Path(folder)).result()
-    print(f"{10 * arguments.items:,} series, {rows - 10 * arguments.items:,} aggregates, {HORIZON} steps")
     print(f"reconciling: {seconds:.0f} CPU seconds and {megabytes:,.0f} MB")
     print(f"the fits: about {fits:,.0f} CPU seconds, of which that is {seconds / fits:.1%}")
 

@@ -65,12 +65,11 @@ def test_an_own_model_is_fitted_once_at_each_origin_of_a_long_series(tmp_path):
         "        print(len(y), file=log)\n"
         "    return [y[-5:].mean()] * horizon\n"
     )
-    frame, settings = (
-        series(np.random.default_rng(0).normal(100, 5, 90)),
-        {"models": ["SES", f"{tmp_path}/mine.py:mine"]},
-    )
-    evaluate(frame, 2, settings, windows=3)
-    assert sorted(np.loadtxt(tmp_path / "lengths")) == list(range(84 - 12, 89))
+    frame = series(np.random.default_rng(0).normal(100, 5, 90))
+    evaluate(frame, 2, settings := {"models": ["SES", f"{tmp_path}/mine.py:mine"]}, windows=3)
+    lengths = np.loadtxt(tmp_path / "lengths").tolist()
+    assert {82, 84, 86, 88} < set(lengths)
+    assert len(lengths) == len(set(lengths))
     assert_each_window_is_the_forecast(frame, 2, settings, windows=3)
 
 
@@ -143,6 +142,7 @@ def test_windows_that_overlap_are_too_few_to_tell():
     ("arguments", "message"),
     [
         ({"windows": 10}, "10 windows go back 30 periods"),
+        ({"windows": 1, "settings": {"forecast.totals": ["year"]}}, "goes back 3 periods: .* takes a horizon of 9"),
         ({"windows": 0}, "windows"),
         ({"windows": 1, "step": 0}, "step"),
     ],

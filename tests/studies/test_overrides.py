@@ -125,3 +125,11 @@ def test_the_series_calendar_tells_the_day_from_the_month(date):
     assert found["i0", pd.Timestamp("2022-08-01")] == 99
     with pytest.raises(InputError, match="may be 2022-"):
         forecast(series(np.arange(30) % 7, "i0", "2022-07-01", "D"), overrides=overrides)
+
+
+@pytest.mark.parametrize(("value", "is_named"), [(100, True), (400, False)])
+def test_an_override_below_what_is_booked_is_named(value, is_named):
+    overrides = pd.DataFrame({"unique_id": ["a"], "ds": ["2024-08"], "value": [value]})
+    log, settings = series(np.full(970, 10), "a", "2022", "D"), {"data.period": "monthly", "data.repeated": "sum"}
+    result = forecast(log, 1, settings, overrides=overrides)
+    assert any("'a', the override of the running period is below" in one for one in result.notices) == is_named

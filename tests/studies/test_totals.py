@@ -38,6 +38,7 @@ def test_the_running_year_adds_up_over_a_hierarchy_with_gaps_and_a_late_part():
     ("frame", "total", "message"),
     [
         (series(NOISE[:26]), "year", "the running year of 'a' takes a horizon of 10, and it is 3"),
+        (pd.concat([series(NOISE[:33]), series(NOISE[:26], "b")]), "year", "'b' takes .* set forecast.align=true"),
         (series(NOISE[:26], freq="QS"), "month", "quarterly, and longer than a month"),
         (pd.DataFrame({"a": NOISE[:26]}), "year", "takes series with dates"),
         (series(NOISE[:26]), "2..4", "4 is more than the horizon"),

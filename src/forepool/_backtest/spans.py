@@ -13,6 +13,7 @@ from forepool._backtest.places import labels_at
 from forepool._data.calendar import Calendar
 from forepool._errors import InputError
 from forepool._limits import MAX_HORIZON
+from forepool._notes import has_kind
 from forepool._types import Bools, Ints
 
 MONTHS = {"month": 1, "quarter": 3, "year": 12}
@@ -83,7 +84,9 @@ class SpanIntake:
             further = self._numbers(self._calendar.following(case.ds, MAX_HORIZON), name)
             needed = case.horizon + np.count_nonzero(further == numbers[now])
             cause = f"the running {name} of {case.id!r} takes a horizon of {needed:,}, and it is {case.horizon:,}"
-            raise InputError(f"setting forecast.totals: {cause}")
+            is_behind = has_kind(case.notes, "ends early") and not np.isnan(case.y[-1])
+            remedy = ". It ends before the others: set forecast.align=true" * is_behind
+            raise InputError(f"setting forecast.totals: {cause}{remedy}")
         return int(periods[0]) - now + 1, int(periods[-1]) - now + 1
 
     def _numbers(self, ds: NDArray[Any], name: str) -> Ints:

@@ -1,5 +1,6 @@
 """A table that says something of some series on some dates, read with the help of what is known of those series."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,7 +62,7 @@ class DatedRows:
         if len(dated := [column for column in free if table.kind(column) == "date"]) > 1 and named is None:
             raise table.error(f"{table.listing(dated)} all hold dates. Name the one that is meant 'ds'.")
         codes, ids = read_ids(table, id_columns)
-        labels = as_text(date_cells(table, parts)).to_pylist()
+        labels = [re.sub(r" 00:00:00\.0+$", "", label) for label in as_text(date_cells(table, parts)).to_pylist()]
         _check_grain(table, labels, panel.calendar)
         ds = _dates(table, parts, codes, options, panel.calendar)
         others = [column for column in free if column not in parts.values()]

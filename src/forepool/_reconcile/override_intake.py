@@ -9,7 +9,7 @@ from forepool._data.dated_rows import DatedRows, TableSource, read_beside, texts
 from forepool._data.numbers import read_numbers
 from forepool._data.options import ReadOptions
 from forepool._data.series import Panel
-from forepool._data.table import Table
+from forepool._data.table import Table, listing
 from forepool._ensemble.overrides import Overrides
 from forepool._reconcile.adjusting import Adjusting, Contradiction, floor_of
 from forepool._reconcile.places import Place
@@ -41,6 +41,7 @@ class OverrideIntake:
         rows, self._values, self._reasons = read_beside(source, "overrides", options, read)
         self._ahead, self._allow_negative = RowsAhead(rows, panel.calendar), allow_negative
         self._places, self._rows = list[tuple[Place, float]](), dict[str, tuple[Ints, Ints]]()
+        self._below_booked: list[str] = []
         self.records: list[Overrides] = []
 
     def add(self, case: Case) -> None:
@@ -57,12 +58,15 @@ class OverrideIntake:
         values, reasons = np.full(case.horizon, np.nan), np.full(case.horizon, "", object)
         values[steps], reasons[steps] = self._values[rows], [self._reasons[row] or _NO_REASON for row in rows.tolist()]
         self._rows[case.id] = rows, steps
+        if len(case.booked) and ((values < case.booked) & (case.booked > 0)).any():
+            self._below_booked.append(case.id)
         self.records.append(Overrides(case.id, values, reasons.astype(str)))
 
     def notices(self) -> list[str]:
         """Once all series are added."""
         self._ahead.check_matched()
-        return []
+        notice = f"For {listing(self._below_booked)}, the override of the running period is below what is booked."
+        return [f"{notice} An override is for the whole period, and not for its rest."] * bool(self._below_booked)
 
     def check_sums(self, aggregations: list[list[str]], keys: list[str]) -> None:
         """Whether all can hold does not depend on the forecasts, so it is known before any fit."""

@@ -42,8 +42,8 @@ def _against(ours: Row, rival: Row, windows: int) -> str:
         return "it made no forecast"
     if math.isclose(miss, theirs, rel_tol=1e-9):
         return f"a tie, as it missed by {theirs:.1%} too"
-    winner, gain = ("the forecast", 1 - miss / theirs) if miss < theirs else (rival["candidate"], 1 - theirs / miss)
-    won = f"{winner} won, with {gain:.0%} less error ({miss:.1%} against {theirs:.1%})"
+    winner, (less, more) = "the forecast" if miss < theirs else rival["candidate"], sorted([miss, theirs])
+    won = f"{winner} won, with {1 - less / more:.0%} less error ({less:.1%} against {more:.1%})"
     won += f". The forecast was closer in {int(number(rival['windows_won']))} of {windows} window{'s' * (windows > 1)}"
     if math.isnan(p_value):
         return f"{won}. It takes more windows to tell whether that is chance"

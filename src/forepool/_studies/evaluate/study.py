@@ -73,7 +73,10 @@ class EvaluateStudy(Study[WithEvaluate]):
     def window(self, name: str) -> tuple[ForecastStudy, Intake]:
         """The forecast as it would have started then."""
         past = narrowed(self._rewound(self._panel(), name), self.settings)
-        return self._forecast, self._forecast.take_in([past], frames=replace(self.frames, is_replay=True))
+        try:
+            return self._forecast, self._forecast.take_in([past], frames=replace(self.frames, is_replay=True))
+        except InputError as error:
+            raise InputError(f"in the window that goes back {self._periods_back(name):,} periods: {error}") from None
 
     def with_facts(self, facts: Facts) -> Self:
         """The settings stay open, for each window to fill in from its own data."""
