@@ -42,6 +42,9 @@ def test_a_combination_shows_links_and_prints_each_series_at_each_cutoff(page, t
     page.go_back()
     page.go_back()
     expect(page.locator("#name")).to_have_text("02")
+    page.fill("#search", "")
+    page.select_option("#series", label=HOSTILE_ID)
+    assert page.text_content("#name") == HOSTILE_ID
 
 
 def test_a_replay_shows_each_past_forecast_beside_its_outcomes(page, tmp_path):

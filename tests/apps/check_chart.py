@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pages import CHEAP, HOSTILE_MEMBER, SALES, dates_in_sight, table, visit
+from pages import CHEAP, HOSTILE_MEMBER, SALES, dates_in_sight, focused, table, visit
 from playwright.sync_api import expect
 
 import forepool
@@ -38,8 +38,19 @@ def test_hovering_gives_the_values_and_dragging_zooms(page, out, result):
     assert dates_in_sight(page) == "Jan 2021 to Jun 2026"
 
 
-def test_the_keyboard_reads_and_zooms_a_series(page, out):
-    visit(page, out, series="007")
+def tab_to(page, name, most):
+    for _ in range(most):
+        page.keyboard.press("Tab")
+        if focused(page) == name:
+            return
+    pytest.fail(f"{name} is over {most} Tabs away")
+
+
+def test_the_keyboard_alone_finds_reads_and_zooms_a_series(page, out):
+    visit(page, out)
+    tab_to(page, "search", 40)
+    page.keyboard.type("007\n")
+    tab_to(page, "chart", 5)
     assert tip_after(page, "Home") == ["Jan 2021", f"Actual: {SALES['007'].iloc[0]:g}"]
     page.keyboard.press("+")
     assert dates_in_sight(page) == "Jan 2021 to Sep 2023"
@@ -56,6 +67,7 @@ def test_members_switch_on_and_the_backtest_is_drawn_only_where_it_is_scored(pag
     tips = [tip_after(page, "ArrowLeft") for _ in range(30)]
     drawn = [tip[0] for tip in tips if any(line.startswith("Forecast from") for line in tip)]
     assert drawn[::-1] == list(SALES.index[-12:].strftime("%b %Y"))
+    expect(page.locator("#chart .past")).to_have_count(2)
     page.uncheck("#show-past")
     expect(page.locator("#chart .past")).to_have_count(0)
 

@@ -63,7 +63,8 @@ def test_reload_back_and_forward_restore_each_view(page, out):
 
 
 @pytest.mark.parametrize(
-    ("words", "first"), [("T1", "T1"), ("t1 ", "T1"), ("BOXES gift", "Gift boxes"), ("brulee", "Crème brûlée")]
+    ("words", "first"),
+    [("T1", "T1"), ("t1 ", "T1"), ("BOXES gift", "Gift boxes"), ("brulee", "Crème brûlée"), ("SPI", "spike"), ("onerror", HOSTILE_ID)],
 )
 def test_the_search_puts_an_exact_name_first_and_takes_words_in_any_order(page, out, words, first):
     visit(page, out)
@@ -80,6 +81,7 @@ def test_the_list_sorts_and_a_filter_finds_a_series_by_any_of_its_reasons(page, 
     page.get_by_role("button", name="Forecast per month").click()
     assert by_size[listed(page)].is_monotonic_increasing
     review = result.review.query("unique_id != 'empty'").set_index("unique_id")
+    page.fill("#search", "spike")
     page.get_by_role("link", name="List them all").click()
     assert listed(page) == list(review.index)
     assert (review["other_reasons"] != "").any()

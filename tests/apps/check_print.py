@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pages import CHEAP, printed, table, visit
+from playwright.sync_api import expect
 
 import forepool
 
@@ -28,6 +29,9 @@ def test_a_series_prints_on_one_sheet_with_its_numbers(page, bakery, tmp_path, p
     assert all(words in sheet for words in ("cake", "orders.csv", "closed on Sundays", "Its week"))
     assert not any(words in sheet for words in ("bread", "Next", "How it was made"))
     assert page.inner_text("main") == before
+    page.emulate_media(media="print")
+    expect(page.locator("#search")).to_be_hidden()
+    expect(page.locator("#chart .forecast")).to_be_visible()
 
 
 def test_the_buttons_print_the_series_or_the_whole_report(page, bakery, tmp_path):
