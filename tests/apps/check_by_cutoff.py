@@ -12,6 +12,10 @@ import forepool
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+def made_at(result, name, cutoff):
+    return result.forecasts[(result.forecasts["unique_id"] == name) & (result.forecasts["cutoff"] == cutoff)]
+
+
 def values(column):
     return column.str.replace(",", "").astype(float).to_numpy()
 
@@ -28,7 +32,7 @@ def test_a_combination_shows_links_and_prints_each_series_at_each_cutoff(page, t
     page.press("#cutoff", "ArrowLeft")
     page.reload()
     assert (page.text_content("#name"), page.inner_text("#date")) == (HOSTILE_ID, "Sat 17 Feb 2024")
-    made = result.forecasts.query("unique_id == @HOSTILE_ID and cutoff == '2024-02-17'")
+    made = made_at(result, HOSTILE_ID, "2024-02-17")
     shown = table(page, "#numbers")["Forecast"]
     np.testing.assert_allclose(
         values(shown), made["forecast"], rtol=0, atol=max(0.5, 5 * bool(decimals)) / 10**decimals
@@ -50,7 +54,7 @@ def test_a_combination_shows_links_and_prints_each_series_at_each_cutoff(page, t
 def test_a_replay_shows_each_past_forecast_beside_its_outcomes(page, tmp_path):
     result = forepool.evaluate(SALES[["007", "jump"]], horizon=3, windows=2, settings=CHEAP)
     visit(page, result.save(tmp_path), series="jump", cutoff="2025-06-01")
-    made, shown = result.forecasts.query("unique_id == 'jump' and cutoff == '2025-06-01'"), table(page, "#numbers")
+    made, shown = made_at(result, "jump", "2025-06-01"), table(page, "#numbers")
     assert list(shown.index) == ["Jul 2025", "Aug 2025", "Sep 2025"]
     np.testing.assert_array_equal(values(shown["Forecast"]), made["forecast"].round())
     np.testing.assert_array_equal(values(shown["Outcome"]), made["y"])

@@ -3,19 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pages import CHEAP, HOSTILE_MEMBER, SALES, dates_in_sight, focused, table, visit
+from pages import CHEAP, HOSTILE_MEMBER, SALES, dates_in_sight, focused, table, tip_after, visit
 from playwright.sync_api import expect
 
 import forepool
 from forepool._report.forecast import charts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-def tip_after(page, *keys):
-    for key in keys:
-        page.press("#chart", key)
-    return page.inner_text("#tip").splitlines()
 
 
 def test_hovering_gives_the_values_and_dragging_zooms(page, out, result):

@@ -1,9 +1,12 @@
 """Links, reload, Back, the search and the keyboard in a forecast's report. `make test-apps` runs these."""
 
+import re
+from urllib.parse import unquote
+
 import pandas as pd
 import pytest
 from examples import HOSTILE_ID
-from pages import CHEAP, HOSTILE_MEMBER, RESOURCES, cut_off, focused, listed, visit
+from pages import CHEAP, HOSTILE_MEMBER, RESOURCES, cut_off, focused, listed, tip_after, visit
 from playwright.sync_api import expect
 
 import forepool
@@ -27,7 +30,7 @@ def test_a_link_opens_its_series_and_a_row_gives_that_link(page, out, name):
     visit(page, out)
     page.click("#more")
     page.locator("#series").get_by_role("link", name=name, exact=True).click()
-    assert page.url == address
+    assert unquote(page.url) == unquote(address)
 
 
 @pytest.mark.parametrize("address", ["series=tea", "series=%E0%A4%A", "series=empty&sort=x&filter=y&section=z"])
@@ -140,6 +143,9 @@ def test_a_hierarchy_opens_at_the_total_and_leads_down_along_and_up(page, tmp_pa
     parts = page.locator("#parts tbody a")
     expect(page.locator("#name")).to_have_text("total")
     expect(parts).to_have_text([HOSTILE_MEMBER, "North"])
+    first = re.search(r"Tried on (Q. \d+)", page.inner_text("#summary"))[1]
+    tips = [tip_after(page, "ArrowLeft") for _ in range(20)]
+    assert [tip[0] for tip in tips if any(line.startswith("Forecast from") for line in tip)][-1] == first
     parts.last.click()
     expect(parts).to_have_text(["Alby", "Brigg"])
     page.get_by_role("button", name="series (4)").click()

@@ -117,7 +117,8 @@ def test_every_number_of_a_series(page, run, name):
 
     mean, change, miss, against = list_figures(run, name)
     assert_shows(table(page, "#series").loc[name][:4], [mean, change, miss, against], [within.max(), 1, 1, 1])
-    assert_shows(page.inner_text("#summary"), [mean, abs(change), 12, 2025, 2025, miss, abs(against)])
+    summary = page.inner_text("#summary").replace("the same as", "0.000% above")
+    assert_shows(summary, [mean, abs(change), 12, 2025, 2025, miss, abs(against)])
     page.press("#chart", "Home")
     assert_shows(page.inner_text("#tip"), [2020, run.sales[name].iloc[0]], 0.005 * abs(run.sales[name].iloc[0]))
     page.press("#chart", "End")

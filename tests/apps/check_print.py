@@ -53,6 +53,7 @@ def test_a_long_horizon_fits_the_sheet_or_says_what_it_leaves_out(page, tmp_path
     load = pd.DataFrame({"load": np.random.default_rng(0).normal(5000 + 40 * hours.hour, 100)}, hours)
     visit(page, forepool.forecast(load, horizon=horizon, settings=CHEAP).save(tmp_path / "out"), series="load")
     numbers = table(page, "#numbers")
+    assert page.inner_text("#scrolls") == f"Scroll the table for all {horizon} dates."
     (sheet,) = printed(page, tmp_path / "load.pdf", "Letter")
     count = len(lacking(numbers, sheet))
     assert count == 0 if horizon == 168 else f"the last {count} dates" in sheet

@@ -59,6 +59,12 @@ def dates_in_sight(page):
     return page.locator("#chart svg").get_attribute("aria-label").rpartition("from ")[2]
 
 
+def tip_after(page, *keys):
+    for key in keys:
+        page.press("#chart", key)
+    return page.inner_text("#tip").splitlines()
+
+
 def focused(page):
     return page.evaluate("document.activeElement.id || document.activeElement.textContent")
 

@@ -186,7 +186,7 @@ def test_the_example_of_the_docs(example, monkeypatch):
 def test_the_report_opens_at_the_total_and_has_each_levels_gain(example):
     page = (example / "shops" / "report.html").read_text("utf-8")
     data = json.loads(re.search(r'<script id="data" type="application/json">(.*?)</script>', page)[1])
-    assert [one["place"] for one in data["series"] if one["id"] == data["first"]] == [["total", "", "", ""]]
+    assert data["series"][0]["place"] == ["total", "", "", ""]
     assert data["hierarchy"] == ["total", "region", "region/shop", "product", "series"]
     rmse = pd.read_csv(example / "shops" / "tables" / "accuracy_by_level.csv").set_index(["method", "level"])["rmse"]
     for level, change in (rmse["reconciled"] / rmse["unreconciled"] - 1).items():

@@ -123,7 +123,10 @@ def test_the_readmes_example_and_users_text(forepool, tmp_path):
     made = pd.read_csv(tmp_path / "combined" / "forecasts.csv")
     for series in data["series"]:
         drawn = [value for *_, rows in series["paths"] for value in rows[0]]
-        np.testing.assert_allclose(drawn, made[made["unique_id"] == series["id"]]["forecast"], rtol=1e-5)
+        decimals = [places for *_, rows in series["paths"] for places in rows[-1]]
+        forecasts = made[made["unique_id"] == series["id"]]["forecast"]
+        assert drawn == list(map(round, forecasts, decimals))
+        np.testing.assert_allclose(drawn, forecasts, rtol=0.005)  # three digits
     assert len(data["series"]) == made["unique_id"].nunique()
 
 

@@ -129,14 +129,15 @@ class SeriesChart:
 
     def _backtests(self) -> Iterator[tuple[int, list[Any]]]:
         """Where each starts, and those of its forecasts that are scored. They do not overlap, and end with the data."""
-        series = self.series
-        least_age = min(series.horizon, series.past_ages[series.past_scored.any(axis=1)].max(initial=0))
-        for origin, age in reversed(list(enumerate(series.past_ages.tolist()))):
-            if (start := len(series.history) - age) >= self.first and age >= least_age:
-                if (is_scored := series.past_scored[origin]).any():
-                    path = np.where(is_scored, series.past_forecasts[origin], np.nan)[:age]
-                    yield start - self.first, rounded_past(path, self._most_decimals)
-                least_age = age + series.horizon
+        series, drawn = self.series, 0  # the latest periods, which have a path already
+        origins = np.flatnonzero(series.past_scored.any(axis=1)).tolist()
+        for origin in reversed(origins):
+            age = int(series.past_ages[origin])
+            if age - drawn >= series.horizon or origin == origins[0]:
+                path = np.where(series.past_scored[origin], series.past_forecasts[origin], np.nan)[: age - drawn]
+                if (start := len(series.history) - age - self.first) >= 0 and np.isfinite(path).any():
+                    yield start, rounded_past(path, self._most_decimals)
+                drawn = age
 
     def _last_run(self, earlier: EarlierForecasts) -> tuple[int, list[Any]]:
         rows = earlier.cutoffs == earlier.cutoffs[-1]

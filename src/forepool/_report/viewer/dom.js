@@ -3,7 +3,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 
 function add(parent, tag, text = "", attributes = {}) {
-  const child = document.createElementNS(tag === "svg" ? "http://www.w3.org/2000/svg" : parent.namespaceURI, tag);
+  const child = document.createElementNS(tag === "svg" ? document.querySelector("svg").namespaceURI : parent.namespaceURI, tag);
   child.textContent = text;
   for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
   return parent.appendChild(child);

@@ -16,12 +16,14 @@ function addTable(parent, columns, rows = range(0, columns[0].cells.length), row
 function fitTables() {
   const tables = [...document.querySelectorAll(".table > table")];
   for (const table of tables) table.classList.remove("stacked");
-  if (!NARROW.matches || document.body.classList.contains("printing")) return;
-  for (const table of tables.filter((table) => table.offsetWidth > table.parentNode.clientWidth)) {
+  const mayStack = NARROW.matches && !document.body.classList.contains("printing"), dates = byId("numbers");
+  for (const table of tables.filter((table) => mayStack && table.offsetWidth > table.parentNode.clientWidth)) {
     const titles = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
     for (const cell of table.querySelectorAll("td")) cell.dataset.title = titles[cell.cellIndex];
     table.classList.add("stacked");
   }
+  // Many browsers hide a scroll bar that is not in use.
+  say("scrolls", dates.scrollHeight > dates.clientHeight + 1 && `Scroll the table for all ${number(dates.querySelectorAll("tbody tr").length)} dates.`);
 }
 
 window.addEventListener("resize", fitTables);
