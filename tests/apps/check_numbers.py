@@ -167,3 +167,14 @@ def test_the_picture_of_a_year_is_the_classical_decomposition(page, out):
     actual, usual = (values.groupby(trend.index.month).sum() for values in (SALES["007"][trend.index], trend))
     bars = 100 * (actual / usual - 1)
     assert_shows(page.locator("#pictures svg").get_attribute("aria-label"), bars.round(1))
+
+
+def test_the_picture_of_a_day_has_the_whole_pattern(page, tmp_path):
+    """Under a wandering level the effect is shrunk, and the models follow the rest."""
+    hours = pd.date_range("2025-03-01", periods=24 * 28, freq="h")
+    pattern = 0.2 * np.sin(2 * np.pi * np.arange(24) / 24)
+    level = np.exp(np.random.default_rng(0).normal(0, 0.018, len(hours)).cumsum())
+    load = pd.Series(5000 * level * (1 + pattern[hours.hour]), hours)
+    visit(page, forepool.forecast(load, horizon=2, settings=CHEAP).save(tmp_path))
+    bars = re.findall(r"([-+]?\d+)%", page.locator("#pictures svg").first.get_attribute("aria-label"))
+    np.testing.assert_allclose(np.array(bars, float), 100 * pattern, atol=3)  # the level adds noise

@@ -13,8 +13,9 @@ def average(values: Floats) -> float:
 
 def row_means(values: Floats) -> Floats:
     """Along the last axis, of the values that are there."""
-    counts = np.isfinite(values).sum(axis=-1)
-    return np.nansum(values, axis=-1) / np.where(counts > 0, counts, np.nan)
+    is_known = np.isfinite(values)
+    counts = is_known.sum(axis=-1)
+    return np.where(is_known, values, 0).sum(axis=-1) / np.where(counts > 0, counts, np.nan)
 
 
 def ratio(value: float, base: float) -> float:

@@ -15,6 +15,7 @@ from forepool._report.forecast.delivered import SeriesForecast
 from forepool._types import Floats, Ints
 
 _LEAST_CYCLES = 2
+_MUCH_LEFT = 1 / 3  # of the range of an effect
 
 
 @dataclass(frozen=True)
@@ -30,20 +31,16 @@ class _Cycle:
 def pictures(series: SeriesForecast, decimals: int) -> Iterator[dict[str, Any]]:
     """Each bar is a percentage, or an amount with these `decimals`. It may also be "closed", or None."""
     for cycle in _cycles(series.periods):
-        sizes = {size.when: size.effect for size in series.explanation.sizes if _is_of(cycle, size)}
-        if sizes:
-            adds, bars = series.explanation.adds, np.array([sizes.get(when, np.nan) for when in cycle.whens])
-        elif len(series.history) >= _LEAST_CYCLES * cycle.length:
-            adds, bars = _from_the_past(series.past_base, cycle)
-        else:
+        if not (pattern := _pattern(series, cycle)):
             continue
+        is_effect, adds, bars = pattern
         count, closed = (np.bincount(cycle.places, weights, len(bars)) for weights in (None, series.closed))
         is_closed = (closed == count) | (np.isnan(bars) & (closed > 0))
         shown, values = np.flatnonzero(count).tolist(), rounded(bars, decimals if adds else 1)
         if any(values):
             yield {
                 "of": cycle.name,
-                "isEffect": bool(sizes),
+                "isEffect": is_effect,
                 "adds": adds,
                 "labels": [cycle.labels[place] for place in shown],
                 "bars": ["closed" if is_closed[place] else values[place] for place in shown],
@@ -54,6 +51,27 @@ def other_effects(series: SeriesForecast) -> list[EffectSize]:
     """Those that no picture has."""
     cycles = _cycles(series.periods)
     return [size for size in series.explanation.sizes if not any(_is_of(cycle, size) for cycle in cycles)]
+
+
+def _pattern(series: SeriesForecast, cycle: _Cycle) -> tuple[bool, bool, Floats] | None:
+    """Whether it is the effect alone, whether it is in amounts, and its bars.
+
+    An effect is shrunk by its evidence. Where that leaves much of the pattern to the models, the bars have both parts.
+    """
+    sizes = {size.when: size.effect for size in series.explanation.sizes if _is_of(cycle, size)}
+    adds, effects = series.explanation.adds, np.array([sizes.get(when, np.nan) for when in cycle.whens])
+    if len(series.history) < _LEAST_CYCLES * cycle.length:
+        return (True, adds, effects) if sizes else None
+    left_adds, left = _from_the_past(series.past_base, cycle)
+    if not sizes:
+        return False, left_adds, left
+    if left_adds == adds and _range(left) > _MUCH_LEFT * _range(effects):
+        return False, adds, effects + left + (0 if adds else effects * left / 100)
+    return True, adds, effects
+
+
+def _range(bars: Floats) -> float:
+    return float(np.fmax.reduce(bars) - np.fmin.reduce(bars))
 
 
 def _is_of(cycle: _Cycle, size: EffectSize) -> bool:

@@ -44,10 +44,9 @@ def expected_of_latest(series: SeriesForecast, last: int, length: int, season: i
 
     The forecasts are the backtest's if it reaches so far, and else plain ones.
     """
-    for occasions in (_in_the_backtest(series, last, length), _plain(series, last, length, season)):
-        if occasions and (expected := _prediction_interval(series, occasions)):
-            return expected
-    return None
+    occasions = _in_the_backtest(series, last, length)
+    expected = occasions and _prediction_interval(series, occasions)
+    return expected or _prediction_interval(series, _plain(series, last, length, season))
 
 
 def widened(actual: float, forecast: float, low: float, high: float, level: float) -> Expected:

@@ -15,6 +15,7 @@ function layOutNumbers({ abreast = 1, isPlain = false, isBare = false, count = n
   const holder = emptied("numbers"), columns = numbers.columns.filter(({ isExtra }) => !(isPlain && isExtra));
   const each = Math.ceil(count / abreast), lacking = numbers.columns[0].cells.length - count;
   for (let first = 0; first < count; first += each) addTable(holder, columns, range(first, Math.min(each, count - first)), numbers.rowClass);
+  document.body.classList.toggle("plain", isPlain);
   document.body.classList.toggle("bare", isBare);
   const said = [columns.length < numbers.columns.length && "the explanations", lacking && `the last ${counted(lacking, "date")}`].filter(Boolean);
   say("not-printed", said.length && `The sheet has no room for ${said.join(", or for ")}. The report has all.`);
