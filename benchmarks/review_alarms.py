@@ -88,4 +88,6 @@ if __name__ == "__main__":
         for steps in DESIGNS[name][-1]:
             series = panel(name, arguments.each, arguments.seed + 1000 * steps)
             shares[name, steps] = flagged(series, forecast(series, steps, chosen, arguments.previous).review)
-    print(pd.DataFrame(shares).T.to_string(float_format="{:.1%}".format))
+    table = pd.DataFrame(shares)
+    table["all", ""] = table.mean(axis=1)
+    print(table.T.to_string(float_format="{:.1%}".format))
