@@ -21,7 +21,7 @@ from forepool._report.csv_files import Rows
 from forepool._run.store import save
 from forepool._spool import Spool
 
-_FITTED = 50
+_FITTED, _REPEATS = 50, 5
 
 
 def write_report(count: int, out: Path) -> None:
@@ -45,20 +45,27 @@ def write_report(count: int, out: Path) -> None:
 
 
 def measure(report: Path, count: int) -> None:
+    actions = {
+        "open": lambda: page.goto(report.as_uri()),
+        "sort": lambda: page.click("#series th button"),
+        "search": lambda: page.fill("#search", f"item {count - 1}"),
+    }
+    times = []
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        time.sleep(5)  # for the browser's own start to end
-        actions = {
-            "open": lambda: page.goto(report.as_uri()),
-            "sort": lambda: page.click("#series th button"),
-            "search": lambda: page.fill("#search", f"item {count - 1}"),
-        }
-        for name, action in actions.items():
-            start, cpu = time.perf_counter(), _browsers_cpu_seconds()
-            action()
-            page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")  # once it is painted
-            seconds, cpu = time.perf_counter() - start, _browsers_cpu_seconds() - cpu
-            print(f"{name}: {seconds:.2f} s, and {cpu:.2f} CPU seconds. {page.inner_text('#count')}")
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        for _ in range(_REPEATS):
+            page = browser.new_page()  # with a cache of its own
+            time.sleep(3)  # for its start to end
+            for name, action in actions.items():
+                start, cpu = time.perf_counter(), _browsers_cpu_seconds()
+                action()
+                page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")  # it is painted
+                times.append(
+                    (name, time.perf_counter() - start, _browsers_cpu_seconds() - cpu, page.inner_text("#count"))
+                )
+            page.close()
+    by_action = pd.DataFrame(times, columns=["action", "seconds", "CPU seconds", "list"]).groupby(["action", "list"])
+    print(by_action.agg(["min", "median"]).round(2))
     print(f"The page has {report.stat().st_size / 1e6:.0f} MB.")
 
 

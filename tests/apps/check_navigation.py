@@ -67,7 +67,14 @@ def test_reload_back_and_forward_restore_each_view(page, out):
 
 @pytest.mark.parametrize(
     ("words", "first"),
-    [("T1", "T1"), ("t1 ", "T1"), ("BOXES gift", "Gift boxes"), ("brulee", "Crème brûlée"), ("SPI", "spike"), ("onerror", HOSTILE_ID)],
+    [
+        ("T1", "T1"),
+        ("t1 ", "T1"),
+        ("BOXES gift", "Gift boxes"),
+        ("brulee", "Crème brûlée"),
+        ("SPI", "spike"),
+        ("onerror", HOSTILE_ID),
+    ],
 )
 def test_the_search_puts_an_exact_name_first_and_takes_words_in_any_order(page, out, words, first):
     visit(page, out)

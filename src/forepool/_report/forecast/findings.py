@@ -185,9 +185,10 @@ class Checks:
 
     @cached_property
     def _recent_shocks(self) -> list[int]:
-        first = max(self._last + 1 - max(self.one.values.shape[1], _RECENT), 0)
-        unfit = self.one.unfit.tolist() if self._noted("shocks") else []
-        return [time for time in unfit if time >= first and np.isfinite(self.one.history[time])]
+        series, count = self.one, max(self.one.horizon, _RECENT)
+        unfit = series.unfit.tolist() if self._noted("shocks") else []
+        recent = [time for time in unfit if time > self._last - count and np.isfinite(series.history[time])]
+        return [time for time in recent if not surprises.is_a_likely_count(series, time, count)]
 
     def _noted(self, *kinds: str) -> bool:
         return has_kind(self.one.notes, *kinds)

@@ -6,7 +6,7 @@ A series takes five of them, so one that holds no surprise is listed at most one
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtri, pdtr, stdtrit
 
 from forepool._report.forecast.delivered import SeriesForecast
 from forepool._report.forecast.measures import average, row_means, whole_seasons
@@ -54,6 +54,16 @@ def widened(actual: float, forecast: float, low: float, high: float, level: floa
     stretch = max(_NORMAL_LIMIT / float(ndtri(0.5 + level / 200)), 1)
     below, above = stretch * max(forecast - low, 0), stretch * max(high - forecast, 0)
     return Expected(actual, forecast, forecast - below, forecast + above)
+
+
+def is_a_likely_count(series: SeriesForecast, period: int, tried: int) -> bool:
+    """Whether Poisson counts would give so low a value in one of so many periods, as a slow seller's zero."""
+    if not series.is_count:
+        return False
+    before = series.past_base[:period]
+    level = average(before[np.isfinite(before)][-_PLAIN_OCCASIONS:])
+    (mean,), count = series.with_effects(np.array([level]), np.array([period])), series.history[period]
+    return bool(count < mean and tried * pdtr(count, mean) > FALSE_ALARMS)
 
 
 def biased_run(series: SeriesForecast) -> Floats:
