@@ -55,6 +55,5 @@ def _has_row(series: Series, panel: Panel) -> Bools:
 
 
 def _at(regressor: Series, ds: NDArray[Any]) -> Floats:
-    values = np.full(len(ds), np.nan)
-    values[np.isin(ds, regressor.ds)] = regressor.y[np.isin(regressor.ds, ds)]
-    return values
+    first, after = (regressor.ds.searchsorted(ds, side) for side in ("left", "right"))
+    return np.where(first < after, np.append(regressor.y, np.nan)[first], np.nan)

@@ -14,6 +14,7 @@ from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
 from forepool._models.gaps import filled
 from forepool._types import Floats, Ints, Singles
 
+_REMEMBERED = 2500  # the latest values, which are all that a model gets if it forgets old ones
 _OVERFLOW = 1e60  # times the series' scale; beyond it, squared errors are no longer safe to add up
 
 
@@ -105,6 +106,9 @@ class _Gathered:
 
     def add(self, model: Model, y: Floats, extras: Extras, rows: int | slice, steps: Ints) -> None:
         """One fit to `y`, which gives these rows their steps."""
+        if model.forgets and (start := len(y) - max(_REMEMBERED, 3 * model.season_length)) > 0:
+            start = int(np.flatnonzero(y[: start + 1] == y[: start + 1])[-1])
+            y, extras = y[start:], extras.between(start, len(extras.ds))
         if y[lowest := y.argmin()] != y[lowest]:  # a gap
             y = filled(y, model.season_length)
         if y[y.argmin()] == y[y.argmax()]:

@@ -5,7 +5,7 @@ In data by the hour, most columns repeat with the day or the week. Each distinct
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate, combinations
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ class ColumnBlock(NamedTuple):
     rows: Ints | None  # the matrix' row for each period, if it has fewer
 
     def by_period(self, values: Floats) -> Floats:
-        return values if self.rows is None else values[self.rows]
+        return values if self.rows is None else values.take(self.rows, 0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Linearised:
 
     def times(self, coefficients: Floats) -> Floats:
         """For one vector of coefficients, or a column each."""
-        return np.sum([one.by_period(one.matrix @ coefficients[one.columns]) for one in self.blocks], axis=0)
+        return reduce(np.add, (one.by_period(one.matrix @ coefficients[one.columns]) for one in self.blocks))
 
     def effects(self, coefficients: Floats, chosen: Bools | None = None) -> Floats:
         """The sum of the `chosen` columns' effects in each period, at the coefficients of the linearisation."""
@@ -66,7 +66,8 @@ class Linearised:
         blocks.append((slice(width, width + 1), response[:, None], every))
         products, by_day = np.empty((width + 1, width + 1)), np.empty((days[-1] + 1, width + 1))
         for place, matrix, rows in blocks:
-            products[place, place] = matrix.T @ (np.bincount(rows, weights, len(matrix))[:, None] * matrix)
+            weighted = np.sqrt(np.bincount(rows, weights, len(matrix)))[:, None] * matrix
+            products[place, place] = weighted.T @ weighted  # symmetric, and so half the work
             by_day[:, place] = coo_array((weights, (days, rows)), (len(by_day), len(matrix))) @ matrix
         for (place, matrix, rows), (other_place, other, other_rows) in combinations(blocks, 2):
             if rows is not blocks[0][2]:

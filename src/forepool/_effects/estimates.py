@@ -30,7 +30,7 @@ _LEAST_VALUES, _LEAST_DAYS = 6, 3
 _MOST_DAYS, _MOST_DAYS_OF_HOURS = 4000, 1200  # that are fitted: older ones add time, and say little about today
 _DAYS_OF_ROUTINE = 21  # from which a model can learn the week by itself
 _RETURNS = 0.02  # the share of negative values from which effects cannot multiply
-_CLEARLY_BETTER = 10.0  # a difference of deviances
+_CLEARLY_BETTER, _OUT_OF_THE_RUNNING = 10.0, 300.0  # differences of deviances
 _FAINT = 0.15  # of the usual precision
 
 
@@ -90,6 +90,7 @@ class Estimator:
         self._known, self._replay = known, Replay(known.horizon, cycle)
         self._latest: Regression | None = None
         self._earlier: dict[bool, Regression] = {}  # by whether effects add
+        self._lead_of_adding = 0.0  # in deviance, when both forms were last fitted
         self._driver_terms: dict[str, list[Term]] = {}  # by how weeks are dated
 
     def has_terms(self, drawn: Outline) -> bool:
@@ -104,12 +105,12 @@ class Estimator:
             return None
         with np.errstate(all="ignore"):
             estimate = self._of_better_form(y, drawn, window, pool)
-            dates, shocks = self._dates(estimate, y), self._shocks(estimate.removed(y), drawn)
+            dates, shocks = self._dates(estimate, y), self._shocks(estimate.removed(y), drawn, window)
             if not dates and not shocks.any():
                 estimate = replace(estimate, shocks=shocks)
             else:
                 # A shock stands out both with and without the effects, which it may have bent.
-                shocks = shocks & self._shocks(y, drawn) if shocks.any() else shocks
+                shocks = shocks & self._shocks(y, drawn, window) if shocks.any() else shocks
                 if dates:
                     shocks &= ~np.isin(self._known.periods.dates[: len(y)], dates).any(axis=1)
                 self._earlier[estimate.fit.adds], y = estimate.fit, np.where(shocks, np.nan, y)
@@ -135,6 +136,8 @@ class Estimator:
         """Effects multiply, unless the series goes negative or a regressor clearly adds."""
         if -np.nansum(np.minimum(y, 0)) > _RETURNS * np.nansum(np.abs(y)):
             return self._fitted(y, drawn, window, pool, True, [])
+        if abs(self._lead_of_adding) > _OUT_OF_THE_RUNNING:
+            return self._fitted(y, drawn, window, pool, self._lead_of_adding > 0, [])
         multiplying = self._fitted(y, drawn, window, pool, False, [])
         sources = multiplying.fit.design.by_column(lambda term: term.source)[multiplying.fit.gained > 0]
         has_amounts = any(not one.is_flag and one.name in sources for one in multiplying.regressors)
@@ -142,7 +145,8 @@ class Estimator:
             return multiplying
         adding = self._fitted(y, drawn, window, pool, True, [])
         self._earlier |= {False: multiplying.fit, True: adding.fit}
-        return adding if adding.fit.deviance < multiplying.fit.deviance - _CLEARLY_BETTER else multiplying
+        self._lead_of_adding = multiplying.fit.deviance - adding.fit.deviance
+        return adding if self._lead_of_adding > _CLEARLY_BETTER else multiplying
 
     def _fitted(
         self, y: Floats, drawn: Outline, window: slice, pool: Pool | None, adds: bool, dates: list[int]
@@ -183,8 +187,10 @@ class Estimator:
         by_day = np.bincount(days - days[0], np.nan_to_num(left)) / np.bincount(days - days[0], ~np.isnan(left))
         return outstanding_dates(by_day, periods.dates[periods.day_starts[days[0] : days[-1] + 1]])
 
-    def _shocks(self, y: Floats, drawn: Outline) -> Bools:
-        return np.zeros(len(y), bool) if "shocks" in self._known.skip else shocks_in(y, drawn, self._known.periods)
+    def _shocks(self, y: Floats, drawn: Outline, window: slice) -> Bools:
+        if "shocks" in self._known.skip:
+            return np.zeros(len(y), bool)
+        return shocks_in(y, drawn, self._known.periods, window.start)
 
 
 def shocks_in(y: Floats, drawn: Outline, periods: Periods, first: int = 0) -> Bools:

@@ -28,9 +28,9 @@ class Posterior(NamedTuple):
     @classmethod
     def of(cls, products: Floats, variances: Floats) -> "Posterior":
         active = np.flatnonzero(variances)
-        precision = products[active][:, active]
+        precision = products.take(active, 0).take(active, 1)
         precision.flat[:: len(active) + 1] += 1 / variances[active] + _JITTER * abs(precision.diagonal()).max()
-        root, failed = dpotrf(precision, lower=True)
+        root, failed = dpotrf(precision.T, lower=True, overwrite_a=True)  # in its own order, so with no copy
         if failed:
             raise np.linalg.LinAlgError("the regression's precision is not positive")
         return cls(active, root)
@@ -43,7 +43,7 @@ class Posterior(NamedTuple):
 
     def unexplained(self, products: Floats, columns: Ints) -> Floats:
         """The products of these columns and the response, less what the active ones explain of them."""
-        chosen = products[:, np.append(columns, -1)]
+        chosen = products.take(np.append(columns, -1), 1)
         explained = self.whitened(chosen[self.active])
         return chosen[np.append(columns, -1)] - explained.T @ explained
 

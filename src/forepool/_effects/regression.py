@@ -166,7 +166,7 @@ class _Sums(NamedTuple):
     def best_wander(self, start: Wander, variances: Floats, is_steady: bool) -> tuple[Wander, float]:
         """Downhill on the grid. With it comes the variance of the noise."""
         columns = np.append(np.flatnonzero(variances), -1)
-        products, by_day = self.products[columns][:, columns], self.by_day.take(columns, axis=1)
+        products, by_day = self.products.take(columns, 0).take(columns, 1), self.by_day.take(columns, 1)
         variances, tried = variances[columns[:-1]], dict[Wander, tuple[float, float]]()
 
         def deviance(wander: Wander) -> float:

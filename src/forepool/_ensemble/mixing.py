@@ -5,7 +5,7 @@ import numpy as np
 from forepool._ensemble.knots import SHARES
 from forepool._types import Bools, Floats
 
-_SCORED = slice(1, -1, 2)  # every other decile tells as much
+SCORED = slice(1, -1, 2)  # every other decile tells as much
 _OWN = 30  # the evidence at which losses weigh as much as what they are shrunk towards
 _RIDGE = 0.02
 
@@ -21,10 +21,10 @@ def pair_losses(errors: Floats, offsets: Floats) -> Floats:
 
     Between those it is close to the loss of any weights w. `offsets` have the further axes source and share.
     """
-    sources, offsets = offsets.shape[-2], offsets[..., _SCORED]
+    sources, offsets = offsets.shape[-2], offsets[..., SCORED]
     (first, second), halfway = np.triu_indices(sources), np.empty((*errors.shape, sources, sources))
     means = (offsets[..., first, :] + offsets[..., second, :]) / 2
-    halfway[..., first, second] = halfway[..., second, first] = pinball(errors[..., None], means, SHARES[_SCORED])
+    halfway[..., first, second] = halfway[..., second, first] = pinball(errors[..., None], means, SHARES[SCORED])
     alone = halfway.diagonal(axis1=-2, axis2=-1)
     return 2 * halfway - (alone[..., None] + alone[..., None, :]) / 2
 

@@ -1,16 +1,19 @@
 """DIRECT: a regression for each step ahead, on the series' past and its regressors."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from forepool._ensemble.knots import PARTS, SHARES
+from forepool._ensemble.mixing import SCORED, pinball
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.direct_features import TrainingRows, smoothed
 from forepool._types import Bools, Floats, Singles
 
 _MOST_ORIGINS, _MOST_ROWS, _MOST_REGRESSORS = 500, 15_000, 6  # which bound a fit's time
-_MEMORY = 150  # origins, after which one counts 1 / e
+_MEMORY, _CHOICE_MEMORY = 150, 40  # origins, after which one counts 1 / e: in a fit, and in the choice between fits
+_REVIEW = 6  # the origins from one choice to the next
 _LEAST_CYCLES = 30  # for the origins to keep to one place in the cycle
 _SHARED_PENALTY, _STEP_PENALTY = 30, 300  # the precisions of what neighbouring steps share, and of a step's own part
 _REACH = 2  # beyond the transformed history. The way back would blow up anything further.
@@ -20,28 +23,34 @@ _OUT_OF_SAMPLE = 1.1  # errors, over those of the fit
 
 @dataclass(kw_only=True)
 class Direct(Model):
-    """It works on the inverse hyperbolic sine, which tames spikes of either sign (Uniejewski and others, 2018)."""
+    """It works on the inverse hyperbolic sine, which tames spikes of either sign (Uniejewski and others, 2018).
+
+    Every few origins it tries several centres and scales for that, and keeps those whose quantiles lately fitted best.
+    """
 
     has_quantiles = follows_routine = True
+
+    def __post_init__(self) -> None:
+        self._calls, self._choice, self._slopes = 0, 0, np.empty((0, 0), np.float32)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         if len(y) < 8:
             raise FitError("it takes 8 values")
         rows, first = self._rows(len(y), horizon)
         y, regressors = y[first:], self.regressors(len(y) + horizon)[first:]
-        centre = np.median(y[-28 * rows.block :])
-        scale = 1.25 * np.abs(y - centre).mean() or 1.0
-        values = np.arcsinh((y - centre) / scale)
-
-        levels, is_known = rows.levels(values), rows.targets < len(y)
-        targets = np.where(is_known, values[rows.targets.clip(max=len(y) - 1)] - levels, 0)
-        volatility = _volatility(values, rows)
-        inputs = _inputs(rows, values, regressors[np.arange(len(y) + horizon).clip(max=len(regressors) - 1)])
-        inputs /= volatility
-        fitted, offsets = _fitted(inputs, targets / volatility, is_known)
+        regressors = regressors[np.arange(len(y) + horizon).clip(max=len(regressors) - 1)]
+        transformations = _transformations(y, rows.block)
+        fit = _Fit.of(y, regressors, rows, transformations[self._choice], self._slopes)
+        if self._calls % _REVIEW == 0:
+            fits = [
+                fit if place == self._choice else _Fit.of(y, regressors, rows, one, fit.slopes)
+                for place, one in enumerate(transformations)
+            ]
+            self._choice = int(np.argmin([one.recent_loss(y, rows) for one in fits]))
+            fit = fits[self._choice]
+        self._calls, self._slopes = self._calls + 1, fit.slopes
         doubt = _OUT_OF_SAMPLE + horizon / len(y)  # a short history holds few errors that are apart
-        transformed = levels[-1] + volatility[-1] * (fitted[:, None] + doubt * offsets)
-        quantiles = centre + scale * np.sinh(transformed.clip(values.min() - _REACH, values.max() + _REACH))
+        quantiles = fit.quantiles(doubt * fit.offsets, slice(-1, None))[:, 0]
         return Forecast(quantiles @ PARTS, f"direct{rows.seasons}", quantiles=quantiles)
 
     def _rows(self, length: int, horizon: int) -> tuple[TrainingRows, int]:
@@ -55,6 +64,49 @@ class Direct(Model):
         return TrainingRows(lasts[::-1], horizon, seasons, block), first
 
 
+def _transformations(y: Floats, block: int) -> list[tuple[float, float]]:
+    """Centres and scales: for spikes, for a flat base with spikes, and like a logarithm if the values allow it."""
+    centre = float(np.median(y[-28 * block :]))
+    spread = float(np.abs(y - centre).mean()) or 1.0
+    mild = (0.0, 0.3 * float(y.mean())) if y.min() >= 0 < y.max() else (centre, 4 * spread)
+    return [(centre, 1.25 * spread), (centre, 0.35 * spread), mild]
+
+
+class _Fit(NamedTuple):
+    """The regressions under one transformation."""
+
+    centre: float
+    scale: float
+    limits: tuple[float, float]
+    slopes: Singles  # by step and feature
+    fitted: Floats  # by step and origin
+    volatility: Floats  # by origin
+    offsets: Floats  # to the quantiles, by step and share, where the volatility is 1
+
+    @classmethod
+    def of(
+        cls, y: Floats, regressors: Floats, rows: TrainingRows, transformation: tuple[float, float], start: Singles
+    ) -> "_Fit":
+        centre, scale = transformation
+        values = np.arcsinh((y - centre) / scale)
+        levels, is_known, volatility = rows.levels(values), rows.targets < len(y), _volatility(values, rows)
+        targets = np.where(is_known, values[rows.targets.clip(max=len(y) - 1)] - levels, 0) / volatility
+        slopes, fitted, offsets = _fitted(_inputs(rows, values, regressors, volatility), targets, is_known, start)
+        limits = values.min() - _REACH, values.max() + _REACH
+        return cls(centre, scale, limits, slopes, levels + volatility * fitted, volatility, offsets)
+
+    def quantiles(self, offsets: Floats, origins: slice) -> Floats:
+        """By step, origin and offset."""
+        transformed = self.fitted[:, origins, None] + self.volatility[origins, None] * offsets[:, None]
+        return self.centre + self.scale * np.sinh(transformed.clip(*self.limits))
+
+    def recent_loss(self, y: Floats, rows: TrainingRows) -> float:
+        origins = slice(-3 * _CHOICE_MEMORY, None)
+        targets, quantiles = rows.targets[:, origins], self.quantiles(self.offsets[:, SCORED], origins)
+        losses = pinball(y[targets.clip(max=len(y) - 1)], quantiles, SHARES[SCORED]) * (targets < len(y))
+        return float(losses.sum(axis=0)[::-1] @ np.exp(-np.arange(targets.shape[1]) / _CHOICE_MEMORY))
+
+
 def _volatility(values: Floats, rows: TrainingRows) -> Floats:
     """At each origin, relative to the others. The errors that follow go with it."""
     lag = rows.block if rows.block in rows.seasons else 1
@@ -63,9 +115,12 @@ def _volatility(values: Floats, rows: TrainingRows) -> Floats:
     return (recent / recent.mean() + 0.3) / 1.3
 
 
-def _inputs(rows: TrainingRows, values: Floats, regressors: Floats) -> Singles:
-    """By step, feature and origin. A regressor's features have the size of the series', and so the same prior."""
+def _inputs(rows: TrainingRows, values: Floats, regressors: Floats, volatility: Floats) -> Singles:
+    """By step, feature and origin, for targets that are divided by the volatility. So are the series' features, but
+    not a regressor's: its effect grows in rough times. They have the size of the series', and so the same prior.
+    """
     features = rows.of_series(values)
+    own = len(features)
     size = np.sqrt(np.mean([np.mean(feature**2) for feature in features])) + 1e-9
     varying = [column for column in regressors.T if np.ptp(column[: len(values)])]
     for column in varying[:_MOST_REGRESSORS]:
@@ -75,23 +130,28 @@ def _inputs(rows: TrainingRows, values: Floats, regressors: Floats) -> Singles:
     inputs = np.full((rows.horizon, len(features) + 1, len(rows.lasts)), 3 * size, np.float32)
     for place, feature in enumerate(features):
         inputs[:, place] = feature
+    inputs[:, :own] /= volatility.astype(np.float32)
+    inputs[:, -1] /= volatility
     return inputs
 
 
-def _fitted(inputs: Singles, targets: Floats, is_known: Bools) -> tuple[Floats, Floats]:
-    """By step: the fit at the last origin, and the distances to its quantiles. The second round has Huber's weights."""
+def _fitted(inputs: Singles, targets: Floats, is_known: Bools, start: Singles) -> tuple[Singles, Singles, Floats]:
+    """By step: the slopes, their fit at each origin, and the distances to its quantiles.
+
+    Huber's weights come from the errors of the slopes to `start` from, or else from those of a plain fit.
+    """
     steps = np.arange(1, len(inputs) + 1)
     nearness = np.minimum.outer(steps, steps) / np.maximum.outer(steps, steps)
     nearness *= len(steps) ** 0.5 / nearness.sum(axis=1, keepdims=True)
     recency = np.where(is_known, np.exp(-np.arange(inputs.shape[2])[::-1] / _MEMORY), 0)
-    weights = recency / (0.1 * np.mean(inputs[:, :-1] ** 2, dtype=float) + 1e-12)
-    for _ in range(2):
-        fitted = (_slopes(inputs, targets, weights, nearness).astype(np.float32)[:, None] @ inputs)[:, 0]
-        errors = targets - fitted
-        sizes = _step_means(np.abs(errors), recency)
-        limits = _HUBER * sizes
-        weights = recency / limits / np.maximum(np.abs(errors), limits)
-    return fitted[:, -1].astype(float), sizes * np.quantile((errors / sizes)[is_known], SHARES)
+    if start.shape != inputs.shape[:2]:
+        start = _slopes(inputs, targets, recency / (0.1 * np.mean(inputs[:, :-1] ** 2, dtype=float) + 1e-12), nearness)
+    misses = np.abs(targets - (start[:, None] @ inputs)[:, 0])
+    limits = _HUBER * _step_means(misses, recency)
+    slopes = _slopes(inputs, targets, recency / limits / np.maximum(misses, limits), nearness)
+    errors = targets - (fitted := (slopes[:, None] @ inputs)[:, 0])
+    sizes = _step_means(np.abs(errors), recency)
+    return slopes, fitted, sizes * np.quantile((errors / sizes)[is_known], SHARES)
 
 
 def _step_means(values: Floats, weights: Floats) -> Floats:
@@ -102,7 +162,7 @@ def _step_means(values: Floats, weights: Floats) -> Floats:
     return means[np.arange(len(means)).clip(max=reached - 1), None] + 1e-6
 
 
-def _slopes(inputs: Singles, targets: Floats, weights: Floats, nearness: Floats) -> Floats:
+def _slopes(inputs: Singles, targets: Floats, weights: Floats, nearness: Floats) -> Singles:
     """Ridge regressions, each shrunk towards that of the steps near it, and that towards zero."""
     weighted, identity = inputs * weights[:, None].astype(np.float32), np.eye(inputs.shape[1])
     products = (weighted @ inputs.transpose(0, 2, 1)).astype(float)
@@ -111,4 +171,5 @@ def _slopes(inputs: Singles, targets: Floats, weights: Floats, nearness: Floats)
     rounding = 1e-6 * products.diagonal(axis1=1, axis2=2).max() * identity
     of_neighbours = np.tensordot(nearness, products, 1) + _SHARED_PENALTY * identity + rounding
     shared = np.linalg.solve(of_neighbours, np.tensordot(nearness, sums, 1))
-    return (shared + np.linalg.solve(products + _STEP_PENALTY * identity + rounding, sums - products @ shared))[..., 0]
+    own = np.linalg.solve(products + _STEP_PENALTY * identity + rounding, sums - products @ shared)
+    return (shared + own)[..., 0].astype(np.float32)

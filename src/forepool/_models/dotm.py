@@ -24,6 +24,8 @@ _TOLERANCE = 1e-6  # two parameters are cheap to fit in full
 
 @dataclass(kw_only=True)
 class Dotm(Model):
+    forgets = True
+
     def __post_init__(self) -> None:
         self._estimates = np.array([0.5, 0.5])  # the standard Theta method has theta = 2
 

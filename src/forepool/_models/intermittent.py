@@ -32,6 +32,8 @@ class Imapa(Model):
     The longest means span the mean interval between demands, or two periods.
     """
 
+    forgets = True
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         levels = int(np.clip(round(len(y) / np.count_nonzero(y)), 2, min(_MOST_LEVELS, max(len(y) // 2, 1))))
         means = (y[len(y) % level :].reshape(-1, level).mean(axis=1) for level in range(1, levels + 1))

@@ -14,6 +14,8 @@ def fit_ses(y: Floats) -> EtsFit:
 
 @dataclass(kw_only=True)
 class Ses(Model):
+    forgets = True
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         fit = fit_ses(y)
         return Forecast(fit.forecast(horizon), f"SES(alpha={fit.alpha:.2f})")

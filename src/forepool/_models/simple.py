@@ -44,6 +44,8 @@ class Drift(Model):
 class Croston(Model):
     """Croston (1972): the smoothed size of a demand over the smoothed interval between demands."""
 
+    forgets = True
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         demands = np.flatnonzero(y)
         rate = _smoothed(y[demands]) / _smoothed(np.diff(demands, prepend=-1).astype(float))

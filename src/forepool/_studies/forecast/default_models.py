@@ -12,7 +12,7 @@ FOR_LONG_SERIES = "DIRECT"
 _ALL = [*_OF_ONE_SERIES, "SEASONALAR", FOR_LONG_SERIES, "TSB", "IMAPA", "NET", "LIGHTGBM", "POOLED"]
 PRETRAINED = "CHRONOS"  # what `forecast.pretrained` adds
 _LEAST_PANEL = 16  # series
-_LONG_SERIES, _ENOUGH_FOR_TREES = 100, 5000  # values: of the average series, and of the file
+_LONG_SERIES = 100  # values of the average series
 
 
 def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[str]:
@@ -29,7 +29,7 @@ def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[
         "SEASONALAR": is_daily_or_finer,
         FOR_LONG_SERIES: has_long_series(facts, series) and (is_within_days or not is_panel),
         "NET": is_panel,
-        "LIGHTGBM": is_panel or facts.values >= _ENOUGH_FOR_TREES,
+        "LIGHTGBM": is_panel,
         "POOLED": is_panel and is_fine,
     }
     wanted |= dict.fromkeys(FOR_ZEROS, facts.has_zeros or not is_panel)
