@@ -165,6 +165,21 @@ def test_a_running_total_is_not_below_what_is_booked():
     assert so_far <= total["lo-95"] < total["forecast"] == pytest.approx(so_far + 5 * 30 + 300, rel=0.05)
 
 
+def test_a_rush_in_the_running_month_may_stop_or_go_on():
+    log = orders("a", "2022-01-01", "2024-08-15")
+    log.loc[log["ds"] >= "2024-08-01", "y"] *= 3
+    august = forecast(log, 1, **MONTHLY).forecasts.iloc[0]
+    assert august["lo-95"] < 450 + 16 * 10 < 450 + 16 * 30 < august["hi-95"]
+
+
+def test_a_slow_part_may_sell_no_more_than_it_has_booked():
+    """It has an order every 107 days, so the last 11 days of August will most likely bring none."""
+    log = orders("a", "2020-01-01", "2023-08-20")
+    log["y"] = np.where(np.arange(len(log)) % 107 == 5, 20, 0) + 60 * (log["ds"] == "2023-08-16")
+    august, september = (row for _, row in forecast(log, 2, **MONTHLY).forecasts.iterrows())
+    assert august["lo-80"] == 60 < august["forecast"] < 60 + september["forecast"]
+
+
 def test_a_replay_knows_nothing_of_what_was_booked_later():
     panel = series_from_frame(orders("a", "2022-01-01", "2024-08-26"), ReadOptions(period="monthly", repeated="sum"))
     assert panel.series[0].running

@@ -133,3 +133,15 @@ def test_an_override_below_what_is_booked_is_named(value, is_named):
     log, settings = series(np.full(970, 10), "a", "2022", "D"), {"data.period": "monthly", "data.repeated": "sum"}
     result = forecast(log, 1, settings, overrides=overrides)
     assert any("'a', the override of the running period is below" in one for one in result.notices) == is_named
+
+
+@pytest.mark.parametrize("order", [60, 200])
+def test_a_known_order_for_a_slow_part_adds_to_its_total_and_not_to_its_doubt(order):
+    sales = np.zeros(200)
+    sales[[5, 33, 64, 92, 126, 158, 170, 188]] = 20
+    frame, settings = series(sales, start="2023", freq="D"), {"forecast.totals": [14]}
+    before, after = (
+        forecast(frame, 14, settings, quantiles=[0.05, 0.95], overrides=given).totals.iloc[0]
+        for given in (None, pd.DataFrame({"ds": ["2023-07-25"], "value": order}))
+    )
+    assert after[["q-5", "q-95"]].tolist() == pytest.approx((before[["q-5", "q-95"]] + order).tolist(), abs=5)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from forepool._ensemble.forecasts import Forecasts
+from forepool._ensemble.knots import SHARES, student
 from forepool._ensemble.traits import Traits
 from forepool._types import Floats
 
@@ -12,7 +13,8 @@ from forepool._types import Floats
 def with_booked(members: Forecasts, traits: Traits, booked: Floats, open_shares: Floats) -> tuple[Forecasts, Traits]:
     """The last origin's forecasts, which are of whole periods, take in what is `booked` at each step.
 
-    This is Benktander's rule: the further a period has run, the more its own pace says about its rest.
+    This is Benktander's rule: the further a period has run, the more its own pace says about its rest. An
+    intermittent demand comes in lumps, which set no pace.
     """
     if not len(booked):
         return members, traits
@@ -25,16 +27,23 @@ def with_booked(members: Forecasts, traits: Traits, booked: Floats, open_shares:
     if not traits.largest[-1]:  # its first sales are all that the models could go by, and stand for one period's
         means[-1, means[-1] == 0], traits = booked.sum(), replace(traits, random_walk=abs(booked.sum()) / 2)
     lows, highs = (limit[-1, :, None] for limit in traits.limits)
-    means[-1] = np.where(share < 1, (so_far + share * (so_far + share * means[-1])).clip(lows, highs), means[-1])
+    pace = means[-1] if traits.intermittent[-1] else so_far + share * means[-1]
+    means[-1] = np.where(share < 1, (so_far + share * pace).clip(lows, highs), means[-1])
     shifts = (means - members.means)[:, :, members.columns(members.with_quantiles), None]
     quantiles = members.quantiles + shifts if members.with_quantiles else members.quantiles
     return replace(members, means=means, quantiles=quantiles), traits
 
 
 def narrowed_to_the_rest(combination: Forecasts, traits: Traits) -> Forecasts:
-    """Only the open share of a period has any variance. An intermittent demand keeps its own distribution."""
-    if (traits.open_shares == 1).all():
+    """Only the open share of a period has any variance. An intermittent demand keeps its own distribution.
+
+    A pace that the past never had may stop or go on, so the rest is at least as unsure as the pace has moved it.
+    """
+    shares, means = traits.open_shares[:, :, None, None], combination.means[..., None]
+    if (shares == 1).all() or traits.intermittent[-1]:
         return combination
-    factors = np.where(traits.intermittent[:, None], 1, np.sqrt(traits.open_shares))[:, :, None, None]
-    offsets = combination.quantiles - combination.means[..., None]
-    return replace(combination, quantiles=combination.quantiles + (factors - 1) * offsets)
+    booked = traits.booked[:, :, None, None]
+    by_pace = (booked - (means - booked) * (1 - shares) / shares.clip(1e-9)) * (booked > 0) * (shares < 1)
+    offsets, least = combination.quantiles - means, np.abs(by_pace) * student(SHARES)
+    narrowed = means + np.sqrt(shares) * np.sort(np.where(np.abs(least) > np.abs(offsets), least, offsets))
+    return replace(combination, quantiles=np.where(shares < 1, narrowed, combination.quantiles))

@@ -51,7 +51,9 @@ def _spreads(table: Forecasts, traits: Traits, origins: slice) -> tuple[Spreads,
 
 def _with_demands(quantiles: Floats, means: Floats, traits: Traits, origins: slice) -> Floats:
     chances, demands = traits.demand_chances[origins], traits.demands[origins]
+    booked = np.broadcast_to(traits.booked, traits.closed.shape)[origins]
     for origin in np.flatnonzero(chances > 0).tolist():
-        sizes = demands[origin]
-        quantiles[origin] = demand_quantiles(means[origin], chances[origin], sizes[sizes > 0])
+        sizes, so_far = demands[origin], booked[origin].reshape(-1, *[1] * (means.ndim - 2))
+        rest = demand_quantiles(means[origin] - so_far, chances[origin], sizes[sizes > 0])
+        quantiles[origin] = so_far[..., None] + rest
     return quantiles

@@ -30,8 +30,12 @@ class Overrides:
             bounds[-1] = min(bounds[-1, 0], possible.min()), max(bounds[-1, 1], possible.max())
         demands[-1, 1] *= 1 - is_set.mean()
         booked = np.where(is_set, np.minimum(traits.booked, self.values), traits.booked)
-        allowing = replace(traits, closed=closed, bounds=bounds, raw_demands=demands, booked=booked)
-        return moved(combination, traits, means), allowing
+        after, orders = moved(combination, traits, means), np.zeros_like(means)
+        if traits.intermittent[-1]:  # what lifts a step off zero is a known order, and no sum of chance demands
+            lowest = after.quantiles[-1, is_set, 0, 0].clip(max=values)
+            orders[-1, is_set] = np.floor(lowest) if traits.is_count[-1] else lowest
+        booked = np.maximum(booked, orders)
+        return after, replace(traits, closed=closed, bounds=bounds, raw_demands=demands, booked=booked)
 
     def notes(self) -> Notes:
         reasons, count = dict.fromkeys(filter(None, self.reasons.tolist())), int(np.isfinite(self.values).sum())

@@ -115,17 +115,18 @@ class Totals:
     def _quantiles(self, deviations: Floats, probabilities: Floats, origins: slice) -> Floats:
         """By origin, total, one of the `deviations` and probability."""
         means, deviations = self._centres[origins, :, None, None], deviations[..., None]
-        floors = self.traits.of_totals(self.spans).limits[0][origins, :, None, None]
+        certain = self._certain[origins, :, None, None]
+        floors = self.traits.of_totals(self.spans).limits[0][origins, :, None, None] - certain
         # Forecasts leave out shocks, which are mostly peaks. The variance of an intermittent demand has them already.
         tilted = _heavy(probabilities) * (1 + _TILT * np.isfinite(floors) * np.sign(probabilities - 0.5))
         scores = np.where(self.traits.intermittent[origins, None, None, None], ndtri(probabilities), tilted)
         idle = self._chances_of_none(means, deviations, origins) * (floors == 0)
         if not idle.any():
-            return _gamma(means, deviations, floors, scores)
+            return certain + _gamma(means, deviations, floors, scores)
         sales = means / (1 - idle)
         spreads = np.sqrt((deviations**2 / (1 - idle) - idle * sales**2).clip(0))
         scores = np.where(idle > 0, ndtri(((probabilities - idle) / (1 - idle)).clip(1e-9)), scores)
-        return np.where(probabilities > idle, _gamma(sales, spreads, floors, scores), 0 * deviations)
+        return certain + np.where(probabilities > idle, _gamma(sales, spreads, floors, scores), 0 * deviations)
 
     def _chances_of_none(self, means: Floats, deviations: Floats, origins: slice) -> Floats:
         """Of an intermittent demand. Its sales are negative binomial, with the variance that their sizes leave."""
@@ -147,8 +148,13 @@ class Totals:
         return quantiles_at(self.combination.quantiles[:, :, 0], _EVENLY).clip(lows, highs)
 
     @cached_property
+    def _certain(self) -> Floats:
+        """By origin and total, the part of an intermittent demand that is booked or ordered. Only the rest varies."""
+        return self.traits.of_totals(self.spans).limits[0].clip(0) * self.traits.intermittent[:, None]
+
+    @cached_property
     def _centres(self) -> Floats:
-        """By origin and total, the mean of its distribution.
+        """By origin and total, the mean of its distribution beyond what is `_certain`.
 
         That of lopsided steps lies above their forecast. The forecast of a rare demand fades between sales, and the
         chance of one far less.
@@ -158,7 +164,7 @@ class Totals:
         of_steps = np.where(
             self.traits.intermittent[:, None], self.combination.means[:, :, 0], self._values.mean(axis=2)
         )
-        return np.maximum(of_steps @ self.spans.T, np.where(counts > 0, least, -np.inf))
+        return np.maximum(of_steps @ self.spans.T - self._certain, np.where(counts > 0, least, -np.inf))
 
     def _deviations(self, usual: Floats | float) -> Floats:
         """By origin and total. The steps' correlation is shrunk towards the `usual` one."""
@@ -175,7 +181,7 @@ class Totals:
         A rare demand lies beyond the steps' quantiles, so the past sizes tell its variance.
         """
         sizes, squares = self.traits.raw_demands.T[2:, :, None]
-        is_rare = (sizes > 0) & ((self._values > 0).mean(axis=2) <= _RARE)
+        is_rare = (sizes > 0) & ((self._values > self.traits.limits[0][..., None].clip(0)).mean(axis=2) <= _RARE)
         steps, periods = self._values.std(axis=2) * ~is_rare, self.traits.of_totals(self.spans).periods.clip(1)
         apart, together = steps**2 @ self.spans.T, (steps @ self.spans.T) ** 2
         of_demands = self._centres * (squares / sizes.clip(1e-300) - self._centres / periods) * (sizes > 0)
