@@ -176,8 +176,8 @@ def test_a_slow_part_may_sell_no_more_than_it_has_booked():
     """It has an order every 107 days, so the last 11 days of August will most likely bring none."""
     log = orders("a", "2020-01-01", "2023-08-20")
     log["y"] = np.where(np.arange(len(log)) % 107 == 5, 20, 0) + 60 * (log["ds"] == "2023-08-16")
-    august, september = (row for _, row in forecast(log, 2, **MONTHLY).forecasts.iterrows())
-    assert august["lo-80"] == 60 < august["forecast"] < 60 + september["forecast"]
+    august = forecast(log, 1, **MONTHLY).forecasts.iloc[0]
+    assert august["lo-80"] == 60 < august["forecast"] < 60 + 20 / 2
 
 
 def test_a_replay_knows_nothing_of_what_was_booked_later():

@@ -143,3 +143,13 @@ def test_a_long_total_of_lopsided_steps_lies_within_its_interval():
     fading = np.abs(NOISE[:200]) * np.linspace(20, 0.05, 200)
     totals = forecast(series(fading, freq="D"), 90, {"models": ["TSLM"], "forecast.totals": [90]}).totals
     assert totals["forecast"].between(totals["lo-80"], totals["hi-80"]).all()
+
+
+def test_totals_that_keep_beating_their_forecasts_widen_upwards():
+    """The model knows no trend, so all series have missed on one side. With no floor, nothing else skews them."""
+    sales = np.random.default_rng(0).normal(0, 4, (60, 30)) + 0.6 * np.arange(60)[:, None] - 500
+    frame = pd.DataFrame(sales, pd.date_range("2010", periods=60, freq="MS")).add_prefix("s")
+    settings = {"models": ["SES"], "season_length": 1, "forecast.totals": [6]}
+    totals = forecast(frame[:-6], 6, settings, quantiles=[0.5]).totals.set_index("unique_id")
+    above, below = (totals["hi-80"] - totals["q-50"]).mean(), (totals["q-50"] - totals["lo-80"]).mean()
+    assert above > 1.1 * below

@@ -1,7 +1,7 @@
 """Totals over spans of steps. They are a table of forecasts too, with a span in place of each step.
 
 A total's variance follows from those of its steps, and from how far their errors went together in the backtests of
-this series and of all. Its spread is then stretched by as much as would lately have paid on the totals of all series.
+this series and of all. Each side is then stretched by as much as would lately have paid on the totals of all series.
 Above a floor it has a gamma distribution, and that of an intermittent demand also a chance of zero.
 """
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaincinv, ndtr, ndtri
+from scipy.special import gammaincinv, ndtr, ndtri, softmax
 
 from forepool._ensemble.distribution import seasoned_origins
 from forepool._ensemble.forecasts import Forecasts
@@ -26,7 +26,7 @@ _MEMORY = 0.7  # the weight of a loss against one that the next origin learns
 _LOG_FACTORS = np.linspace(-0.75, 0.75, 7)
 _DOUBT = 0.2  # the prior standard deviation of a log factor
 _MOST_EVIDENCE = 15.0  # in totals: series err together, so that many say little more than some
-_SCORED = np.array([0.05, 0.1, 0.9, 0.95])
+_SCORED = np.array([[0.05, 0.1], [0.9, 0.95]])  # by side
 _LARGEST_ERROR = 5  # deviations, so that one series cannot drown the others
 _EVENLY = (np.arange(50) + 0.5) / 50  # probabilities
 _FEW = 12  # demands. With so many, half their past rate is the least to expect.
@@ -57,15 +57,16 @@ class Totals:
     spans: Bools  # total, step
 
     def evidence(self) -> list[RunningSums]:
-        """What the series tells the others: for each total, its steps' correlation and the loss of each factor."""
+        """What the series tells the others: for each total, its steps' correlation and each side's loss by factor."""
         table, origins = self._table, seasoned_origins(self.combination)
         deviations = self._deviations(_CORRELATION)[origins, :, None]
         deviations = np.where(deviations > 0, deviations, np.nan)
         means, reach = table.means[origins], _LARGEST_ERROR * deviations
         outcomes = table.outcomes[origins, :, None].clip(means - reach, means + reach)
-        tried = self._quantiles(deviations * np.exp(_LOG_FACTORS), _SCORED, origins)
-        losses = pinball(outcomes, tried, _SCORED) / deviations / pinball(np.zeros(1), ndtri(_SCORED), _SCORED) / 2
-        terms = np.dstack([losses, np.isfinite(losses[:, :, 0])]) * self._independence[origins, :, None]
+        tried = self._quantiles(deviations * np.exp(_LOG_FACTORS), _SCORED.ravel(), origins)
+        usual = 2 * deviations * pinball(np.zeros(1), ndtri(_SCORED[0]), _SCORED[0])
+        losses = [pinball(outcomes, *side) / usual for side in zip(np.split(tried, 2, axis=3), _SCORED, strict=True)]
+        terms = np.dstack([*losses, np.isfinite(losses[0][:, :, 0])]) * self._independence[origins, :, None]
         news = np.zeros((len(table.origins) + 1, *terms.shape[1:]))
         np.add.at(news, (table.learnt_at[origins], np.arange(len(self.spans))), np.nan_to_num(terms))
         for origin in range(1, len(table.origins)):
@@ -82,25 +83,25 @@ class Totals:
         Each origin goes by what all series knew by then.
         """
         table = self._table
-        quantiles = self._quantiles(self._pooled_deviations(pooled)[..., None], probabilities, slice(None))
-        quantiles = self._around_the_forecast(quantiles, probabilities)
+        lower, upper = np.split(self._quantiles(self._pooled_deviations(pooled), probabilities, slice(None)), 2, axis=2)
+        quantiles = self._around_the_forecast(np.where(probabilities < 0.5, lower, upper), probabilities)
         is_single = self.spans.sum(axis=1) == 1
         of_steps = self.combination.quantiles[:, self.spans[is_single].argmax(axis=1)]
         quantiles[:, is_single] = quantiles_at(of_steps, probabilities)
         return table.with_quantiles_of_all(self.traits.of_totals(self.spans).possible(quantiles))
 
     def _pooled_deviations(self, pooled: Pooled) -> Floats:
-        """By origin and total. The correlation of all series gives the factor to expect, and their losses revise it."""
+        """By origin, total and side. All series' correlation gives the factor to expect, and their losses revise it."""
         times, intermittent, own = self._table.origins, self.traits.intermittent, self._correlation_sums
         weighted, totals = np.moveaxis(of_its_kind(pooled, _CORRELATIONS, times, own, intermittent), 2, 0)
         alone = self._deviations(_CORRELATION)
         usual = self._deviations((weighted + _OF_ALL * _CORRELATION) / (totals + _OF_ALL))
-        expected = np.log(np.divide(usual, alone, out=np.ones_like(alone), where=(alone > 0) & (usual > 0)))[..., None]
-        sums = of_its_kind(pooled, _LOSSES, times, np.empty((*alone.shape, len(_LOG_FACTORS) + 1)), intermittent)
-        losses, evidence = sums[..., :-1], sums[..., -1:]
-        logs = -losses * _MOST_EVIDENCE / (evidence + _MOST_EVIDENCE) - ((_LOG_FACTORS - expected) / _DOUBT) ** 2 / 2
-        chances = np.exp(logs - logs.max(axis=2, keepdims=True))
-        return alone * np.exp((chances * _LOG_FACTORS).sum(axis=2) / chances.sum(axis=2))
+        expected = np.log(np.divide(usual, alone, out=np.ones_like(alone), where=(alone > 0) & (usual > 0)))
+        sums = of_its_kind(pooled, _LOSSES, times, np.empty((*alone.shape, 2 * len(_LOG_FACTORS) + 1)), intermittent)
+        losses, evidence = sums[..., :-1].reshape(*alone.shape, 2, -1), sums[..., -1:, None]
+        prior = -(((_LOG_FACTORS - expected[..., None, None]) / _DOUBT) ** 2) / 2
+        chances = softmax(prior - losses * _MOST_EVIDENCE / (evidence + _MOST_EVIDENCE), axis=3)
+        return alone[..., None] * np.exp((chances * _LOG_FACTORS).sum(axis=3))
 
     def _around_the_forecast(self, quantiles: Floats, probabilities: Floats) -> Floats:
         """The steps' leanings add up, and must not carry an interval past it. Only a rare demand lies above its own."""
