@@ -1,5 +1,7 @@
 """The reports of a combination and of a replay, in Chromium. `make test-apps` runs these."""
 
+import re
+
 import numpy as np
 import pytest
 from examples import HOSTILE_ID
@@ -27,6 +29,9 @@ def test_a_combination_shows_links_and_prints_each_series_at_each_cutoff(page, t
     result = forepool.combine(*(one.replace({"01": HOSTILE_ID}) for one in tables))
     visit(page, result.save(tmp_path / "out"))
     expect(page.locator(".members")).to_contain_text(HOSTILE_MEMBER)
+    first, last = forecasts["cutoff"].astype(str).agg(["min", "max"])
+    assert f"The scores cover the cutoffs from {first} to {last}." in page.inner_text("main")
+    assert not re.search(r"\de-\d", page.inner_text(".members"))
     page.fill("#search", "alert onerror")
     page.press("#search", "Enter")
     page.press("#cutoff", "ArrowLeft")

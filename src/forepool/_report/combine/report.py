@@ -8,6 +8,7 @@ from pathlib import Path
 from forepool._combine.registry import method_entry
 from forepool._evaluate.member_scores import LEVELS, RIVALS
 from forepool._report.combine.verdicts import Row, number, rivals, verdicts
+from forepool._report.forecast.wording import with_decimals
 from forepool._report.page import Page, Run, render
 from forepool._report.page_table import Cell, PageTable, text_rows
 from forepool._report.results import Results
@@ -33,7 +34,7 @@ def page(tables: Results, run: Run) -> Page:
         Path(__file__).with_name("combine.html"),
         run,
         sources_of(methods=run.settings["methods"], options=run.settings["options"], others=used),
-        extent=f"{len(run.settings['models']):,} members are combined, on {count:,} series.",
+        extent=f"{len(run.settings['models']):,} members are combined, on {count:,} series.{_scored_span(tables)}",
         verdicts=verdicts(accuracy),
         notices=run.notices + [lacking] * (len(charts["series"]) < count),
         worth=[_worth_table(rows, titles[name]) for name, rows in domains.items()],
@@ -41,6 +42,12 @@ def page(tables: Results, run: Run) -> Page:
         method=method or _BY_SKILL + _WIDENED * bool(charts["intervals"]),
         charts=charts,
     )
+
+
+def _scored_span(tables: Results) -> str:
+    cutoffs = {row["cutoff"] for row in tables.rows("accuracy_by_cutoff") if int(row["forecasts"])}
+    ordered = sorted(cutoffs, key=lambda label: (len(label), label))
+    return f" The scores cover the cutoffs from {ordered[0]} to {ordered[-1]}." if len(ordered) > 1 else ""
 
 
 def _worth_table(rows: list[Row], title: str) -> PageTable:
@@ -80,6 +87,8 @@ def _member_table(rows: list[Row], title: str) -> PageTable:
         "forecast different things. It is 1 for the baseline, or else for the plain mean, and lower is better. "
         + "WIS is the sum of the spread and of the penalties for forecasting over and under the outcome. "
         * ("WIS" in columns)
+        + "The columns after those say how often each interval held the outcome. "
+        * any("In " in name for name in columns)
         + "** marks the 75% Model Confidence Set, and * the 95% set. It takes half the cutoffs to enter. "
         "Weight is the mean where it forecast. Without it is how the loss of the weighted mean would have changed."
     )
@@ -96,9 +105,11 @@ def _member_table(rows: list[Row], title: str) -> PageTable:
 
 def _figure(cell: str, style: str) -> str:
     value = number(cell)
-    return (
-        "" if math.isnan(value) else f"{value:,.0f}" if style[-1] == "g" and abs(value) >= 1000 else f"{value:{style}}"
-    )
+    if math.isnan(value):
+        return ""
+    if style[-1] != "g" or math.isinf(value):
+        return f"{value:{style}}"
+    return with_decimals(value, max(int(style[1:-1]) - 1 - math.floor(math.log10(abs(value) or 1)), 0))
 
 
 def _percent(change: float) -> str:

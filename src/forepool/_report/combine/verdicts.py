@@ -37,15 +37,21 @@ def verdicts(accuracy: Iterable[Row]) -> list[str]:
     """One for each domain."""
     domains, lines = {name: list(rows) for name, rows in groupby(accuracy, itemgetter("domain"))}, []
     for domain, rows in domains.items():
-        said = [f"{relative(_ratio(row), 1)} that of {name}{_chance(row)}" for name, row in rivals(rows).items()]
+        count = int(rows[0]["forecasts"])
+        said = [_against(name, row, count) for name, row in rivals(rows).items()]
         measure = "WIS" if math.isfinite(number(rows[0]["wis"])) else "mean absolute error"
-        start = f"On {int(rows[0]['forecasts']):,} forecasts{f' of {domain}' * (len(domains) > 1)}"
+        start = f"On {count:,} forecasts{f' of {domain}' * (len(domains) > 1)}"
         lines.append(f"{start}, the combination's {measure} was {'; '.join(said)}.")
     return lines or [UNSCORED]
 
 
 def closing_lines(accuracy: Path, series: int, members: int) -> list[str]:
     return [f"Combined: {members:,} members on {series:,} series.", *map(printable, verdicts(CsvFile(accuracy)))]
+
+
+def _against(name: str, row: Row, count: int) -> str:
+    shared = f", on the {int(row['forecasts']):,} that it made" * (int(row["forecasts"]) < count)
+    return f"{relative(_ratio(row), 1)} that of {name}{shared}{_chance(row)}"
 
 
 def _ratio(row: Row) -> float:
