@@ -1,5 +1,7 @@
 """What the chart and the table say of each date, in Chromium. `make test-apps` runs these."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,6 +111,14 @@ def test_hours_are_those_of_the_local_clock(page, tmp_path):
     why = table(page, "#numbers")["Why"]
     assert list(why.index) == list(result.forecasts["ds"].dt.strftime("%a %d %b %Y %H:%M"))
     assert list(why == "closed at this time of day") == list(result.forecasts["forecast"] == 0)
+
+
+def test_hours_are_compared_with_the_same_weekday(page, tmp_path):
+    hours = pd.date_range("2025-01-04", "2025-02-07 23:00", freq="h")  # up to a Friday
+    sales = pd.Series(np.random.default_rng(0).poisson(np.where(hours.day_of_week < 5, 900, 300)), hours)
+    visit(page, forepool.forecast(sales, horizon=24, settings=CHEAP).save(tmp_path))
+    assert list(table(page, "#numbers")["168 hours before"].astype(int)) == list(sales["2025-02-01"])
+    assert float(re.search(r"([\d.]+)% (above|below) the values", page.inner_text("#summary"))[1]) < 5
 
 
 def test_a_page_that_is_short_of_room_says_what_a_chart_leaves_out(page, result, tmp_path, monkeypatch):

@@ -30,6 +30,7 @@ _LONGEST = 50_000  # values of one series
 _FIRST_REVIEWED = 1000  # these get their place before the largest series do
 _FULL = 20  # series that have a full chart in any case
 _SKETCHED = 6
+_OF_SHARES = 8  # decimals. With few, rounding them again would turn 4.1497% into 4.2%.
 
 
 class _Claim(NamedTuple):
@@ -51,9 +52,10 @@ def chart_series(
     layout: dict[str, Any],
     frequency: str,
     season: int,
+    seasons: int | list[float],
 ) -> dict[str, Any]:
     """`series` are the rows of the list, the largest first. Each has one of the `lines`. Shared ones follow."""
-    columns, words, overall = TableLayout(**layout), Wording(frequency, season), _Overall(season)
+    columns, words, overall = TableLayout(**layout), Wording(frequency, season), _Overall(season, seasons)
     first_reviewed = {row["unique_id"] for row in islice(review, _FIRST_REVIEWED)}
     claims = []
     for series, before in with_earlier(delivered, earlier):
@@ -93,14 +95,16 @@ def chart_series(
 class _Overall:
     """Figures on all series, whether the page has room for them or not."""
 
-    def __init__(self, season: int) -> None:
+    def __init__(self, season: int, seasons: int | list[float]) -> None:
         self._season, self._horizon = season, 1
+        # Hours are compared with those of the same weekday. A year of days would be too long ago.
+        self._cycle = round(max(one for one in np.atleast_1d(seasons).tolist() if round(one) <= 7 * season))
         self._changes, self._misses, self._revisions = list[float](), list[float](), list[float]()
         self._spans, self._tested = set[tuple[str, str]](), set[str]()
 
     @property
     def lag(self) -> int:
-        return measures.whole_seasons(self._horizon, self._season)
+        return measures.whole_seasons(self._horizon, self._cycle)
 
     def add(self, series: SeriesForecast, before: EarlierForecasts | None) -> None:
         self._horizon = series.horizon
@@ -118,7 +122,7 @@ class _Overall:
         large = int((revisions > LARGE_REVISION).sum())
         return {
             "lag": self.lag,
-            "recent": recent_periods(self._horizon, self._season),
+            "recent": max(recent_periods(self._horizon, self._season), self.lag),
             "span": next(iter(self._spans)) if len(self._spans) == 1 else None,
             "tested": tested[:1] + tested[-1:],
             "moves": [int((changes > 0.05).sum()), int((changes < -0.05).sum())],
@@ -163,7 +167,7 @@ def _row(series: SeriesForecast, before: EarlierForecasts | None, lag: int) -> d
         "id": series.id,
         "mean": float(f"{means[0]:.14g}"),
         "decimals": int(decimals_of(means[None])[0]),
-        "figures": rounded(np.array([measures.change(series, lag), miss, against_naive, revision]), 5),
+        "figures": rounded(np.array([measures.change(series, lag), miss, against_naive, revision]), _OF_SHARES),
         "notes": [note.sentence for note in series.notes if not is_about_an_effect(note.kind)],
     } | ({"place": series.place} if series.place else {})
 

@@ -111,15 +111,17 @@ def _trust(tables: Results, count: int, words: Wording) -> list[str]:
 def _accuracy_table(accuracy: pd.DataFrame, settings: dict[str, Any], tested: str, words: Wording) -> PageTable | None:
     if accuracy.empty:
         return None
-    naive = accuracy.set_index("candidate")["mase"][BENCHMARK]
+    by_name = accuracy.set_index("candidate")["mase"]
+    naive = by_name[BENCHMARK]
     about = {COMBINATION: "this forecast", BENCHMARK: words.naive}
     note = (
         f"On {accuracy['forecasts'].iloc[0]:,} forecasts of {tested}. Those for which a model failed are left out for "
-        "all. MASE is "
-        f"the mean miss, in units of the series' usual change from one {words.period} to the next. sMAPE is the mean "
-        "miss in percent of forecast and value, and is large for a series with many zeros. Lower is better. Which "
-        "single model does best is known only afterwards."
+        f"all. MASE is the mean miss, in units of the series' usual change from one {words.period} to the next. sMAPE "
+        "is the mean miss in percent of forecast and value, and is large for a series with many zeros. Lower is "
+        "better. Which single model does best is known only afterwards."
     )
+    if abs(by_name.get("SNAIVE", naive) - naive) > naive / 100:
+        note += " Unlike the seasonal naive, SNAIVE gets the effects and any longer season, as all models do."
     header = ["Forecaster", "Against naive", "MASE", "sMAPE"]
     table = PageTable("Errors in the backtest", header, note=note, file="accuracy")
     ranked = accuracy.dropna(subset="mase").sort_values("mase", kind="stable")

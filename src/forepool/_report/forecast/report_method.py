@@ -29,7 +29,7 @@ _PLAINLY = {
     "TSB": "the recent chance of a sale times its usual size",
     "IMAPA": "the recent rate of sales, averaged over longer and shorter spans",
     "SEASONALAR": "continues how each value has depended on the latest ones, and on those a cycle before",
-    "DIRECT": "a formula for each distance ahead, from recent values, the season and any regressors",
+    "DIRECT": "a formula for each distance ahead, from the latest values, earlier cycles and up to six regressors",
     "NET": "a small neural network that has learnt from all the series",
     "LIGHTGBM": "decision trees that have learnt from all the series",
     "POOLED": "one regression for all the series",

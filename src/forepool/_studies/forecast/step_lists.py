@@ -165,7 +165,7 @@ def steps_for_people(
             f"{PAGES}.charts",
             reads=["delivered", "review", "earlier", "totals", "scenarios"],
             writes={"charts": "work/charts.json"},
-            params=words | shown,
+            params=words | shown | {"seasons": settings.season_length or 1},
         ),
         Step(
             "write_workbook",

@@ -50,7 +50,8 @@ function chartSeries(series, describeDate) {
 
 function showLegend(series) {
   const kinds = new Set(series.marks.map(({ kind }) => kind));
-  const has = { unfit: series.unfit.length, override: series.overrides.length, previous: series.previous, past: series.past.length };
+  const has = { unfit: series.unfit.length, previous: series.previous, past: series.past.length };
+  has.override = has.untouched = series.overrides.length;
   for (const kind of ["closed", "event", "holiday"]) has[kind] = kinds.has(kind);
   for (const [kind, isShown] of Object.entries(has)) document.querySelector(`.key-${kind}`).hidden = !isShown;
   for (const key of document.querySelectorAll(".key-scenario")) key.remove();
