@@ -1,6 +1,7 @@
 """Input past a limit is refused by name, and what lies within it is read."""
 
 import runpy
+from datetime import datetime
 from itertools import count
 
 import numpy as np
@@ -116,6 +117,24 @@ def test_a_forecast_may_reach_the_year_9999_and_no_further(tmp_path):
     assert str(result.forecasts["ds"].iloc[-1]).startswith("9999-12-01")
     with pytest.raises(InputError, match="would end on 10000-01-01"):
         library.forecast(file, horizon=3, settings={"models": ["NAIVE"]})
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("year", [1659, 2300])
+def test_dates_beyond_the_nanoseconds_of_pandas_2_are_saved_tracked_and_combined(tmp_path, year):
+    rows, file = [f"{year}-{month:02}-01,{month},{month + 1}\n" for month in range(1, 12)], tmp_path / "in.csv"
+    settings = {
+        "models": ["NAIVE"],
+        "data.value": "y",
+        "figures.formats": ["svg"],
+        "forecast.previous": tmp_path / "out",
+    }
+    for months in (10, 11):
+        file.write_text("ds,y,plan\n" + "".join(rows[:months]))
+        out = library.forecast(file, horizon=1, settings=settings | {"out": tmp_path / "out"}).save(tmp_path / "out")
+    assert pq.read_table(out / "forecasts.parquet")["ds"].to_pylist() == [datetime(year, 12, 1)]
+    assert f",{year}-11-01,11" in (out / "tables" / "track_record.csv").read_text()
+    assert library.combine(file).forecasts["ds"].iloc[-1] == datetime(year, 11, 1)
 
 
 def test_sarima_gives_up_a_season_whose_matrices_would_not_fit():

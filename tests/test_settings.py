@@ -26,6 +26,7 @@ def settings(*changes, config="quick"):
         ("windos.test=6", "unknown key 'windos'. Did you mean 'windows'"),
         ("windows.tset=6", "setting windows: unknown key 'tset'. Did you mean 'test'"),
         ("windows.test=0", "setting windows.test: should be greater than or equal to 1, but is 0"),
+        ("base_rates.window=7", "setting base_rates.window: should be greater than or equal to 8"),
         ("windows.test=true", "setting windows.test: should be a valid integer"),
         ("models=[ETS,THETTA]", "setting models: unknown model 'THETTA'. Did you mean 'THETA'"),
         ("models=[ETS,ets]", "'ETS' is listed twice"),

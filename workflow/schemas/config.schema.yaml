@@ -140,7 +140,7 @@ $defs:
         default: 60
         description: 'Rolling: the observations of an inner window.'
         maximum: 1000000000000
-        minimum: 1
+        minimum: 8
         title: Window
         type: integer
       evaluate:

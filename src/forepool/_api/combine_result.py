@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from forepool._api.inputs import as_folder, as_names, as_source, check_names, check_settings, frame_keys, plain
+from forepool._data.iso_dates import iso_dates
 from forepool._data.read_forecast_rows import read_forecast_rows
 from forepool._errors import InputError
 from forepool._report.combine.charts import chart_series
@@ -85,7 +86,7 @@ class CombineResult:
         return frame.assign(**{column: self._times(frame[column]) for column in ("cutoff", "ds") if column in frame})
 
     def _times(self, texts: "pd.Series[Any]") -> "pd.Series[Any]":
-        return pd.to_datetime(texts, format="ISO8601") if self._timeline["unit"] else texts.astype(np.int64)
+        return iso_dates(texts) if self._timeline["unit"] else texts.astype(np.int64)
 
 
 def combine(

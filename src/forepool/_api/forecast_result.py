@@ -15,6 +15,7 @@ import pandas as pd
 from forepool._api.inputs import as_folder, as_names
 from forepool._api.own_types import OwnTypes
 from forepool._data.calendar import Calendar
+from forepool._data.iso_dates import iso_dates
 from forepool._ensemble.forecasts import COMBINATION
 from forepool._errors import AbsentTableError
 from forepool._report.csv_files import Blocks, Rows
@@ -50,9 +51,8 @@ class Frames:
     def _dates(self, texts: "pd.Series[Any]") -> "pd.Series[Any]":
         if self.calendar.unit in ("position", "year"):
             return texts.astype(np.int64)
-        zone = self.calendar.zone or ("UTC" if self.calendar.offsets else "")
-        dates = pd.to_datetime(texts, format="ISO8601", utc=bool(zone) and self.calendar.has_times)
-        return dates.dt.tz_convert(zone) if dates.dt.tz else dates
+        dates = iso_dates(texts)
+        return dates.dt.tz_convert(self.calendar.zone or "UTC") if dates.dt.tz else dates
 
 
 @dataclass(frozen=True)

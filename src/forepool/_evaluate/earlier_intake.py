@@ -13,6 +13,7 @@ from forepool._backtest.case import Case
 from forepool._backtest.places import labels_at, places
 from forepool._backtest.table import mean_changes
 from forepool._data.calendar import Calendar
+from forepool._data.iso_dates import OFFSET, iso_dates
 from forepool._data.spreadsheet import original_text, printable
 from forepool._data.table import listing
 from forepool._errors import InputError
@@ -156,8 +157,8 @@ def _read(file: Path, totals: Path | None, calendar: Calendar) -> EarlierRun:
         elif texts.str.isdigit().any():
             raise ValueError
         else:
-            clock = texts if calendar.in_utc else texts.str.replace(r"[+-]\d\d:\d\d$", "", regex=True)
-            ds = pd.to_datetime(clock, format="ISO8601", utc=True).dt.tz_localize(None).to_numpy("M8[us]")
+            clock = texts if calendar.in_utc else texts.str.replace(OFFSET, "", regex=True)
+            ds = iso_dates(clock).dt.tz_localize(None).to_numpy("M8[us]")
     except ValueError:
         raise InputError(printable(f"--previous: {file} has other dates than the data, such as {texts[0]}")) from None
     return EarlierRun(

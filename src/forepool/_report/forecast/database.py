@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forepool._data.iso_dates import iso_dates
 from forepool._headings import distinct
 from forepool._report.csv_files import Rows
 from forepool._report.forecast.delivered import SeriesForecast, TableLayout
@@ -40,9 +41,6 @@ def _for_loading(table: pd.DataFrame, cutoffs: NDArray[np.str_], layout: TableLa
     table[distinct([*table.columns, "cutoff"])[-1]] = cutoffs
 
     def dates(labels: "pd.Series[Any]") -> "pd.Series[Any]":
-        if (first := labels.iloc[0]).lstrip("-").isdigit():
-            return labels.astype(np.int64)
-        has_offset = "T" in first and first[-6] in "+-"
-        return pd.to_datetime(labels, format="ISO8601", utc=has_offset).dt.as_unit("us")
+        return labels.astype(np.int64) if labels.iloc[0].lstrip("-").isdigit() else iso_dates(labels)
 
     return table.assign(**{name: dates(table[name]) for name in date_columns(table, len(layout.keys))})

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from forepool._combine.base_rate_file import read_tables
-from forepool._limits import MAX_ROLLING, MAX_SIMULATED
-from forepool._sections import AS_LIST, LOWER_CASE, Count, Periods, Section
+from forepool._limits import MAX_PERIODS, MAX_ROLLING, MAX_SIMULATED
+from forepool._sections import AS_LIST, LOWER_CASE, Count, Section
 from forepool._studies.settings import Settings
 
 
@@ -32,7 +32,9 @@ class BaseRateSettings(Section):
     design: Annotated[Literal["holdout", "rolling"], LOWER_CASE] = Field(
         "holdout", description="A `holdout` of one horizon, or the double `rolling` window of one-step forecasts."
     )
-    window: Periods = Field(60, ge=8, description="Rolling: the observations of an inner window.")
+    window: int = Field(
+        60, ge=8, le=MAX_PERIODS, strict=True, description="Rolling: the observations of an inner window."
+    )
     evaluate: Count = Field(30, le=MAX_ROLLING, description="Rolling: the inner forecasts that name the correct model.")
     outer: Count = Field(
         90, le=MAX_ROLLING, description="Rolling: the outer windows, each with a table and a scored forecast."
