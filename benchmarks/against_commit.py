@@ -1,6 +1,7 @@
-"""This tree beside an earlier commit, in turns: the first run with an empty cache, or the public panels' CPU time.
+"""This tree beside an earlier commit, in turns: the first run with an empty cache, or the CPU time of a task.
 
     python benchmarks/against_commit.py COMMIT first-run
+    python benchmarks/against_commit.py COMMIT quick-study
     python benchmarks/against_commit.py COMMIT panels FOLDER [--earlier]
 
 FOLDER is that of panels.py.
@@ -40,6 +41,20 @@ def first_run(trees: dict[str, Path], repeats: int = 3) -> None:
     print(f"Median seconds on the clock: {then:.1f} then, {now:.1f} now. Ratio: {now / then:.2f}")
 
 
+def quick_study(trees: dict[str, Path], repeats: int = 2) -> None:
+    """Of all its processes. A first run of each tree, which does not count, compiles the kernels and the modules."""
+    seconds: dict[str, list[float]] = {name: [] for name in trees}
+    for name, tree in list(trees.items()) * (1 + repeats):
+        with tempfile.TemporaryDirectory() as out:
+            before = os.times()
+            said = python(tree, "-m", "forepool", "run", "--cores", "1", "--out", out, PYTHONDONTWRITEBYTECODE="")
+            after = os.times()
+        seconds[name].append(after.children_user + after.children_system - before.children_user - before.children_system)
+        print(f"{name}: {seconds[name][-1]:.1f} CPU seconds. {said.splitlines()[0]}", flush=True)
+    then, now = (median(own[1:]) for own in seconds.values())
+    print(f"Median CPU seconds: {then:.1f} then, {now:.1f} now. Ratio: {now / then:.2f}")
+
+
 def panels(trees: dict[str, Path], folder: Path, flags: list[str]) -> None:
     score, rows = str(folder / "score.py"), []
     for tree in trees.values():  # so that compiling does not count
@@ -59,7 +74,7 @@ def panels(trees: dict[str, Path], folder: Path, flags: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("commit")
-    parser.add_argument("task", choices=["first-run", "panels"])
+    parser.add_argument("task", choices=["first-run", "quick-study", "panels"])
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--earlier", action="store_true")
     arguments = parser.parse_args()
@@ -69,6 +84,8 @@ def main() -> None:
         trees = {"then": Path(then), "now": ROOT}
         if arguments.task == "first-run":
             first_run(trees)
+        elif arguments.task == "quick-study":
+            quick_study(trees)
         else:
             panels(trees, arguments.folder, ["--earlier"] * arguments.earlier)
 

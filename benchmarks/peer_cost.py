@@ -13,8 +13,9 @@ histories = [np.array(history) for history in json.load(sys.stdin)]
 seconds = {}
 for model in (AutoETS, AutoARIMA, AutoTBATS, Theta):
     model(season_length=12).forecast(histories[0], h=1)  # leaves start-up costs out
-    start = time.process_time()
+    seconds[model.__name__] = []
     for history in histories:
+        start = time.process_time()
         model(season_length=12).forecast(history, h=1)
-    seconds[model.__name__] = (time.process_time() - start) / len(histories)
+        seconds[model.__name__].append(time.process_time() - start)
 print(json.dumps(seconds))

@@ -6,4 +6,3 @@ data:
   min_length: 110
   min_domain_size: 50
   sample: 60
-shards: 2

@@ -16,6 +16,7 @@ from forepool._run.plan import Plan
 from forepool._run.shards import entry, lay_out_shards
 from forepool._studies.registry import study_of, validate
 from forepool._studies.shared.intake import Facts
+from forepool._studies.subsets.size_groups import size_groups, sizes_in
 from forepool._studies.subsets.stored_losses import read_losses, side_by_side
 
 MCS = {"draws": 20_000, "block_length": 15, "seed": 1}
@@ -116,7 +117,15 @@ def test_automatic_shards_grow_with_the_data_but_not_for_one_more_series():
     def count(series, earlier=None):
         return lay_out_shards([entry(Record(number)) for number in range(series)], "auto", earlier)[0]
 
-    assert [count(10), count(8000), count(8001), count(8001, earlier=4), count(20_000, earlier=4)] == [2, 4, 5, 4, 10]
+    assert [count(10), count(2000), count(8000), count(8001)] == [1, 2, 4, 5]
+    assert [count(8001, earlier=4), count(20_000, earlier=4)] == [4, 10]
+
+
+@pytest.mark.parametrize(("observations", "jobs"), [(0, 1), (5000, 1), (300_000, 3), (10**7, 10)])
+def test_the_sizes_share_jobs_by_their_work_and_each_is_in_one(observations, jobs):
+    groups = size_groups(11, observations, is_finest=False)
+    assert len(groups) == jobs
+    assert [k for group in groups for k in sizes_in(group)] == list(range(2, 12))
 
 
 def needs_of(shards, series_each, **settings):

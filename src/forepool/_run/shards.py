@@ -1,6 +1,7 @@
 """Which series share a job, and what each such shard holds."""
 
 import hashlib
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ from forepool._backtest.case import Case
 from forepool._ensemble.forecasts import Forecasts
 from forepool._hashing import stable_hash
 
-_FEW_SERIES = 1000  # below this, starting the jobs of four shards takes longer than their work
+_FEW_SHARDS = 4  # up to so many, the work is split as soon as a part is worth starting its jobs
+_WORTH_ROWS, _WORTH_FITTED = 100_000, 10**7  # either keeps a model busy for some seconds
 _MOST_SERIES, _MOST_ROWS = 2000, 500_000  # in an automatic shard, which keeps its jobs to minutes and under a gigabyte
 
 
@@ -47,7 +49,8 @@ def lay_out_shards(
 
 def _automatic_count(total: Size, earlier: int | str | None) -> int | str:
     """Another count would redo every fit, so the folder's own stays until the data have doubled."""
-    needed = max(-(-total.series // _MOST_SERIES), -(-total.rows // _MOST_ROWS), 2 if total.series < _FEW_SERIES else 4)
+    worthwhile = min(max(total.rows / _WORTH_ROWS, total.fitted / _WORTH_FITTED), _FEW_SHARDS)
+    needed = ceil(max(total.series / _MOST_SERIES, total.rows / _MOST_ROWS, worthwhile))
     return earlier if isinstance(earlier, int) and needed / 2 <= earlier <= needed * 2 else needed
 
 

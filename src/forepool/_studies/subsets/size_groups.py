@@ -1,15 +1,15 @@
-"""The values of the wildcard k: a size, or with many members a range of sizes, so that the jobs stay few."""
+"""The values of the wildcard k: a size, or a range of sizes where one would not be worth a job."""
 
-from forepool._combine.enumeration import MAX_ENUMERATED
+from math import ceil
 
-_RANGES = 4
+_WORTH_A_JOB = 10**6  # scored observations times sizes, which take a few seconds to compare
 
 
-def size_groups(members: int) -> list[str]:
-    if members <= MAX_ENUMERATED:
-        return [str(k) for k in range(2, members + 1)]
-    width = -(-(members - 1) // _RANGES)
-    return [f"{k}-{min(k + width - 1, members)}" for k in range(2, members + 1, width)]
+def size_groups(members: int, observations: int, is_finest: bool) -> list[str]:
+    jobs = members if is_finest else max(ceil(observations * (members - 1) / _WORTH_A_JOB), 1)
+    width = max(ceil((members - 1) / jobs), 1)
+    ranges = ((k, min(k + width - 1, members)) for k in range(2, members + 1, width))
+    return [f"{first}-{last}" if first < last else str(first) for first, last in ranges]
 
 
 def sizes_in(group: str) -> range:

@@ -120,8 +120,10 @@ class SubsetStudy(Study[WithSubsets]):
         return self.settings.methods
 
     def wildcards(self) -> dict[str, list[str]]:
-        sizes = size_groups(len(self.settings.models))
-        return super().wildcards() | {"method": self.settings.methods, "strategy": list(self._jobs), "k": sizes}
+        settings = self.settings
+        scored = self.facts.roles.get(EVALUATION, 0) * self.plan.test * (self.facts.steps or settings.horizon)
+        sizes = size_groups(len(settings.models), scored, is_finest=settings.shards == "per-series")
+        return super().wildcards() | {"method": settings.methods, "strategy": list(self._jobs), "k": sizes}
 
     def own_steps(self) -> list[Step]:
         return [*self._sweep_steps(), *self._strategy_steps(), *self._comparison_steps()]
