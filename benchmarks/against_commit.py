@@ -49,7 +49,9 @@ def quick_study(trees: dict[str, Path], repeats: int = 2) -> None:
             before = os.times()
             said = python(tree, "-m", "forepool", "run", "--cores", "1", "--out", out, PYTHONDONTWRITEBYTECODE="")
             after = os.times()
-        seconds[name].append(after.children_user + after.children_system - before.children_user - before.children_system)
+        seconds[name].append(
+            after.children_user + after.children_system - before.children_user - before.children_system
+        )
         print(f"{name}: {seconds[name][-1]:.1f} CPU seconds. {said.splitlines()[0]}", flush=True)
     then, now = (median(own[1:]) for own in seconds.values())
     print(f"Median CPU seconds: {then:.1f} then, {now:.1f} now. Ratio: {now / then:.2f}")

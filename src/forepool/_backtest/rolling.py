@@ -1,5 +1,6 @@
 """Runs one model over the origins of an expanding window."""
 
+import math
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -89,8 +90,10 @@ def roll(
     steps = (cutoffs - ends)[:, None] + np.arange(horizon)
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
         for (start, end), group in groupby(range(len(cutoffs)), windows.__getitem__):
-            rows = slice((same := list(group))[0], same[-1] + 1)
-            fits.add(model, y[start:end], extras.between(start, cutoffs[same[-1]] + horizon), rows, steps[rows])
+            first, *others = group
+            rows = slice(first, others[-1] + 1) if others else first
+            stop = cutoffs.item(first + len(others)) + horizon
+            fits.add(model, y[start:end], extras.between(start, stop), rows, steps[rows])
     return fits.finished()
 
 
@@ -105,9 +108,9 @@ class _Gathered:
 
     def add(self, model: Model, y: Floats, extras: Extras, rows: int | slice, steps: Ints) -> None:
         """One fit to `y`, which gives these rows their steps."""
-        if y[lowest := y.argmin()] != y[lowest]:  # a gap
-            y = filled(y, model.season_length)
-        if y[y.argmin()] == y[y.argmax()]:
+        if math.isnan(lowest := y.item(y.argmin())):  # a gap
+            lowest = (y := filled(y, model.season_length)).min()
+        if lowest == y.item(y.argmax()):
             self.values[rows], self.forms[rows] = y[0], "constant"
             return
         model.unit = unit = model.unit or float(np.abs(y).mean())  # kept, so that warm starts stay valid

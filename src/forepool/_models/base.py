@@ -24,7 +24,7 @@ class Extras(NamedTuple):
     without_year: bool = False
 
     def between(self, start: int, stop: int) -> "Extras":
-        return self._replace(ds=self.ds[start:stop], regressors=self.regressors[start:stop])
+        return Extras(self.ds[start:stop], self.regressors[start:stop], *self[2:])
 
 
 class History(NamedTuple):

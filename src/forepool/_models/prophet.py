@@ -12,10 +12,11 @@ from forepool._errors import InputError
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.curves import fourier
 from forepool._models.prophet_curve import Curve
-from forepool._types import Floats, Ints
+from forepool._types import Floats
 
 HARMONICS = 10
 LINE_PRIOR, EFFECT_PRIOR = 5.0, 10.0  # standard deviations: of the first line; of seasons, holidays and regressors
+_CACHED_LENGTH = 400
 _FIRST_MONTH = np.datetime64("1980-01")
 
 Days = list[date] | list[int]  # dates, or positions for a series without them
@@ -48,19 +49,17 @@ class Prophet(Model):
 
     def design(self, n: int, horizon: int) -> tuple[Floats, Floats, int]:
         """The features (line, effects, changes of slope), the normal priors, and the number of harmonics."""
-        cycles, waves = _calendar(n + horizon, self.season_length, tuple(self.seasons(n)))
-        time = cycles / cycles[n - 1]
-        holidays = [np.isin(np.arange(n + horizon), self._positions(days))[:, None] for days in self.holidays.values()]
-        effects: list[Any] = [waves, *holidays, self.varying_regressors(n, horizon)]
         if self.changepoints is None:
             changes = _spaced(max(int(n * self.changepoint_range), 1), self.n_changepoints)
         else:
-            changes = np.array([at for at in self._positions(self.changepoints) if at < n], int)
-        hinges = np.maximum(time[:, None] - time[changes], 0)
-        features: Floats = np.concatenate([np.ones((n + horizon, 1)), time[:, None], *effects, hinges], axis=1)
+            changes = tuple(at for at in self._positions(self.changepoints) if at < n)
+        features, first_change = _of_time(n, horizon, self.season_length, tuple(self.seasons(n)), changes)
+        effects = [np.isin(np.arange(n + horizon), self._positions(days))[:, None] for days in self.holidays.values()]
+        if (regressors := self.varying_regressors(n, horizon)).size or effects:
+            features = np.hstack([features[:, :first_change], *effects, regressors, features[:, first_change:]])
         priors = np.full(features.shape[1] - len(changes), EFFECT_PRIOR)
         priors[:2] = LINE_PRIOR
-        return features, priors, waves.shape[1] // 2
+        return features, priors, first_change // 2 - 1
 
     def _positions(self, days: Days) -> list[int]:
         """The observations on these days or, if they are further apart than days, whose period holds one."""
@@ -77,9 +76,27 @@ class Prophet(Model):
 
 
 @lru_cache(maxsize=1024)
-def _spaced(length: int, most: int) -> Ints:
+def _spaced(length: int, most: int) -> tuple[int, ...]:
     """Evenly spaced positions after the first."""
-    return np.linspace(0, length - 1, min(most + 1, length)).round().astype(int)[1:]
+    return tuple(np.linspace(0, length - 1, min(most + 1, length)).round().astype(int)[1:].tolist())
+
+
+def _of_time(n: int, horizon: int, *shape: Any) -> tuple[Floats, int]:
+    """Many short series share their lengths. A long one's features would fill the memory."""
+    return (_cached_features if n + horizon <= _CACHED_LENGTH else _features)(n, horizon, *shape)
+
+
+def _features(
+    n: int, horizon: int, period: int, seasons: tuple[float, ...], changes: tuple[int, ...]
+) -> tuple[Floats, int]:
+    """The line, the waves and the changes of slope, and where those begin."""
+    cycles, waves = _calendar(n + horizon, period, seasons)
+    time = cycles / cycles[n - 1]
+    hinges = np.maximum(time[:, None] - time[list(changes)], 0)
+    return np.column_stack([np.ones(n + horizon), time, waves, hinges]), 2 + waves.shape[1]
+
+
+_cached_features = lru_cache(maxsize=128)(_features)
 
 
 @lru_cache(maxsize=128)

@@ -3,11 +3,13 @@
 Cycles are labelled by cluster. The forecast is the mean of the cycles that followed the latest `w` labels.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError, Forecast, Model
 from forepool._models.clustering import kmeans, silhouette
 from forepool._types import Floats, Ints
@@ -15,6 +17,7 @@ from forepool._types import Floats, Ints
 MAX_K = MAX_W = 10
 MAX_CYCLES = 500  # the silhouette's cost is quadratic in them
 _STARTS = 3
+_TIE = 1e-9
 
 
 @dataclass(kw_only=True)
@@ -25,34 +28,57 @@ class Psf(Model):
         if not count:
             raise FitError(f"PSF needs a whole cycle of {period} observations")
         cycles = y[-count * period :].reshape(count, period)
-        k, w = self._search(cycles) if count > 2 else (1, 1)
+        k, w = _search(cycles, _shuffles(self.seed, count), _shuffles(self.seed, count - 1)) if count > 2 else (1, 1)
         for _ in range(-(-horizon // period)):
-            cycles = np.vstack([cycles, _following(cycles, self._labels(cycles, k), w)[-1]])
+            labels = kmeans(cycles, k, _shuffles(self.seed, len(cycles)))
+            cycles = np.concatenate([cycles, _following(cycles, labels, w)[-1:]])
         return Forecast(cycles[count:].ravel()[:horizon], f"k={k} w={w}")
 
-    def _search(self, cycles: Floats) -> tuple[int, int]:
-        """k by the silhouette, then w by the error in forecasting the last cycle."""
-        distances = np.array([np.sqrt(((cycles - cycle) ** 2).sum(axis=1)) for cycle in cycles])
-        ks = range(2, min(MAX_K, len(cycles) - 1) + 1)
-        k = ks[np.round([silhouette(distances, self._labels(cycles, k), k) for k in ks], 9).argmax()]
-        earlier = cycles[:-1]
-        forecasts = _following(earlier, self._labels(earlier, k), min(MAX_W, len(earlier) - 1))
-        return k, int(np.abs(forecasts - cycles[-1]).sum(axis=1).round(9).argmin()) + 1
 
-    def _labels(self, cycles: Floats, k: int) -> Ints:
-        return kmeans(cycles, k, _shuffles(self.seed, len(cycles)))
+@kernel
+def _search(cycles: Floats, starts: Ints, earlier_starts: Ints) -> tuple[int, int]:
+    """k by the silhouette, then w by the error in forecasting the last cycle. The first wins a tie."""
+    count, period = cycles.shape
+    distances = np.zeros((count, count))
+    for i in range(count):
+        for j in range(i):
+            squares = 0.0
+            for t in range(period):
+                squares += (cycles[i, t] - cycles[j, t]) ** 2
+            distances[i, j] = distances[j, i] = math.sqrt(squares)
+    best_k, widest = 2, -math.inf
+    for k in range(2, min(MAX_K, count - 1) + 1):
+        width = silhouette(distances, kmeans(cycles, k, starts), k)
+        if width > widest + _TIE:
+            best_k, widest = k, width
+    earlier = cycles[:-1]
+    forecasts = _following(earlier, kmeans(earlier, best_k, earlier_starts), min(MAX_W, count - 2))
+    best_w, lowest = 1, math.inf
+    for w in range(1, len(forecasts) + 1):
+        error = 0.0
+        for t in range(period):
+            error += abs(forecasts[w - 1, t] - cycles[-1, t])
+        if error < lowest - _TIE:
+            best_w, lowest = w, error
+    return best_k, best_w
 
 
+@kernel
 def _following(cycles: Floats, labels: Ints, longest: int) -> Floats:
     """The next cycle for each w up to `longest`. A pattern with no match is shortened, down to the last cycle."""
-    forecasts, forecast = [], cycles[-1]
-    matches = np.arange(1, len(cycles))  # the cycles that come after the pattern
+    count, period = cycles.shape
+    forecasts, follows = np.zeros((longest, period)), np.full(count, True)  # whether a cycle comes after the pattern
     for w in range(1, longest + 1):
-        if len(matches):
-            matches = matches[(matches >= w) & (labels[matches - w] == labels[-w])]
-            forecast = cycles[matches].sum(axis=0) / len(matches) if len(matches) else forecast
-        forecasts.append(forecast)
-    return np.array(forecasts)
+        matches = 0
+        for i in range(count):
+            follows[i] = follows[i] and i >= w and labels[i - w] == labels[count - w]
+            matches += follows[i]
+            for t in range(period * follows[i]):
+                forecasts[w - 1, t] += cycles[i, t]
+        for t in range(period):
+            shorter = forecasts[w - 2, t] if w > 1 else cycles[-1, t]
+            forecasts[w - 1, t] = forecasts[w - 1, t] / matches if matches else shorter
+    return forecasts
 
 
 @lru_cache(maxsize=256)
