@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forepool._data.competitions import load_competition
-from forepool._models.aggregation import AggregatedEts
+from forepool._models.ets_search import EtsSearch
 from forepool._report.page import published
 from forepool._studies import subsets
 
@@ -23,7 +23,8 @@ def models_beside_r(out: Path) -> pd.DataFrame:
     ours = pd.read_parquet(out / "base_forecasts.parquet").set_index(["unique_id", "cutoff"]).reindex(r.index)
     scale = [np.abs(np.diff(M3[name][:cutoff])).mean() for name, cutoff in r.index]
     print(f"{ours['y'].count()} of R's {len(r)} origins are in this run")
-    models["median_distance"] = (ours[models.index] - r[models.index]).abs().div(scale, axis=0).median()
+    distances = (ours[models.index] - r[models.index]).abs().div(scale, axis=0)
+    models["median_distance"], models["mean_distance"] = distances.median(), distances.mean()
     return models
 
 
@@ -34,7 +35,8 @@ def likelihoods_beside_r() -> pd.DataFrame:
     ours = []
     for name, level in fits[["unique_id", "level"]].to_numpy():
         y = M3[name][: cutoffs[name]]
-        fit = AggregatedEts(12).best(y / y.mean(), level)
+        means = y[len(y) % level :].reshape(-1, level).mean(axis=1)
+        fit = EtsSearch(1 if 12 % level else 12 // level).best(means / y.mean())
         ours.append(fit.aicc + 2 * fit.n * np.log(y.mean()))
     gaps = ours - fits["aicc"]
     fits = fits.assign(r=fits["aicc"], ours=ours, better=gaps < -0.2, worse=gaps > 0.2)

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from examples import r_cases, seasonal_series
 
-from forepool._models.aggregation import AggregatedEts
 from forepool._models.ets_search import EtsSearch
 from forepool._models.mapa import Mapa
 from forepool._models.thief import Thief, reconciliation
@@ -20,7 +19,7 @@ HIERARCHY = (1, 2, 3, 4, 6, 12)
 def test_each_level_fits_as_well_as_r_or_better(level):
     gaps = []
     for name, y in zip(r_cases()["unique_id"], r_cases()["history"], strict=True):
-        fit = AggregatedEts(12).best(y / y.mean(), level)
+        fit = level_fits(y / y.mean(), [level], 12)[level]
         gaps.append(fit.aicc + 2 * fit.n * np.log(y.mean()) - R_LEVELS["aicc"][name, level])
     gaps = pd.Series(gaps).dropna()
     assert (gaps < 0.2).mean() >= 0.95

@@ -4,6 +4,7 @@ from examples import r_cases, seasonal_series
 from scipy.optimize import minimize
 
 from forepool._models.ets import Ets
+from forepool._models.ets_fit import MAX_PARAMETERS
 from forepool._models.ets_search import EtsSearch
 from forepool._models.forms import ALL_FORMS, DEFAULT_FORMS
 
@@ -46,7 +47,8 @@ def test_each_form_matches_the_textbook_equations_at_their_optimum(form):
     y = seasonal_series(70, period=4) / 100
     search = EtsSearch(4, (form,), tolerance=1e-4)
     fit = search.best(y)
-    x = search._estimates[0][np.isfinite(search._estimates[0])]
+    x = search._memory[0, :MAX_PARAMETERS]
+    x = x[np.isfinite(x)]
     deviance, forecasts = plain_ets(y, form, x, 4, horizon=9)
     k = len(x) + 1
     assert fit.aicc == pytest.approx(deviance + 2 * k + 2 * k * (k + 1) / (70 - k - 1))

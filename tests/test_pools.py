@@ -18,6 +18,7 @@ from forepool._backtest.rolling import roll
 from forepool._backtest.table import Likelihoods, assemble
 from forepool._combine.pools import best_subset, island_gaps, islands, top_share, variance_ratio
 from forepool._evaluate.rank_tests import rank_test
+from forepool._models.ets_fit import MAX_PARAMETERS
 from forepool._models.forms import DEFAULT_FORMS, fixed_forms
 from forepool._models.registry import MODELS
 from forepool._run.configure import configure
@@ -129,8 +130,8 @@ def test_a_fixed_ets_has_the_likelihood_and_spread_of_statsmodels(form):
     ours, estimates = model.forecast(y / 100, 9), model._search.best(y / 100)
     kinds = {"N": None, "A": "add", "M": "mul"}
     plain = ETSModel(pd.Series(y / 100), kinds[form[0]], kinds[form[1]], "d" in form, kinds[form[-1]], 4)
-    x = model._search._estimates[0]
-    smoothing = [estimates.alpha, estimates.beta, estimates.gamma, estimates.phi]
+    x = model._search._memory[0, :MAX_PARAMETERS]
+    smoothing = list(estimates.smoothing)
     used = [
         value for value, has in zip(smoothing, [1, form[1] != "N", form[-1] != "N", "d" in form], strict=True) if has
     ]

@@ -1,9 +1,19 @@
 """Linear algebra for matrices so small that a call to LAPACK would cost more than the work."""
 
 import math
+from typing import Any
 
 from forepool._compiled.kernel import helper
 from forepool._types import Floats
+
+
+@helper
+def add_up(values: Any) -> Any:
+    """A kernel that calls numba's own `sum` or `argmin` imports SciPy when it is loaded, which is a third of a job."""
+    total = 0
+    for value in values:
+        total += value
+    return total
 
 
 @helper

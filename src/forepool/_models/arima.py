@@ -26,7 +26,7 @@ class AutoArima(Model):
         d = differences(rest[period:] - rest[:-period] if seasonal_d else rest)
         lags = [period] * seasonal_d + [1] * d
         *stages, w = difference(y, lags)
-        regressors = np.ascontiguousarray(difference(regressors, lags)[-1].T)
+        regressors = np.ascontiguousarray(difference(regressors, lags)[-1].T) if regressors.size else np.empty((0, 0))
 
         if is_constant(w):
             order, values = [0, 0, 0, 0, len(lags) < 2], np.full(horizon, w.mean())

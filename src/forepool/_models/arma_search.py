@@ -1,11 +1,12 @@
 """The stepwise search over ARMA orders of Hyndman and Khandakar (2008), in the order of R's `auto.arima`."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
-from forepool._compiled.lanes import zeros
+from forepool._compiled.linalg import add_up
 from forepool._models.arma_likelihood import Arma, impulse_response, predict, residuals, workspace
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import from_partials, roots_beyond
@@ -15,7 +16,11 @@ MAX_ORDER, MAX_SEASONAL_ORDER = 5, 2
 MAX_PARTIAL = 0.9999
 _MIN_ROOT = 1.01
 _MAX_FITS = 94
-_TOLERANCE = 0.01
+_TOLERANCE, _FINE_TOLERANCE = 0.01, 0.0005  # the latter for a search's winner, which forecasts
+# An order with a root on the unit circle is slow to fit, and mostly has it at the next origin too. So it rests for
+# some new values, twice as many each time. It keeps its last length and that number behind its estimates.
+_ON_THE_CIRCLE, _LONGEST_REST = 0.98, 8
+_FITTED_AT, _REST = -2, -1
 # Orders are (p, q, P, Q, mean). The search starts from the best of these, then moves to the first neighbour
 # that is better. The last move switches the mean.
 _STARTS = np.array([(2, 2, 1, 1, 1), (0, 0, 0, 0, 1), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (0, 0, 0, 0, 0)])
@@ -28,6 +33,7 @@ def is_long(n: int, period: int) -> bool:
     return n > 150 or period > 12
 
 
+@lru_cache(maxsize=1024)
 def largest_orders(n: int, period: int, mean: bool) -> Ints:
     seasonal = min(MAX_SEASONAL_ORDER, n // 3 // period) if period > 1 else 0
     plain = min(MAX_ORDER, n // 3, period - 1 if seasonal else MAX_ORDER)
@@ -38,7 +44,7 @@ def blank_estimates(seasonal: bool, regressors: int = 0) -> Floats:
     """A row for each order, to keep estimates from one search to the next. NaN marks an unfitted order."""
     seasonal_orders = MAX_SEASONAL_ORDER * seasonal
     rows = 2 * (MAX_ORDER + 1) ** 2 * (seasonal_orders + 1) ** 2
-    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 1 + regressors), np.nan)
+    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 3 + regressors), np.nan)
 
 
 @kernel
@@ -65,7 +71,9 @@ def search_orders(
         if not allowed or seen[_row(order)]:
             continue
         seen[_row(order)] = True
-        scores[count] = _fit(model, estimates[_row(order)], best)
+        x = estimates[_row(order)]
+        if not 0 < len(w) - x[_FITTED_AT] < x[_REST]:
+            scores[count] = _fit(model, x, _TOLERANCE, best)
         for i in range(5):
             tried[count, i] = order[i]
         if scores[count] < best:
@@ -79,11 +87,14 @@ def search_orders(
     model = Arma(w, regressors, period, order, len(w) > 0, coefficients, work)
     x = estimates[0]
     for _ in range(count):
-        winner = scores.argmin()
+        winner = 0
+        for other in range(count):
+            winner = other if scores[other] < scores[winner] else winner
         for i in range(5):
             order[i] = tried[winner, i]
-        x = estimates[_row(order)].copy()
-        best = _fit(model, x, math.inf) if approximate else scores[winner]
+        x = estimates[_row(order)].copy() if approximate else estimates[_row(order)]
+        tolerance = _FINE_TOLERANCE if horizon else _TOLERANCE
+        best = _fit(model, x, tolerance, math.inf) if approximate or horizon else scores[winner]
         if best < math.inf:
             break
         scores[winner] = math.inf
@@ -99,22 +110,21 @@ def fit_order(
     """One order: the likelihood's sum of squares, that of the innovations, forecasts, and the impulse response."""
     coefficients, work = workspace(period, order)
     model = Arma(w, np.empty((0, 0)), period, order, len(w) > 0, coefficients, work)
-    cost = _estimate(model, estimates, math.inf)
+    cost = _estimate(model, estimates, _TOLERANCE, math.inf)
     values = _forecast(model, estimates, horizon)
     impulse, factor = impulse_response(model, horizon)
-    _leave_the_edge(estimates[: order.sum() - order[4]])
+    _leave_the_edge(estimates[: add_up(order) - order[4]])
     return cost, cost / factor**2, values, impulse
 
 
 @helper
 def _forecast(model: Arma, x: Floats, horizon: int) -> Floats:
-    residuals(model, broadcast(x), zeros(len(model.w), np.float64))
-    values = predict(model, horizon)
+    values = predict(model, broadcast(x), horizon)
     for h in range(horizon * model.order[4]):
-        values[h] += x[model.order.sum() - 1]
+        values[h] += x[add_up(model.order) - 1]
     for j in range(len(model.regressors)):
         for h in range(horizon):
-            values[h] += x[model.order.sum() + j] * model.regressors[j, len(model.w) + h]
+            values[h] += x[add_up(model.order) + j] * model.regressors[j, len(model.w) + h]
     return values
 
 
@@ -132,38 +142,43 @@ def _row(order: Ints) -> int:
 
 
 @helper
-def _estimate(model: Arma, estimates: Floats, rival: float) -> float:
+def _estimate(model: Arma, estimates: Floats, tolerance: float, rival: float) -> float:
     """Fit `model.order` from its earlier estimates, if any, and return the sum of squares."""
     w, regressors, period, order, exact, coefficients, work = model
-    n, size, partials = len(w), order.sum() + len(regressors), order.sum() - order[4]
+    n, size, partials = len(w), add_up(order) + len(regressors), add_up(order) - order[4]
     x, lower, upper = estimates[:size], np.full(size, -MAX_PARTIAL), np.full(size, MAX_PARTIAL)
     for i in range(partials, size):
         lower[i], upper[i] = -math.inf, math.inf
     fresh = math.isnan(estimates[0])
     for i in range(size if fresh else 0):
-        x[i] = w.sum() / n if order[4] and i == partials else 0.0
+        x[i] = add_up(w) / n if order[4] and i == partials else 0.0
     cost = math.inf
     for last in (False, True):
         if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
             stage = Arma(w, regressors, period, order, exact and last, coefficients, work)
-            cost = minimise(residuals, stage, n, x, lower, upper, _TOLERANCE, math.inf if fresh else rival)
+            cost = minimise(residuals, stage, n, x, lower, upper, tolerance, math.inf if fresh else rival)
     return cost
 
 
 @helper
-def _fit(model: Arma, estimates: Floats, rival_aicc: float) -> float:
+def _fit(model: Arma, estimates: Floats, tolerance: float, rival_aicc: float) -> float:
     """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
     w, regressors, period, order, _, _, _ = model
-    n, size = len(w), order.sum() + len(regressors)
+    n, size = len(w), add_up(order) + len(regressors)
     if size > order[4] and n - size - 2 <= 0:
         return math.inf
     penalty = 2 * (size + 1) * n / max(n - size - 2, 1)
-    cost = _estimate(model, estimates, math.exp((rival_aicc - penalty) / n))
-    at, polynomial = 0, np.empty(size)
+    cost = _estimate(model, estimates, tolerance, math.exp((rival_aicc - penalty) / n))
+    at, polynomial, largest = 0, np.empty(size), 0.0
     for i in range(4):
-        from_partials(estimates[at : at + order[i]], polynomial)
+        partials = estimates[at : at + order[i]]
+        from_partials(partials, polynomial)
         if not roots_beyond(polynomial[: order[i]], _MIN_ROOT ** (period if i > 1 else 1)):
             cost = math.inf
-            _leave_the_edge(estimates[at : at + order[i]])
+            for partial in partials:
+                largest = max(largest, abs(partial))
+            _leave_the_edge(partials)
         at += order[i]
+    rest = min(2 * estimates[_REST], _LONGEST_REST) if estimates[_REST] > 0 else 1
+    estimates[_FITTED_AT], estimates[_REST] = n, rest if largest > _ON_THE_CIRCLE else 0
     return n * math.log(cost) + penalty

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.linalg import add_up
 from forepool._models.polynomials import raise_order
 from forepool._types import Floats
 
@@ -13,7 +14,7 @@ from forepool._types import Floats
 def autocovariances(x: Floats, largest: int) -> Floats:
     """n times the autocovariance at each lag from 0 to `largest`."""
     n = len(x)
-    centred, sums, mean = np.zeros(n + largest + 4), np.empty(largest + 4), x.sum() / n
+    centred, sums, mean = np.zeros(n + largest + 4), np.empty(largest + 4), add_up(x) / n
     for t in range(n):
         centred[t] = x[t] - mean
     for lag in range(0, largest + 1, 4):  # four sums at a time need not wait for each other

@@ -3,6 +3,7 @@
 import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.linalg import add_up
 from forepool._types import Floats
 
 
@@ -35,7 +36,7 @@ def shrunk_indices(y: Floats, period: int, multiplicative: bool) -> Floats:
 def _detrended(y: Floats, period: int, multiplicative: bool) -> Floats:
     """Half a cycle is lost at each end."""
     half = period // 2
-    detrended, window = np.empty(len(y) - 2 * half), y[: 2 * half].sum()
+    detrended, window = np.empty(len(y) - 2 * half), add_up(y[: 2 * half])
     for t in range(half, len(y) - half):
         window += y[t + half]
         ends = (y[t - half] + y[t + half]) / 2 if period % 2 == 0 else 0.0
@@ -50,8 +51,8 @@ def _season_means(detrended: Floats, period: int, multiplicative: bool) -> Float
     means = np.empty(period)
     for first in range(period):
         values = detrended[first::period]
-        means[(first + period // 2) % period] = values.sum() / len(values)
-    mean = means.sum() / period
+        means[(first + period // 2) % period] = add_up(values) / len(values)
+    mean = add_up(means) / period
     for season in range(period):
         means[season] = means[season] / mean if multiplicative else means[season] - mean
     return means
@@ -65,4 +66,4 @@ def fit_line(y: Floats) -> tuple[float, float]:
     for t in range(n):
         moment += (t + 1 - middle) * y[t]
     slope = moment * 12 / (n * (n * n - 1.0)) if n > 1 else 0.0
-    return y.sum() / n - slope * middle, slope
+    return add_up(y) / n - slope * middle, slope

@@ -3,6 +3,7 @@
 import math
 
 from forepool._compiled.kernel import kernel
+from forepool._compiled.linalg import add_up
 from forepool._models.autocorrelation import autocovariances
 from forepool._models.stl import stl
 from forepool._types import Floats
@@ -20,14 +21,20 @@ def seasonal_differences(y: Floats, period: int) -> int:
     """1 if the season explains over 64% of the variance that the trend leaves (Wang et al., 2006)."""
     if period < 2 or len(y) <= 2 * period:
         return 0
-    seasonal, trend = stl(y, period)
-    detrended = y - trend
-    return int(not is_constant(detrended) and 1 - _squares(detrended - seasonal) / _squares(detrended) > _STRONG_SEASON)
+    return int(_seasonal_strength(y, *stl(y, period)) > _STRONG_SEASON)
 
 
-def _squares(x: Floats) -> float:
-    centred = x - x.sum() / len(x)
-    return float(centred.dot(centred))
+@kernel
+def _seasonal_strength(y: Floats, seasonal: Floats, trend: Floats) -> float:
+    """0 if the trend leaves nothing."""
+    n = len(y)
+    mean, seasonal_mean = (add_up(y) - add_up(trend)) / n, add_up(seasonal) / n
+    squares = remainder_squares = 0.0
+    for t in range(n):
+        detrended = y[t] - trend[t] - mean
+        squares += detrended**2
+        remainder_squares += (detrended - seasonal[t] + seasonal_mean) ** 2
+    return 1 - remainder_squares / squares if squares > n * _ROUNDING**2 else 0.0
 
 
 def differences(y: Floats) -> int:
@@ -42,7 +49,7 @@ def differences(y: Floats) -> int:
 @kernel
 def kpss_statistic(y: Floats) -> float:
     """Kwiatkowski, Phillips, Schmidt and Shin (1992), with a Bartlett window of 3 sqrt(n) / 13 lags."""
-    n, mean = len(y), y.sum() / len(y)
+    n, mean = len(y), add_up(y) / len(y)
     lags = int(3 * math.sqrt(n) / 13)
     running = squares = 0.0
     for t in range(n):

@@ -12,6 +12,7 @@ import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
+from forepool._compiled.linalg import add_up
 from forepool._models.decompose import fit_line, seasonal_indices
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import roots_beyond
@@ -41,45 +42,39 @@ class _EtsProblem(NamedTuple):
     scratch: Floats
 
 
-@kernel
-def fit_forms(
-    y: Floats,
-    period: int,
-    forms: Ints,
-    penalties: Floats,
-    tolerance: float,
-    margin: float,
-    estimates: Floats,
-    floors: Floats,
-    scores: Floats,
-) -> int:
-    """Fit each form (a row of error, trend, damped, season) that has a finite penalty, and return the best.
+@helper
+def fit_form(
+    y: Floats, period: int, form: Ints, x: Floats, tolerance: float, rival: float, states: LanesArray, work: Floats
+) -> float:
+    """Move `x` to the best optimum from one to three starts, and return its sum of squares.
 
-    Updates the `estimates`, where a row that starts with NaN is fitted from scratch, and the `scores`:
-    n log(sum of squares) plus the penalty, infinite for a failed fit.
-
-    More values cannot lower a sum of squares. So `floors` keeps its logarithm from each form's last fit, and a form is
-    passed over if even that would trail the best by more than `margin`.
+    An `x` that starts with NaN is fitted from scratch. `states` and `work` are from `workspace`.
     """
-    n, best = len(y), int(scores.argmin())
-    states, scratch, work = zeros(SUMMARY + period, np.float64), np.empty(period + 1), np.empty((3, MAX_PARAMETERS))
-    first, lowest = best, math.inf  # the last winner goes first, as the likeliest rival of the others
-    log_unit = 0.0  # relative errors are scaled by a geometric mean, which moves with each new value
-    for t in range(n if len(forms) > 1 else 0):
-        log_unit += 2 * math.log(y[t]) / n if y[t] > 0 else 0.0
-    for turn in range(len(forms)):
-        i = (first + turn) % len(forms)
-        scores[i] = math.inf
-        unit = log_unit if forms[i, 0] == MULTIPLICATIVE else 0.0
-        if penalties[i] < math.inf and n * (floors[i] + unit) + penalties[i] <= lowest + margin:
-            problem = _problem(y, period, forms[i], states, scratch)
-            rival = math.exp((lowest - penalties[i]) / n)
-            log_squares = math.log(_fit(problem, estimates[i], tolerance, rival, work))
-            scores[i] = n * log_squares + penalties[i]
-            floors[i] = log_squares - unit if log_squares < math.inf else -math.inf
-        if scores[i] < lowest or (scores[i] == lowest and i < best):
-            best, lowest = i, scores[i]
-    return best
+    problem, n = _problem(y, period, form, states, work[3]), len(y)
+    start, lower, upper = work[0], work[1], work[2]
+    cost, warm = math.inf, not math.isnan(x[0])
+    for guess in range(3):
+        resumed = warm and guess == _SLOW
+        size = _starting_values(problem, guess, resumed and n > SHORT, start, lower, upper)
+        for j in range(size if resumed else 0):
+            start[j] = min(max(x[j], lower[j]), upper[j])
+        # From a cold start, a slow first step says little about where the fit will end.
+        to_beat = min(rival, cost) if warm else math.inf
+        found = minimise(_residuals, problem, n, start[:size], lower, upper, tolerance, to_beat)
+        if found < cost:
+            cost = found
+            for j in range(size):
+                x[j] = start[j]
+        # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
+        frozen = x[0] < 0.05 or (problem.trend > 0 and problem.season == 0 and x[1] < 0.01)
+        if cost < math.inf and not (frozen and guess == _SLOW):
+            break
+    return cost
+
+
+@helper
+def workspace(period: int) -> tuple[LanesArray, Floats]:
+    return zeros(SUMMARY + period, np.float64), np.empty((4, max(MAX_PARAMETERS, period + 1)))
 
 
 @kernel
@@ -99,30 +94,6 @@ def _problem(y: Floats, period: int, form: Ints, states: LanesArray, scratch: Fl
     season = form[3]
     held = seasonal_indices(y, period, season == MULTIPLICATIVE) if season and period > MAX_FREE_SEASONS else scratch
     return _EtsProblem(y, form[0], form[1], form[2], season, period if season else 1, held, states, scratch)
-
-
-@helper
-def _fit(problem: _EtsProblem, x: Floats, tolerance: float, rival: float, work: Floats) -> float:
-    """Move `x` to the best optimum from one to three starts, and return its sum of squares."""
-    start, lower, upper, n = work[0], work[1], work[2], len(problem.y)
-    cost, warm = math.inf, not math.isnan(x[0])
-    for guess in range(3):
-        resumed = warm and guess == _SLOW
-        size = _starting_values(problem, guess, resumed and n > SHORT, start, lower, upper)
-        for j in range(size if resumed else 0):
-            start[j] = min(max(x[j], lower[j]), upper[j])
-        # From a cold start, a slow first step says little about where the fit will end.
-        to_beat = min(rival, cost) if warm else math.inf
-        found = minimise(_residuals, problem, n, start[:size], lower, upper, tolerance, to_beat)
-        if found < cost:
-            cost = found
-            for j in range(size):
-                x[j] = start[j]
-        # The likelihood often has a local optimum where nothing is smoothed, so that earns a second start.
-        frozen = x[0] < 0.05 or (problem.trend > 0 and problem.season == 0 and x[1] < 0.01)
-        if cost < math.inf and not (frozen and guess == _SLOW):
-            break
-    return cost
 
 
 @helper
@@ -161,7 +132,7 @@ def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float, Float
     for t in range(len(head) if season else 0):
         index = seasons[t % period]
         head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
-    level, slope = fit_line(head) if trend else (head.sum() / len(head), 0.0)
+    level, slope = fit_line(head) if trend else (add_up(head) / len(head), 0.0)
     if len(y) <= SHORT:
         level, slope = head[0], head[1] - head[0]
     elif guess == _RESPONSIVE:

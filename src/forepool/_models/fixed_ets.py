@@ -7,7 +7,7 @@ import numpy as np
 
 from forepool._compiled.kernel import kernel
 from forepool._models.base import FitError, Forecast, Likelihood, Model
-from forepool._models.ets_search import EtsSearch, parameter_count
+from forepool._models.ets_search import EtsSearch, codes, parameter_count
 from forepool._types import Floats
 
 
@@ -20,7 +20,7 @@ class FixedEts(Model):
     def __post_init__(self) -> None:
         self._form = form = self.form.removeprefix("ETS-")
         self._search = EtsSearch(self.season_length, (form,))
-        self._count = parameter_count(form, self.season_length)
+        self._count = parameter_count(*codes((form,))[0, 1:].tolist(), period=self.season_length)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, form = len(y), self._form
@@ -29,9 +29,8 @@ class FixedEts(Model):
             raise FitError(f"too short for a form with {self._count} parameters")
         level, trend, season = fit.components(horizon)
         variance = math.exp(fit.deviance / n) / fit.typical**2 / (n - self._count + 1)
-        smoothing = (fit.alpha, fit.beta, fit.gamma, fit.phi)
         kinds = (form[0] == "M", form[1] == "M", form[-1] == "M")
-        deviations = _deviations(level + trend, season, smoothing, kinds, self.season_length, variance)
+        deviations = _deviations(level + trend, season, fit.smoothing, kinds, self.season_length, variance)
         unexplained = self._search.squared_errors(y, form) / n / float(y.var(ddof=1))
         likelihood = Likelihood.of_squares(fit.deviance, self._count, n, unexplained)
         return Forecast(level + trend + season, fit.name, likelihood, deviations)
@@ -41,7 +40,7 @@ class FixedEts(Model):
 def _deviations(
     base: Floats,
     season: Floats,
-    smoothing: tuple[float, float, float, float],
+    smoothing: tuple[float, ...],
     multiplicative: tuple[bool, bool, bool],
     period: int,
     variance: float,

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from forepool._models.aggregation import MIN_BLOCKS, AggregatedEts, describe
+from forepool._models.aggregation import MIN_BLOCKS, AggregatedEts
 from forepool._models.base import Forecast, Model
 from forepool._types import Floats
 
@@ -17,11 +17,9 @@ class Mapa(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         period = self.season_length
-        levels = range(1, max(min(max(period, 2), len(y) // MIN_BLOCKS), 1) + 1)
-        fits = [self._ets.best(y, level) for level in levels]
-        parts = np.array([fit.components(horizon, repeats=level) for level, fit in zip(levels, fits, strict=True)])
-        hybrid = _weights(period, len(levels)) @ parts.reshape(-1, horizon)
-        return Forecast(hybrid, describe(levels, fits))
+        levels = tuple(range(1, max(min(max(period, 2), len(y) // MIN_BLOCKS), 1) + 1))
+        parts, forms = self._ets.forecasts(y, levels, horizon)
+        return Forecast(_weights(period, len(levels)).dot(parts.reshape(-1, horizon)), forms)
 
 
 @cache

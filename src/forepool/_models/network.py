@@ -5,7 +5,6 @@ precision is ample for a fit that stops long before it converges, and puts 16 ob
 A computed index is cast to `uint64`, or numba would spend as long on checking its sign as on the arithmetic.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from forepool._types import Ints
 Singles = NDArray[np.float32]
 _LANES = 2 * WIDTH
 _GOOD_ENOUGH = 1e-4
-_SATURATED = 30.0
+_SATURATED = 9.94  # where the fraction in `_logistic` reaches 1
 
 
 class _Data(NamedTuple):
@@ -140,8 +139,11 @@ def _update_and_multiply(
 
 @helper
 def _logistic(x: Lanes) -> Lanes:
-    # Far out, products of the tiny results would be subnormal, and slow.
-    return 1 / (1 + math.exp(-max(min(x, _SATURATED), -_SATURATED)))
+    """(1 + tanh(x / 2)) / 2 to within 5e-5, by Lambert's continued fraction, which is faster than exp."""
+    x = max(min(x, _SATURATED), -_SATURATED)
+    square = x * x
+    numerator = x * (((square + 1512) * square + 277200) * square + 8648640)
+    return 0.5 + numerator / (((square * 112 + 50400) * square + 3991680) * square + 34594560)
 
 
 @helper

@@ -3,6 +3,7 @@
 Their Gaussian likelihoods are sums of squares once the residuals are scaled by a geometric mean. A model
 supplies `residuals(data, x, out)`, which works on `Lanes`: the first lane of the first pass holds the point
 itself and each later lane moves one parameter, so one pass gives seven columns of the Jacobian.
+A computed index is cast to `uint64`, or numba would spend as long on checking its sign as on the arithmetic.
 """
 
 import math
@@ -10,16 +11,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import uint64
 
 from forepool._compiled.kernel import helper, inlined
 from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, zeros
-from forepool._compiled.linalg import solve_positive
 from forepool._types import Floats
 
 NUDGE = 1e-7  # the finite difference; series are scaled so that parameters are of order 1
 MAX_STEPS = 100
 SLIVER = 0.05
 EXACT_FIT = 1e-22  # a mean square below this is rounding error, and counts as this
+_TRIAL, _GRADIENT, _MOVE, _FREE = range(4)  # the rows of `work`
 
 
 @inlined
@@ -42,16 +44,22 @@ def minimise(
     """
     size = len(x)
     passes = size // WIDTH + 1
-    points, out = zeros(size, np.float64), zeros(passes * n, np.float64)
-    products = zeros(passes * passes * WIDTH, np.float64)
-    gram = numbers(products).reshape(passes * WIDTH, passes * WIDTH)
-    work, free = np.empty((size + 2, size)), np.empty(size, np.uint32)  # unsigned indices are faster
-    trial = x.copy()
+    cells = (size + 4) * passes  # of [r J]'[r J], whose rows come in fours
+    memory = zeros(size + 2 * cells + passes * n, np.float64)
+    points, products = memory[:size], memory[size : size + cells]
+    reduced, out = memory[size + cells : size + 2 * cells], memory[size + 2 * cells :]
+    flat_points, gram, flat_reduced, flat_out = numbers(points), numbers(products), numbers(reduced), numbers(out)
+    work = np.empty((4, size))
+    for i in range(size):
+        work[_TRIAL, i] = x[i]
     best, promised, damping = math.inf, 0.0, 1e-5
     for _ in range(MAX_STEPS):
         cost = math.inf
         for block in range(passes):
-            _nudged(trial, block, points)
+            for i in range(size):
+                points[i] = spread(work[_TRIAL, i])
+            for lane in range(1 if block == 0 else 0, min(WIDTH, size + 1 - block * WIDTH)):
+                flat_points[uint64((block * WIDTH + lane - 1) * WIDTH + lane)] += NUDGE
             residuals(data, points, out[block * n : (block + 1) * n])
             if block == 0:
                 cost = _sum_of_squares(out, n)
@@ -61,13 +69,13 @@ def minimise(
             damping = _next_damping(damping, (best - cost) / promised)
             best = cost
             for i in range(size):
-                x[i] = trial[i]
-            _cross_products(out, n, passes, products)
+                x[i] = work[_TRIAL, i]
+            _cross_products(out, flat_out, n, size, products)
         elif best == math.inf:
             break
         else:
             damping = max(damping * 6, 0.02)
-        promised = _step(gram, x, lower, upper, damping, trial, work, free)
+        promised = _step(products, gram, x, lower, upper, damping, work, reduced, flat_reduced)
         if not n * promised > tolerance * best or promised < SLIVER * (best - rival) or best <= n * EXACT_FIT:
             break
     return max(best, n * EXACT_FIT)
@@ -81,91 +89,112 @@ def _next_damping(damping: float, achieved_share: float) -> float:
 
 
 @helper
-def _nudged(x: Floats, block: int, points: LanesArray) -> None:
-    flat = numbers(points)
-    for i in range(len(x)):
-        points[i] = spread(x[i])
-        if (i + 1) // WIDTH == block:
-            flat[i * WIDTH + (i + 1) % WIDTH] += NUDGE
-
-
-@helper
 def _sum_of_squares(out: LanesArray, n: int) -> float:
-    squares = spread(0.0)
+    even = odd = 0.0
     for t in range(n):
-        squares += out[t] * out[t]
-    return squares[0]
+        even, odd = odd, even + out[t][0] * out[t][0]  # two sums in turn need not wait for each other
+    return even + odd
 
 
 @helper
-def _cross_products(out: LanesArray, n: int, passes: int, products: LanesArray) -> None:
+def _cross_products(out: LanesArray, flat: Floats, n: int, size: int, products: LanesArray) -> None:
     """The lower triangle of [r J]'[r J], from the residuals r and their nudged versions in `out`."""
-    flat = numbers(out)
-    for t in range(n):
-        residual = flat[t * WIDTH]
-        for block in range(passes):
-            out[block * n + t] = (out[block * n + t] - residual) * (1 / NUDGE)
-        flat[t * WIDTH] = residual
-    for row in range(0, passes * WIDTH, 4):  # four rows at a time keep the processor's pipeline full
-        left = flat[row // WIDTH * n * WIDTH + row % WIDTH :]
+    passes = size // WIDTH + 1
+    for block in range(passes - 1, -1, -1):
+        for t in range(n):
+            residual, at = flat[uint64(t * WIDTH)], uint64(block * n + t)
+            out[at] = (out[at] - residual) * (1 / NUDGE)
+            flat[uint64(t * WIDTH)] = residual
+    for row in range(0, size + 1, 4):  # four rows at a time keep the processor's pipeline full
         for block in range(row // WIDTH + 1):
-            right = out[block * n :]
             first = second = third = fourth = spread(0.0)
             for t in range(n):
-                first += right[t] * left[t * WIDTH]
-                second += right[t] * left[t * WIDTH + 1]
-                third += right[t] * left[t * WIDTH + 2]
-                fourth += right[t] * left[t * WIDTH + 3]
-            for offset, value in enumerate((first, second, third, fourth)):
-                products[(row + offset) * passes + block] = value
+                right, left = out[uint64(block * n + t)], (row // WIDTH * n + t) * WIDTH + row % WIDTH
+                first += right * flat[uint64(left)]
+                second += right * flat[uint64(left + 1)]
+                third += right * flat[uint64(left + 2)]
+                fourth += right * flat[uint64(left + 3)]
+            at = row * passes + block
+            products[uint64(at)], products[uint64(at + passes)] = first, second
+            products[uint64(at + 2 * passes)], products[uint64(at + 3 * passes)] = third, fourth
 
 
 @helper
 def _step(
-    gram: Floats, x: Floats, lower: Floats, upper: Floats, damping: float, trial: Floats, work: Floats, free: Any
+    products: LanesArray,
+    gram: Floats,
+    x: Floats,
+    lower: Floats,
+    upper: Floats,
+    damping: float,
+    work: Floats,
+    reduced: LanesArray,
+    flat: Floats,
 ) -> float:
-    """Put the damped Gauss-Newton step into `trial`, and return the fall in the sum that it promises.
+    """Make the damped Gauss-Newton step the trial, and return the fall in the sum that it promises.
 
     The first parameter to cross a bound is held there, and the others are solved again.
     """
     size = len(x)
-    target, gradient = work[size], work[size + 1]
-    count = 0
+    passes = size // WIDTH + 1
+    width = passes * WIDTH
     for i in range(size):
-        trial[i] = x[i]
-        gradient[i] = gram[i + 1, 0]
-        pressed = x[i] <= lower[i] if gradient[i] > 0 else x[i] >= upper[i]
-        if not pressed and 0 < gram[i + 1, i + 1] < math.inf:
-            free[count] = i
-            count += 1
-    promised = 0.0
-    while count:
-        for a in range(count):
-            for b in range(a + 1):
-                work[a, b] = gram[free[a] + 1, free[b] + 1]
-            work[a, a] *= 1 + damping
-            target[a] = -gradient[free[a]]
-        if not solve_positive(work, target, count):
+        work[_TRIAL, i] = x[i]
+        work[_GRADIENT, i] = gradient = gram[uint64((i + 1) * width)]
+        pressed = x[i] <= lower[i] if gradient > 0 else x[i] >= upper[i]
+        work[_FREE, i] = not pressed and 0 < gram[uint64((i + 1) * (width + 1))] < math.inf
+    promised, blocked = 0.0, size
+    while blocked >= 0:
+        for cell in range((size + 1) * passes):
+            reduced[cell] = products[cell]
+        for i in range(size):
+            flat[uint64((i + 1) * width)] = work[_GRADIENT, i]
+        if not _solve(reduced, flat, gram, damping, work):
             break
         reach, blocked = 1.0, -1
-        for a in range(count):
-            room = (upper[free[a]] if target[a] > 0 else lower[free[a]]) - trial[free[a]]
-            if abs(room) < reach * abs(target[a]):
-                reach, blocked = room / target[a], a
-        for a in range(count):
-            # The equations just solved give J'J times the move, with no product to compute.
-            i, move = free[a], reach * target[a]
-            change = -reach * gradient[i] - damping * gram[i + 1, i + 1] * move
-            trial[i] += move
-            promised -= move * (2 * gradient[i] + change)
-            gradient[i] += change
-        if blocked < 0:
-            break
-        trial[free[blocked]] = upper[free[blocked]] if target[blocked] > 0 else lower[free[blocked]]
-        count -= 1
-        for a in range(blocked, count):
-            free[a] = free[a + 1]
+        for i in range(size):
+            room = (upper[i] if work[_MOVE, i] > 0 else lower[i]) - work[_TRIAL, i]
+            if abs(room) < reach * abs(work[_MOVE, i]):
+                reach, blocked = room / work[_MOVE, i], i
+        for i in range(size):
+            if work[_FREE, i]:
+                # The equations just solved give J'J times the move, with no product to compute.
+                move = reach * work[_MOVE, i]
+                change = -reach * work[_GRADIENT, i] - damping * gram[uint64((i + 1) * (width + 1))] * move
+                work[_TRIAL, i] += move
+                promised -= move * (2 * work[_GRADIENT, i] + change)
+                work[_GRADIENT, i] += change
+        if blocked >= 0:
+            work[_TRIAL, blocked] = upper[blocked] if work[_MOVE, blocked] > 0 else lower[blocked]
+            work[_FREE, blocked] = False
     return promised
+
+
+@helper
+def _solve(rows: LanesArray, flat: Floats, gram: Floats, damping: float, work: Floats) -> bool:
+    """The move of the free parameters, by Gaussian elimination of whole `rows`, from the last one upwards.
+
+    Lane 0 of a row is its right side. False if the equations are not positive definite.
+    """
+    size = work.shape[1]
+    passes = size // WIDTH + 1
+    width, is_positive = passes * WIDTH, True
+    for row in range(size, 0, -1):
+        diagonal, inverse = uint64(row * (width + 1)), 0.0
+        if work[_FREE, uint64(row - 1)]:
+            inverse = 1 / (flat[diagonal] + damping * gram[diagonal])
+            is_positive &= 0 < inverse < math.inf
+            for block in range((row - 1) // WIDTH + 1):
+                pivot = rows[uint64(row * passes + block)] * inverse
+                for above in range(row - 1, max(block * WIDTH - 1, 0), -1):
+                    rows[uint64(above * passes + block)] -= pivot * flat[uint64(row * width + above)]
+        work[_MOVE, uint64(row - 1)] = inverse
+    for i in range(size):
+        value = flat[uint64((i + 1) * width)]
+        for j in range(i):
+            value += flat[uint64((i + 1) * width + j + 1)] * work[_MOVE, j] if work[_FREE, j] else 0.0
+        work[_MOVE, i] = -value * work[_MOVE, i] if work[_FREE, i] else 0.0
+    return is_positive
 
 
 @helper

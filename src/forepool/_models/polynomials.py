@@ -1,5 +1,7 @@
 """Lag polynomials: root checks, a parametrisation that keeps the roots outside the unit circle, and filters."""
 
+from numba import uint64
+
 from forepool._compiled.kernel import helper
 from forepool._compiled.lanes import Lanes, LanesArray
 from forepool._types import Floats
@@ -48,11 +50,13 @@ def raise_order(c: LanesArray, order: int, partial: Lanes) -> None:
 def apply_lags(x: LanesArray, c: LanesArray, step: int) -> None:
     """Multiply the series `x` in place by 1 - c[0] B^step - c[1] B^(2 step) - ..., with zeros before it."""
     for t in range(len(x) - 1 if len(c) else 0, step - 1, -1):
-        value = x[t]
+        value, earlier = x[uint64(t)], t - step
         for i in range(len(c)):
-            if t >= (i + 1) * step:
-                value -= c[i] * x[t - (i + 1) * step]
-        x[t] = value
+            if earlier < 0:
+                break
+            value -= c[i] * x[uint64(earlier)]
+            earlier -= step
+        x[uint64(t)] = value
 
 
 @helper

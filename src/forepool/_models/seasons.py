@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from forepool._compiled.kernel import kernel
+from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.linalg import add_up
 from forepool._models.autocorrelation import autocovariances
 from forepool._models.decompose import seasonal_indices, shrunk_indices
 from forepool._types import Floats
@@ -27,12 +26,17 @@ def has_season(y: Floats, period: int) -> bool:
     return abs(covariances[period]) > _NORMAL_95 * math.sqrt(squares / n)
 
 
+@helper
 def last_cycles_agree(y: Floats, period: int) -> bool:
     """Whether the last two have one shape. With few cycles of a smooth season, `has_season` has little power."""
-    cycles = y[-2 * period :].reshape(2, period)
-    means = cycles.mean(axis=1, keepdims=True)
-    shapes = cycles - means - (means[1] - means[0]) * np.linspace(-0.5, 0.5, period)
-    return bool(2 * shapes[0] @ shapes[1] > _AGREEMENT * (shapes**2).sum())
+    before, last = y[-2 * period : -period], y[-period:]
+    mean, rise = add_up(before) / period, (add_up(last) - add_up(before)) / period
+    products = squares = 0.0
+    for t in range(period):
+        line = mean + rise * (t / (period - 1) - 0.5)
+        first, second = before[t] - line, last[t] - line - rise
+        products, squares = products + first * second, squares + first * first + second * second
+    return 2 * products > _AGREEMENT * squares
 
 
 class SeasonalIndices(NamedTuple):

@@ -16,4 +16,4 @@ def fit_ses(y: Floats) -> EtsFit:
 class Ses(Model):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         fit = fit_ses(y)
-        return Forecast(fit.forecast(horizon), f"SES(alpha={fit.alpha:.2f})")
+        return Forecast(fit.forecast(horizon), f"SES(alpha={fit.smoothing[0]:.2f})")

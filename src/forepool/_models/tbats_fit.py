@@ -9,9 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from forepool._compiled.kernel import helper, kernel
-from forepool._compiled.lanes import LanesArray, spread, zeros
+from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, zeros
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import apply_lags, from_partials, undo_lags
 from forepool._models.tbats_stability import season_barrier, trend_is_stable
@@ -22,12 +23,14 @@ _TOLERANCE = 0.01
 
 class _TbatsProblem(NamedTuple):
     y: Floats  # its logarithm, under Box-Cox
+    blocks: LanesArray  # the same with a time in each lane, under Box-Cox
     form: Ints  # Box-Cox, trend, damped, p, q
     rotations: Floats  # a row a harmonic: the cosine and sine of its frequency, and its season's number
     seed_map: Floats  # from the transformed series to the states at time 0
     states: LanesArray
     arma: LanesArray  # the AR, then the MA coefficients
-    disturbances: LanesArray  # the errors before the ARMA filter
+    latest: Floats  # the parameters of the latest run, and its last residual
+    results: Floats  # of that run, as `fit_form` lays them out
 
 
 @kernel
@@ -36,33 +39,49 @@ def fit_form(
 ) -> float:
     """Move `x` to the optimum, and return n log(sum of squares). `y` has a geometric mean of 1 under Box-Cox.
 
-    `rival` is the value to beat. `results` receives the errors, the disturbances, the final states and the ARMA
-    coefficients.
+    `rival` is the value to beat. `results` receives the errors, the disturbances before the ARMA filter, the final
+    states and the ARMA coefficients.
     """
     n, states, orders = len(y), len(seed_map), form[3] + form[4]
-    kept = zeros(2 * n + states + orders, np.float64)
-    at = 2 * n + states
-    problem = _TbatsProblem(y, form, rotations, seed_map, kept[2 * n : at], kept[at:], kept[n : 2 * n])
+    memory, latest = zeros(states + orders + form[0] * -(-n // WIDTH), np.float64), np.empty(len(x) + 1)
+    blocks = memory[states + orders :]
+    flat = numbers(blocks)
+    for t in range(n * form[0]):
+        flat[t] = y[t]
+    arma = memory[states : states + orders]
+    problem = _TbatsProblem(y, blocks, form, rotations, seed_map, memory[:states], arma, latest, results)
     cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE, math.exp(rival / n))
-    out = zeros(n + 1, np.float64)
-    _residuals(problem, broadcast(x), out)
-    for i in range(len(kept)):
-        results[i] = out[i][0] if i < n else kept[i][0]
-    return n * math.log(cost - out[n][0] ** 2) if cost < math.inf else cost
+    is_latest = True
+    for i in range(len(x)):
+        is_latest &= latest[i] == x[i]
+    if not is_latest:
+        _residuals(problem, broadcast(x), zeros(n + 1, np.float64))
+    return n * math.log(cost - latest[-1] ** 2) if cost < math.inf else cost
+
+
+@helper
+def _box_cox(blocks: LanesArray, powers: Lanes, out: LanesArray) -> None:
+    """Of the logarithms in `blocks`. The `powers` differ by a nudge at most, so the first and its slope will do."""
+    power, inverse, nudges = powers[0], 1 / powers[0], powers - powers[0]
+    for block in range(len(blocks)):
+        grown = math.exp(blocks[block] * power)
+        values = (grown - 1) * inverse
+        slopes = (blocks[block] * grown - values) * inverse
+        for lane in range(min(WIDTH, len(out) - block * WIDTH)):
+            out[uint64(block * WIDTH + lane)] = values[lane] + nudges * slopes[lane]
 
 
 @helper
 def _residuals(problem: _TbatsProblem, x: LanesArray, out: LanesArray) -> None:
     """The errors, and after them the barrier against instability."""
-    y, form, rotations, seed_map, states, arma, disturbances = problem
-    box_cox, trend, damped, p, q = form[0], form[1], form[2], form[3], form[4]
-    power = x[0]
-    inverse_power = 1 / power
-    for t in range(len(y)):
-        out[t] = (math.exp(power * y[t]) - 1) * inverse_power if box_cox else spread(y[t])
+    y, blocks, form, rotations, seed_map, states, arma, latest, results = problem
+    n, box_cox, trend, damped, p, q = len(y), form[0], form[1], form[2], form[3], form[4]
+    _box_cox(blocks, x[0], out)
+    for t in range(0 if box_cox else n):
+        out[t] = spread(y[t])
     for i in range(len(states)):
         row, even, odd = seed_map[i], spread(0.0), spread(0.0)
-        for t in range(len(y)):
+        for t in range(n):
             even, odd = odd, even + out[t] * row[t]  # two sums in turn need not wait for each other
         states[i] = even + odd
 
@@ -73,18 +92,19 @@ def _residuals(problem: _TbatsProblem, x: LanesArray, out: LanesArray) -> None:
     level, slope, season = states[0], states[1] if trend else spread(0.0), spread(0.0)
     for j in range(len(rotations)):
         season += pairs[2 * j]
-    for t in range(len(y)):
+    for t in range(n):
         slope *= phi
         level += slope
-        disturbances[t] = out[t] = miss = out[t] - level - season
+        out[t] = miss = out[t] - level - season
+        results[uint64(n + t)] = miss[0]
         level += alpha * miss
         slope += beta * miss
         season = spread(0.0)
         for j in range(len(rotations)):
             cosine, sine, at = rotations[j, 0], rotations[j, 1], 2 * int(rotations[j, 2])
-            first, second = pairs[2 * j], pairs[2 * j + 1]
-            pairs[2 * j] = turned = first * cosine + second * sine + gammas[at] * miss
-            pairs[2 * j + 1] = second * cosine - first * sine + gammas[at + 1] * miss
+            first, second = pairs[uint64(2 * j)], pairs[uint64(2 * j + 1)]
+            pairs[uint64(2 * j)] = turned = first * cosine + second * sine + gammas[uint64(at)] * miss
+            pairs[uint64(2 * j + 1)] = second * cosine - first * sine + gammas[uint64(at + 1)] * miss
             season += turned
     states[0] = level
     if trend:
@@ -93,12 +113,17 @@ def _residuals(problem: _TbatsProblem, x: LanesArray, out: LanesArray) -> None:
     partials = x[len(x) - p - q :]
     from_partials(partials[:p], arma)
     from_partials(partials[p:], arma[p:])
-    apply_lags(out[: len(y)], arma[:p], 1)
-    undo_lags(out[: len(y)], arma[p:], 1)
+    apply_lags(out[:n], arma[:p], 1)
+    undo_lags(out[:n], arma[p:], 1)
 
-    squares = spread(0.0)
-    for t in range(len(y) if len(rotations) else 0):
-        squares += out[t] * out[t]
-    out[len(y)] = season_barrier(alpha, beta, phi, gammas, rotations) * math.sqrt(squares / len(y))
+    even = odd = spread(0.0)
+    for t in range(n):
+        results[t] = out[t][0]
+        even, odd = odd, even + out[t] * out[t]
+    out[n] = season_barrier(alpha, beta, phi, gammas, rotations) * math.sqrt((even + odd) / n)
     if trend and not trend_is_stable(alpha[0], beta[0], phi[0]):
-        out[len(y)] = spread(math.nan)
+        out[n] = spread(math.nan)
+    for i in range(len(states) + p + q):
+        results[2 * n + i] = states[i][0] if i < len(states) else arma[i - len(states)][0]
+    for i in range(len(latest)):
+        latest[i] = x[i][0] if i < len(x) else out[n][0]

@@ -17,6 +17,6 @@ class Theta(Model):
         seasons = SeasonalIndices.tested(y, self.season_length)
         adjusted = seasons.remove(y)
         fit = fit_ses(adjusted)
-        drift = fit_line(adjusted)[1] / 2
-        values = fit.level + drift * (np.arange(horizon) + (1 - (1 - fit.alpha) ** len(y)) / fit.alpha)
+        alpha, drift = fit.smoothing[0], fit_line(adjusted)[1] / 2
+        values = fit.level + drift * (np.arange(horizon) + (1 - (1 - alpha) ** len(y)) / alpha)
         return Forecast(seasons.restore(values, len(y)), f"Theta({seasons.kind})")

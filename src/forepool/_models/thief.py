@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from forepool._models.aggregation import AggregatedEts, describe
+from forepool._models.aggregation import AggregatedEts
 from forepool._models.base import Forecast, Model
 from forepool._types import Floats
 
@@ -13,16 +13,23 @@ from forepool._types import Floats
 @dataclass(kw_only=True)
 class Thief(Model):
     def __post_init__(self) -> None:
-        self._ets = AggregatedEts(self.season_length)
+        # Each level has much say in the forecast, so no form is passed over at the coarser ones.
+        self._ets = AggregatedEts(self.season_length, margin=np.inf)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         period = self.season_length
         levels = tuple(k for k in range(1, min(period, len(y) // 2) + 1) if period % k == 0)
         cycles = -(-horizon // period)
-        fits = [self._ets.best(y, level) for level in levels]
-        sums = [k * fit.forecast(cycles * period // k).reshape(cycles, -1) for k, fit in zip(levels, fits, strict=True)]
-        values = np.concatenate(sums, axis=1) @ reconciliation(period, levels).T
-        return Forecast(values.ravel()[:horizon], describe(levels, fits))
+        parts, forms = self._ets.forecasts(y, levels, cycles * period)
+        by_cycle = np.add.reduce(parts, axis=1).reshape(-1, cycles, period).swapaxes(0, 1).reshape(cycles, -1)
+        return Forecast(by_cycle.dot(_from_periods(period, levels)).ravel()[:horizon], forms)
+
+
+@cache
+def _from_periods(period: int, levels: tuple[int, ...]) -> Floats:
+    """`reconciliation` for forecasts that give each period of a block its mean, transposed."""
+    block_sizes = [k for k in levels for _ in range(period // k)]
+    return reconciliation(period, levels).T.repeat(block_sizes, axis=0)
 
 
 @cache
