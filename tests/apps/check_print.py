@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pages import CHEAP, printed, table, visit
+from playwright.sync_api import expect
 
 import forepool
 
@@ -28,6 +29,9 @@ def test_a_series_prints_on_one_sheet_with_its_numbers(page, bakery, tmp_path, p
     assert all(words in sheet for words in ("cake", "orders.csv", "closed on Sundays", "Its week"))
     assert not any(words in sheet for words in ("bread", "Next", "How it was made"))
     assert page.inner_text("main") == before
+    page.emulate_media(media="print")
+    expect(page.locator("#search")).to_be_hidden()
+    expect(page.locator("#chart .forecast")).to_be_visible()
 
 
 def test_the_buttons_print_the_series_or_the_whole_report(page, bakery, tmp_path):
@@ -49,6 +53,7 @@ def test_a_long_horizon_fits_the_sheet_or_says_what_it_leaves_out(page, tmp_path
     load = pd.DataFrame({"load": np.random.default_rng(0).normal(5000 + 40 * hours.hour, 100)}, hours)
     visit(page, forepool.forecast(load, horizon=horizon, settings=CHEAP).save(tmp_path / "out"), series="load")
     numbers = table(page, "#numbers")
+    assert page.inner_text("#scrolls") == f"Scroll the table for all {horizon} dates."
     (sheet,) = printed(page, tmp_path / "load.pdf", "Letter")
     count = len(lacking(numbers, sheet))
     assert count == 0 if horizon == 168 else f"the last {count} dates" in sheet

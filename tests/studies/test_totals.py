@@ -38,6 +38,7 @@ def test_the_running_year_adds_up_over_a_hierarchy_with_gaps_and_a_late_part():
     ("frame", "total", "message"),
     [
         (series(NOISE[:26]), "year", "the running year of 'a' takes a horizon of 10, and it is 3"),
+        (pd.concat([series(NOISE[:33]), series(NOISE[:26], "b")]), "year", "'b' takes .* set forecast.align=true"),
         (series(NOISE[:26], freq="QS"), "month", "quarterly, and longer than a month"),
         (pd.DataFrame({"a": NOISE[:26]}), "year", "takes series with dates"),
         (series(NOISE[:26]), "2..4", "4 is more than the horizon"),
@@ -57,6 +58,13 @@ def test_a_slow_part_needs_stock_for_its_lead_time(size):
     assert row["q-50"] <= size / 4
     assert size / 2 <= row["q-95"] <= row["q-99"] <= 5 * size
     assert not (row.filter(regex="^(lo|hi|q)-") % 1).any()
+
+
+@pytest.mark.parametrize("days", [[107, 203, 253, 337], [150, 300]])
+def test_the_waits_between_a_few_sales_are_no_closed_season(days):
+    result = forecast(series(1 * np.isin(np.arange(400), days), freq="D"), 28, {"forecast.totals": [28]})
+    assert "closed" not in result.series["note"][0]
+    assert 1 <= result.totals["hi-95"][0] <= 4
 
 
 @pytest.mark.slow
