@@ -10,7 +10,7 @@ from statsforecast.models import AutoARIMA, AutoETS, AutoTBATS, Theta
 
 warnings.simplefilter("ignore")
 histories = [np.array(history) for history in json.load(sys.stdin)]
-seconds = {}
+seconds: dict[str, list[float]] = {}
 for model in (AutoETS, AutoARIMA, AutoTBATS, Theta):
     model(season_length=12).forecast(histories[0], h=1)  # leaves start-up costs out
     seconds[model.__name__] = []

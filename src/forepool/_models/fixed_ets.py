@@ -20,7 +20,8 @@ class FixedEts(Model):
     def __post_init__(self) -> None:
         self._form = form = self.form.removeprefix("ETS-")
         self._search = EtsSearch(self.season_length, (form,))
-        self._count = parameter_count(*codes((form,))[0, 1:].tolist(), period=self.season_length)
+        _, trend, damped, season = codes((form,))[0].tolist()
+        self._count = parameter_count(trend, damped, season, self.season_length)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         n, form = len(y), self._form
