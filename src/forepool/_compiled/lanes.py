@@ -153,6 +153,14 @@ def spread(typing: Any, number: Any) -> Any:
 
 
 @intrinsic
+def with_lane(typing: Any, kind: Any, lane: Any, number: Any) -> Any:
+    """The same value with `number` in one lane. Writing it to memory would stall the next read of the whole value."""
+    return kind(kind, lane, kind.dtype), lambda context, builder, _, values: builder.insert_element(
+        values[0], values[2], values[1]
+    )
+
+
+@intrinsic
 def total(typing: Any, kind: Any) -> Any:
     """The sum of the lanes, added in the same order on every processor."""
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._models.base import FitError
+from forepool._models.continuation import continues
 from forepool._models.ets_fit import SUMMARY
 from forepool._models.ets_search import (
     FLOOR,
@@ -11,7 +12,6 @@ from forepool._models.ets_search import (
     TOLERANCE,
     blank_memory,
     codes,
-    continues,
     extrapolate,
     search_forms,
 )

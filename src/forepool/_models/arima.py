@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._models.arma_search import blank_estimates, is_long, largest_orders, search_orders
+from forepool._models.arma_search import FLOOR, blank_estimates, is_long, largest_orders, search_orders
 from forepool._models.base import FitError, Forecast, Model
+from forepool._models.continuation import continues
 from forepool._models.differencing import difference, differences, integrate, is_constant, seasonal_differences
 from forepool._types import Floats
 
@@ -14,8 +15,12 @@ from forepool._types import Floats
 class AutoArima(Model):
     def __post_init__(self) -> None:
         self._warm: dict[tuple[int, int, int], tuple[float, Floats]] = {}  # a unit and estimates, by differences
+        self._earlier = np.empty(0)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
+        for _, estimates in () if continues(y, self._earlier) else self._warm.values():
+            estimates[:, FLOOR] = np.nan
+        self._earlier = y
         # Without a seasonal difference, the search among a weekly season's orders takes ten times as long.
         period = 1 if self.extras.without_year and self.season_length >= 52 else self.season_length
         regressors = self.varying_regressors(len(y), horizon)

@@ -18,12 +18,13 @@ _MIN_ROOT = 1.01
 _MAX_FITS = 94
 _TOLERANCE, _FINE_TOLERANCE = 0.01, 0.0005  # the latter for a search's winner, which forecasts
 # An order with a root on the unit circle is slow to fit, and mostly has it at the next origin too. So it rests for
-# some new values, twice as many each time. It keeps its last length and that number behind its estimates.
+# some new values, twice as many each time.
 _ON_THE_CIRCLE, _LONGEST_REST = 0.98, 8
-_FITTED_AT, _REST = -2, -1
-# Orders are (p, q, P, Q, mean). The search starts from the best of these, then moves to the first neighbour
-# that is better. The last move switches the mean.
-_STARTS = np.array([(2, 2, 1, 1, 1), (0, 0, 0, 0, 1), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (0, 0, 0, 0, 0)])
+# Behind an order's estimates: the logarithm of its last sum of squares, the length at that fit, and its rest.
+FLOOR, _FITTED_AT, _REST = -3, -2, -1
+# Orders are (p, q, P, Q, mean). The search starts from the best of these, the cheapest first, then moves to the first
+# neighbour that is better. The last move switches the mean.
+_STARTS = np.array([(0, 0, 0, 0, 1), (0, 0, 0, 0, 0), (1, 0, 1, 0, 1), (0, 1, 0, 1, 1), (2, 2, 1, 1, 1)])
 _STEPS = [(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)]
 _MOVES = np.array([*((0, 0, *s, 0) for s in _STEPS), *((*s, 0, 0, 0) for s in _STEPS), (0, 0, 0, 0, 1)])
 
@@ -44,7 +45,7 @@ def blank_estimates(seasonal: bool, regressors: int = 0) -> Floats:
     """A row for each order, to keep estimates from one search to the next. NaN marks an unfitted order."""
     seasonal_orders = MAX_SEASONAL_ORDER * seasonal
     rows = 2 * (MAX_ORDER + 1) ** 2 * (seasonal_orders + 1) ** 2
-    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 3 + regressors), np.nan)
+    return np.full((rows, 2 * (MAX_ORDER + seasonal_orders) + 4 + regressors), np.nan)
 
 
 @kernel
@@ -53,7 +54,8 @@ def search_orders(
 ) -> tuple[Ints, float, Floats]:
     """The best order, n log(sum of squares) plus the AICc penalty, and forecasts of `w`.
 
-    If `approximate`, the search uses the conditional likelihood, and only its winner gets the exact one.
+    If `approximate`, the search uses the conditional likelihood, and only its winner gets the exact one. More
+    values cannot lower a sum of squares, so an order is passed over if even its `FLOOR` would lose.
     """
     coefficients, work = workspace(period, largest)
     order, centre = np.zeros(5, np.int64), np.zeros(5, np.int64)
@@ -73,7 +75,8 @@ def search_orders(
         seen[_row(order)] = True
         x = estimates[_row(order)]
         if not 0 < len(w) - x[_FITTED_AT] < x[_REST]:
-            scores[count] = _fit(model, x, _TOLERANCE, best)
+            at_best = len(w) * x[FLOOR] + _penalty(len(w), add_up(order) + len(regressors))
+            scores[count] = at_best if at_best > best else _fit(model, x, _TOLERANCE, best)
         for i in range(5):
             tried[count, i] = order[i]
         if scores[count] < best:
@@ -161,14 +164,20 @@ def _estimate(model: Arma, estimates: Floats, tolerance: float, rival: float) ->
 
 
 @helper
+def _penalty(n: int, size: int) -> float:
+    return 2 * (size + 1) * n / max(n - size - 2, 1)
+
+
+@helper
 def _fit(model: Arma, estimates: Floats, tolerance: float, rival_aicc: float) -> float:
     """Fit `model.order` and return its AICc: infinite if a root is too near the unit circle."""
     w, regressors, period, order, _, _, _ = model
     n, size = len(w), add_up(order) + len(regressors)
     if size > order[4] and n - size - 2 <= 0:
         return math.inf
-    penalty = 2 * (size + 1) * n / max(n - size - 2, 1)
+    penalty = _penalty(n, size)
     cost = _estimate(model, estimates, tolerance, math.exp((rival_aicc - penalty) / n))
+    estimates[FLOOR] = math.log(cost) if cost < math.inf else math.nan
     at, polynomial, largest = 0, np.empty(size), 0.0
     for i in range(4):
         partials = estimates[at : at + order[i]]

@@ -8,6 +8,7 @@ import numpy as np
 
 from forepool._compiled.kernel import helper, kernel
 from forepool._models.base import FitError
+from forepool._models.continuation import continues
 from forepool._models.ets_fit import (
     ADDITIVE,
     MAX_FREE_SEASONS,
@@ -132,15 +133,6 @@ def codes(forms: tuple[str, ...]) -> Ints:
 @cache
 def blank_memory(forms: tuple[str, ...]) -> Floats:
     return np.tile([np.nan] * MAX_PARAMETERS + [0, 0, -np.inf], (len(forms), 1))
-
-
-@kernel
-def continues(y: Floats, earlier: Floats) -> bool:
-    """Whether `y` is the `earlier` history with more values, perhaps around another centre."""
-    apart = 0.0 if len(earlier) < len(y) else math.inf
-    for t in range(min(len(earlier), len(y))):
-        apart = max(apart, abs(y[t] - earlier[t] - (y[0] - earlier[0])))
-    return apart < 1e-9
 
 
 @kernel

@@ -14,7 +14,7 @@ import numpy as np
 from numba import uint64
 
 from forepool._compiled.kernel import helper, inlined
-from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, zeros
+from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, with_lane, zeros
 from forepool._types import Floats
 
 NUDGE = 1e-7  # the finite difference; series are scaled so that parameters are of order 1
@@ -48,7 +48,7 @@ def minimise(
     memory = zeros(size + 2 * cells + passes * n, np.float64)
     points, products = memory[:size], memory[size : size + cells]
     reduced, out = memory[size + cells : size + 2 * cells], memory[size + 2 * cells :]
-    flat_points, gram, flat_reduced, flat_out = numbers(points), numbers(products), numbers(reduced), numbers(out)
+    gram, flat_reduced, flat_out = numbers(products), numbers(reduced), numbers(out)
     work = np.empty((4, size))
     for i in range(size):
         work[_TRIAL, i] = x[i]
@@ -57,9 +57,8 @@ def minimise(
         cost = math.inf
         for block in range(passes):
             for i in range(size):
-                points[i] = spread(work[_TRIAL, i])
-            for lane in range(1 if block == 0 else 0, min(WIDTH, size + 1 - block * WIDTH)):
-                flat_points[uint64((block * WIDTH + lane - 1) * WIDTH + lane)] += NUDGE
+                value, nudge = work[_TRIAL, i], NUDGE if (i + 1) // WIDTH == block else 0.0
+                points[i] = with_lane(spread(value), (i + 1) % WIDTH, value + nudge)
             residuals(data, points, out[block * n : (block + 1) * n])
             if block == 0:
                 cost = _sum_of_squares(out, n)
@@ -103,8 +102,8 @@ def _cross_products(out: LanesArray, flat: Floats, n: int, size: int, products: 
     for block in range(passes - 1, -1, -1):
         for t in range(n):
             residual, at = flat[uint64(t * WIDTH)], uint64(block * n + t)
-            out[at] = (out[at] - residual) * (1 / NUDGE)
-            flat[uint64(t * WIDTH)] = residual
+            slopes = (out[at] - residual) * (1 / NUDGE)
+            out[at] = slopes if block else with_lane(slopes, 0, residual)
     for row in range(0, size + 1, 4):  # four rows at a time keep the processor's pipeline full
         for block in range(row // WIDTH + 1):
             first = second = third = fourth = spread(0.0)

@@ -7,9 +7,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from forepool._models.arma_search import blank_estimates, is_long, largest_orders, search_orders
+from forepool._models.arma_search import FLOOR, blank_estimates, is_long, largest_orders, search_orders
 from forepool._models.autocorrelation import best_autoregression
 from forepool._models.base import FitError, Forecast, Model
+from forepool._models.continuation import continues
 from forepool._models.differencing import is_constant
 from forepool._models.tbats_fit import fit_form
 from forepool._models.tbats_form import Fit, Form, Seasons, layout, seed_map
@@ -19,7 +20,7 @@ _TRENDS = ((False, False), (True, False), (True, True))  # trend, damped
 _FIRST_HARMONICS = 6
 _LONG = 400
 _ARMA_MARGIN = 8.0  # how much more AIC ARMA errors may gain than the best autoregression of a form's errors
-_ORDERS_STAND = 6  # new values after which the ARMA orders of a form's errors are searched again
+_SEARCH_STANDS = 6  # new values after which the forms are searched again
 _aic = attrgetter("aic")
 
 
@@ -28,27 +29,50 @@ class Tbats(Model):
     def __post_init__(self) -> None:
         self._estimates: dict[Form, Floats] = {}
         self._arma_estimates: dict[Form, Floats] = {}
-        self._orders: dict[Form, tuple[int, int, int]] = {}  # p, q, and the length at which they were found
+        self._latest: dict[Form, Fit] = {}  # of each form that the last search tried
+        self._searched_at, self._earlier = 0, np.empty(0)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = bool(y.min() > 0)
         # With a geometric mean of 1, the Box-Cox likelihood needs no Jacobian term.
-        unit = math.exp(np.log(y).sum() / len(y)) if positive else 1.0
+        self._unit = unit = math.exp(np.log(y).sum() / len(y)) if positive else 1.0
         self._inputs = (y / unit, np.log(y / unit) if positive else y)
         self._fits: dict[Form, Fit] = {}
         self._lowest = math.inf  # AIC so far
+        is_continued, self._earlier = continues(y, self._earlier) and positive == (self._earlier.min() > 0), y
+        if is_continued and len(y) < self._searched_at + _SEARCH_STANDS:
+            self._fit_contenders(len(y))
+            if forecast := self._best_forecast(horizon):
+                return forecast
+        self._search(positive)
+        self._latest, self._searched_at = self._fits, len(y)
+        if forecast := self._best_forecast(horizon):
+            return forecast
+        raise FitError("no TBATS form is stable")
+
+    def _best_forecast(self, horizon: int) -> Forecast | None:
+        for fit in sorted(self._fits.values(), key=_aic):
+            if fit.aic < np.inf and fit.is_stable():
+                return Forecast(fit.forecast(horizon), fit.name)
+            self._estimates.pop(fit.form, None)
+        return None
+
+    def _fit_contenders(self, n: int) -> None:
+        """The forms of the last search, except those that would lose even with no error on the new values."""
+        floors = sorted((fit.floor(n, self._unit), form) for form, fit in self._latest.items() if form in self._estimates)
+        for floor, form in floors:
+            if floor < self._lowest:
+                self._latest[form] = self._fit(form)
+
+    def _search(self, positive: bool) -> None:
+        n = len(self._inputs[0])
         groups = [
             sorted(map(self._fit, _forms(seasons, positive)), key=_aic)
             for seasons in dict.fromkeys([self._harmonics(positive), ()])
         ]
         # R tries ARMA errors on every form. On a long series that is most of the cost, so only the best gets them.
-        for fit in sorted((fit for fits in groups for fit in fits[: 1 if len(y) > _LONG else None]), key=_aic):
+        for fit in sorted((fit for fits in groups for fit in fits[: 1 if n > _LONG else None]), key=_aic):
             self._add_arma_errors(fit)
-        for fit in sorted(self._fits.values(), key=_aic):
-            if fit.aic < np.inf and fit.is_stable():
-                return Forecast(fit.forecast(horizon) * unit, fit.name)
-            self._estimates.pop(fit.form, None)
-        raise FitError("no TBATS form is stable")
 
     def _harmonics(self, box_cox: bool) -> Seasons:
         """For each season, walk from six harmonics, or the most that fit, while the fullest form's AIC falls."""
@@ -79,10 +103,7 @@ class Tbats(Model):
             return
         if is_constant(errors):
             return
-        p, q, found_at = self._orders.get(fit.form, (0, 0, fit.n))
-        if not 0 < fit.n - found_at < _ORDERS_STAND:
-            p, q = self._search_orders(fit.form, errors)
-            self._orders[fit.form] = p, q, fit.n
+        p, q = self._search_orders(fit.form, errors)
         if p or q:
             self._fit(fit.form._replace(p=p, q=q))
 
@@ -90,6 +111,7 @@ class Tbats(Model):
         if form not in self._arma_estimates:
             self._arma_estimates[form] = blank_estimates(seasonal=False)
         n, estimates = len(errors), self._arma_estimates[form]
+        estimates[:, FLOOR] = np.nan  # new estimates change all the errors
         largest, scaled = largest_orders(n, 1, mean=True), errors / math.sqrt(errors.dot(errors) / n)
         return search_orders(scaled, np.empty((0, n)), 1, largest, is_long(n, 1), estimates, 0)[0][:2].tolist()
 
@@ -107,7 +129,7 @@ class Tbats(Model):
             self._estimates[form], self._lowest = x, min(self._lowest, aic)
         else:
             self._estimates.pop(form, None)
-        self._fits[form] = fit = Fit(form, aic, x, n, results)
+        self._fits[form] = fit = Fit(form, aic, 2 * count, x, n, self._unit, results)
         return fit
 
 

@@ -1,5 +1,6 @@
 """A TBATS form: its parameters, its state space matrices, and forecasts from a fit of it."""
 
+import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -128,9 +129,16 @@ def _extrapolate(w: Floats, transition: Floats, g: Floats, results: Floats, p: i
 class Fit(NamedTuple):
     form: Form
     aic: float
+    penalty: float
     x: Floats
     n: int
+    unit: float  # what the history was divided by
     results: Floats  # as `fit_form` lays them out
+
+    def floor(self, n: int, unit: float) -> float:
+        """The AIC that this sum of squares would give on a longer history, with another unit."""
+        rescaling = 2 * (self.x.item(0) if self.form.box_cox else 1) * math.log(self.unit / unit)
+        return n * ((self.aic - self.penalty) / self.n + rescaling) + self.penalty
 
     def is_stable(self) -> bool:
         return is_stable(*state_space(self.form, self.x))
@@ -138,7 +146,7 @@ class Fit(NamedTuple):
     def forecast(self, horizon: int) -> Floats:
         values = _extrapolate(*state_space(self.form, self.x), self.results, self.form.p, self.form.q, horizon)
         power = self.x.item(0)
-        return np.maximum(1 + power * values, 0) ** (1 / power) if self.form.box_cox else values
+        return self.unit * (np.maximum(1 + power * values, 0) ** (1 / power) if self.form.box_cox else values)
 
     @property
     def name(self) -> str:

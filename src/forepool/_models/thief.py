@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from forepool._models.aggregation import AggregatedEts
+from forepool._models.aggregation import MARGIN, AggregatedEts
 from forepool._models.base import Forecast, Model
 from forepool._types import Floats
 
@@ -13,8 +13,8 @@ from forepool._types import Floats
 @dataclass(kw_only=True)
 class Thief(Model):
     def __post_init__(self) -> None:
-        # Each level has much say in the forecast, so no form is passed over at the coarser ones.
-        self._ets = AggregatedEts(self.season_length, margin=np.inf)
+        # Each level has much say in the forecast, so a form must trail by more to be passed over.
+        self._ets = AggregatedEts(self.season_length, margin=2 * MARGIN)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         period = self.season_length
