@@ -1,5 +1,6 @@
 """Runs one model over the origins of an expanding window."""
 
+import math
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -90,8 +91,10 @@ def roll(
     steps = (cutoffs - ends)[:, None] + np.arange(horizon)
     with np.errstate(all="ignore"):  # an overflow ends as a recorded failure
         for (start, end), group in groupby(range(len(cutoffs)), windows.__getitem__):
-            rows = slice((same := list(group))[0], same[-1] + 1)
-            fits.add(model, y[start:end], extras.between(start, cutoffs[same[-1]] + horizon), rows, steps[rows])
+            first, *others = group
+            rows = slice(first, others[-1] + 1) if others else first
+            stop = cutoffs.item(first + len(others)) + horizon
+            fits.add(model, y[start:end], extras.between(start, stop), rows, steps[rows])
     return fits.finished()
 
 
@@ -109,9 +112,9 @@ class _Gathered:
         if model.forgets and (start := len(y) - max(_REMEMBERED, 3 * model.season_length)) > 0:
             start = int(np.flatnonzero(y[: start + 1] == y[: start + 1])[-1])
             y, extras = y[start:], extras.between(start, len(extras.ds))
-        if y[lowest := y.argmin()] != y[lowest]:  # a gap
-            y = filled(y, model.season_length)
-        if y[y.argmin()] == y[y.argmax()]:
+        if math.isnan(lowest := y.item(y.argmin())):  # a gap
+            lowest = (y := filled(y, model.season_length)).min()
+        if lowest == y.item(y.argmax()):
             self.values[rows], self.forms[rows] = y[0], "constant"
             return
         model.unit = unit = model.unit * model.keeps_estimates or float(np.abs(y).mean())  # kept for warm starts

@@ -18,4 +18,4 @@ class Ses(Model):
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         fit = fit_ses(y)
-        return Forecast(fit.forecast(horizon), f"SES(alpha={fit.alpha:.2f})")
+        return Forecast(fit.forecast(horizon), f"SES(alpha={fit.smoothing[0]:.2f})")
