@@ -8,12 +8,13 @@ import shutil
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 import forepool
 from forepool._data.competitions import load_competition
@@ -45,10 +46,10 @@ def write_report(count: int, out: Path) -> None:
 
 
 def measure(report: Path, count: int) -> None:
-    actions = {
-        "open": lambda: page.goto(report.as_uri()),
-        "sort": lambda: page.click("#series th button"),
-        "search": lambda: page.fill("#search", f"item {count - 1}"),
+    actions: dict[str, Callable[[Page], object]] = {
+        "open": lambda page: page.goto(report.as_uri()),
+        "sort": lambda page: page.click("#series th button"),
+        "search": lambda page: page.fill("#search", f"item {count - 1}"),
     }
     times = []
     with sync_playwright() as playwright:
@@ -58,7 +59,7 @@ def measure(report: Path, count: int) -> None:
             time.sleep(3)  # for its start to end
             for name, action in actions.items():
                 start, cpu = time.perf_counter(), _browsers_cpu_seconds()
-                action()
+                action(page)
                 page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")  # it is painted
                 times.append(
                     (name, time.perf_counter() - start, _browsers_cpu_seconds() - cpu, page.inner_text("#count"))

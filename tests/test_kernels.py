@@ -90,7 +90,7 @@ def test_tbats_carries_arma_errors_into_later_steps():
     form, generator = Form(False, True, True, ((7, 2),), 2, 3), np.random.default_rng(0)
     x, (errors, disturbances) = generator.uniform(0.1, 0.9, 10), generator.normal(size=(2, 20))
     state, ar, ma = generator.normal(size=6), np.array([0.5, -0.2]), np.array([0.3, 0.2, -0.4])
-    found = Fit(form, 0.0, x, 20, np.concatenate([errors, disturbances, state, ar, ma])).forecast(6)
+    found = Fit(form, 0.0, 0.0, x, 20, 1.0, np.concatenate([errors, disturbances, state, ar, ma])).forecast(6)
     w, transition, g = state_space(form, x)
     for value in found:
         disturbance = ar @ disturbances[:-3:-1] - ma @ errors[:-4:-1]

@@ -26,4 +26,4 @@ def shift_terms(y: Floats, periods: Periods, window: slice) -> list[Term]:
         starts.append(first + width + (place := int(clarity.argmax())))
         clarity[max(place - width + 1, 0) : place + width] = 0
     steps, prior = np.arange(len(periods.day_starts))[:, None] >= np.sort(starts), Prior(alone=log(len(clarity)))
-    return [Term("shifts", "", 1.0 * steps, numbered("", len(starts)), prior, is_level=True)] if starts else []
+    return [Term("shifts", "", steps.astype(float), numbered("", len(starts)), prior, is_level=True)] if starts else []

@@ -30,7 +30,7 @@ class Tbats(Model):
         self._estimates: dict[Form, Floats] = {}
         self._arma_estimates: dict[Form, Floats] = {}
         self._latest: dict[Form, Fit] = {}  # of each form that the last search tried
-        self._searched_at, self._earlier = 0, np.empty(0)
+        self._searched_at, self._earlier = -_SEARCH_STANDS, np.empty(0)
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = bool(y.min() > 0)
@@ -39,8 +39,8 @@ class Tbats(Model):
         self._inputs = (y / unit, np.log(y / unit) if positive else y)
         self._fits: dict[Form, Fit] = {}
         self._lowest = math.inf  # AIC so far
-        is_continued, self._earlier = continues(y, self._earlier) and positive == (self._earlier.min() > 0), y
-        if is_continued and len(y) < self._searched_at + _SEARCH_STANDS:
+        earlier, self._earlier = self._earlier, y
+        if len(y) < self._searched_at + _SEARCH_STANDS and continues(y, earlier) and positive == (earlier.min() > 0):
             self._fit_contenders(len(y))
             if forecast := self._best_forecast(horizon):
                 return forecast

@@ -59,7 +59,7 @@ def least_squares(summing: Summing, covariance: Covariance) -> Reconciler:
 
 def top_down(summing: Summing, is_idle: Bools) -> Reconciler:
     """By forecast proportions (Athanasopoulos, Ahmed and Hyndman, 2009), down the levels that nest in each other."""
-    is_active = summing.all_from(summing.series_of(1.0 - is_idle)[:, None]) > 0
+    is_active = summing.all_from(summing.series_of((~is_idle).astype(float))[:, None]) > 0
 
     def reconciled(base: Floats) -> Floats:
         values = base[:1]
