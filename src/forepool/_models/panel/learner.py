@@ -16,6 +16,7 @@ from forepool._models.panel.table import Columns, tables_ahead, training_table
 from forepool._types import Singles
 
 _OUTLIER = 3  # in scales
+_ROWS_A_VALUE = 6  # more of them only repeat it
 
 
 @dataclass(kw_only=True)
@@ -28,7 +29,8 @@ class Learner(PanelModel):
 
     def fit(self, sample: Sequence[History], reach: int) -> Learnt:
         layout = Columns.of_sample(sample, reach)
-        return layout._asdict() | self.learn(*training_table(sample, layout, self.rows, self.seed))
+        rows = min(self.rows, _ROWS_A_VALUE * sum(len(one.y) for one in sample))
+        return layout._asdict() | self.learn(*training_table(sample, layout, rows, self.seed))
 
     def predict(self, learnt: Learnt, histories: Sequence[History]) -> PanelForecast:
         found = np.empty((len(histories), len(histories[0].steps), 1 + len(SHARES)))

@@ -11,11 +11,11 @@ from forepool._models.panel.base import Learnt
 from forepool._models.panel.learner import Learner, outlier_limits, standardisation, standardised
 from forepool._types import Singles
 
-_BATCH, _MOST_PASSES = 256, 20
+_BATCH, _MOST_PASSES = 256, 6
 _SHARES = SHARES.astype(np.float32)
 
 _WIDTH, _UPDATES = 64, 800
-_RATE, _DECAY, _NOISE = 5e-3, 1.0, 0.4
+_RATE, _DECAY, _NOISE = 5e-3, 1.0, 0.3
 
 
 @dataclass(kw_only=True)

@@ -12,6 +12,7 @@ FOR_LONG_SERIES = "DIRECT"
 _ALL = [*_OF_ONE_SERIES, "SEASONALAR", FOR_LONG_SERIES, "TSB", "IMAPA", "NET", "LIGHTGBM", "POOLED"]
 PRETRAINED = "CHRONOS"  # what `forecast.pretrained` adds
 _LEAST_PANEL = 16  # series
+_LEAST_VALUES = 1000  # in the file, for a learner
 _LONG_SERIES = 100  # values of the average series
 
 
@@ -26,9 +27,12 @@ def default_models(facts: Facts, series: int, is_weighed_by_auto: bool) -> list[
     wanted = {
         "AUTOARIMA": not (is_daily_or_finer or is_superseded),  # its search takes long on long histories
         "ROBUST": not is_superseded,
+        # With a season, they made the combination worse.
+        "ADJUSTED": facts.season_length == 1,
+        "GROWTH": facts.season_length == 1,
         "SEASONALAR": is_daily_or_finer,
         FOR_LONG_SERIES: has_long_series(facts, series) and (is_within_days or not is_panel),
-        "NET": is_panel,
+        "NET": is_panel or (facts.values >= _LEAST_VALUES and not is_within_days),  # DIRECT does its job there
         "LIGHTGBM": is_panel,
         "POOLED": is_panel and is_fine,
     }
