@@ -27,7 +27,7 @@ from forepool._types import Bools, Floats
 
 Pool = Callable[[str], Floats]  # the panel's sums so far, by the name of a column
 _LEAST_VALUES, _LEAST_DAYS = 6, 3
-_MOST_DAYS, _MOST_DAYS_OF_HOURS = 4000, 1200  # that are fitted: older ones add time, and say little about today
+_MOST_DAYS, _MOST_DAYS_OF_HOURS = 4000, 750  # that are fitted: older ones add time, and say little about today
 _DAYS_OF_ROUTINE = 21  # from which a model can learn the week by itself
 _RETURNS = 0.02  # the share of negative values from which effects cannot multiply
 _CLEARLY_BETTER, _OUT_OF_THE_RUNNING = 10.0, 300.0  # differences of deviances

@@ -68,12 +68,19 @@ def supported_variances(
     if len(candidates := np.flatnonzero(seen & (hurdles < inf))):
         unexplained = Posterior.of(products, given + gained).unexplained(products, candidates)
         alone[candidates] = _variances_alone(unexplained, count, hurdles[candidates], tried[-1])
-    for place, prior in terms:
-        if prior.together < inf:
-            gained[place] = 0
-            if len(columns := place.start + np.flatnonzero(seen[place])):
-                unexplained = Posterior.of(products, given + gained + alone).unexplained(products, columns)
-                gained[place] = _variance_together(unexplained, count, prior.together, tried)
+
+    def choose(place: slice, prior: Prior) -> bool:
+        gained[place] = 0
+        if len(columns := place.start + np.flatnonzero(seen[place])):
+            unexplained = Posterior.of(products, given + gained + alone).unexplained(products, columns)
+            gained[place] = _variance_together(unexplained, count, prior.together, tried)
+        return bool(gained[place].any())
+
+    refused = [(place, prior) for place, prior in terms if prior.together < inf and not choose(place, prior)]
+    # A term may have been refused only for the sake of a later one, which then went too.
+    last = max((number for number, (place, _) in enumerate(refused) if start[place].any()), default=0)
+    for place, prior in refused[:last]:
+        choose(place, prior)
     return gained + alone
 
 

@@ -53,9 +53,10 @@ def find_shocks(y: Floats, seasons: list[float], year: float) -> Bools:
     scale, period, known = Scale.of(y), usable_period(seasons, len(y)), np.flatnonzero(~np.isnan(y))
     for reach in _reaches(period, year):
         remainder = robust_remainder(scale.z, period, reach)
+        if (largest := np.fmax.reduce(np.abs(remainder))) <= _LEAST_RATIO * scale.is_log:
+            continue
         noise = scale.noise(remainder, period)
-        limit = max(_SHOCK * noise, _LEAST_RATIO * scale.is_log)
-        if not (np.abs(remainder) > limit).any():
+        if largest <= (limit := max(_SHOCK * noise, _LEAST_RATIO * scale.is_log)):
             continue
         runs = _runs(remainder, limit, max(_EDGE * noise, _LEAST_RATIO / 2 * scale.is_log))
         if len(runs) > 3 + len(values) / max(50, year / 7):  # so many, or over seven a year, are the series' nature

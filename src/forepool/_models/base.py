@@ -24,7 +24,7 @@ class Extras(NamedTuple):
     without_year: bool = False
 
     def between(self, start: int, stop: int) -> "Extras":
-        return Extras(self.ds[start:stop], self.regressors[start:stop], *self[2:])
+        return Extras(self.ds[start:stop], self.regressors[start:stop], self.without_regressors, self.without_year)
 
 
 class History(NamedTuple):

@@ -5,6 +5,7 @@ all the starts that differ. A series' dates say which is its own. Without dates,
 """
 
 from functools import cache, lru_cache
+from math import log
 from statistics import median
 from typing import Any
 
@@ -38,35 +39,30 @@ def weekday_effects(y: Floats, horizon: int, ds: NDArray[Any] | None = None) -> 
     changes = _less_monthly_means(changes.clip(-limit, limit))
     if not changes.any():
         return None
-    counts, count_changes = (part[:, starts] for part in _calendars())
-    spreads, axes = (part[starts] for part in _principal_axes(n))
-    folded = np.bincount(np.arange(n - 1) % _CYCLE, changes)
-    products = np.einsum("sd,sda->sa", np.einsum("m,msd->sd", folded, count_changes[: len(folded)]), axes)
-
-    variances = _PRIOR_VARIANCES[:, None, None]
-    slopes = products / (spreads + 1 / variances)  # prior variance, start, axis
+    axes, regressors, shrinkage, log_determinants = _regressions(n, starts)
+    products = (np.bincount(np.arange(n - 1) % _CYCLE, changes) @ regressors).reshape(len(starts), -1)
+    slopes = products * shrinkage  # prior variance, start, axis
     # Changes that zigzag anyway have more noise at the weekdays' frequency than on average, as in an MA(1).
     noise = changes @ changes + 2 * np.cos(2 * np.pi * _FREQUENCY) * min(changes[1:] @ changes[:-1], 0)
-    explained = (slopes * products).sum(axis=2) / noise
-    log_odds = -(np.log1p(variances * spreads).sum(axis=2) + (n - 1 - _YEAR) * np.log1p(-explained)) / 2
-    log_odds -= np.log(log_odds.size / prior_odds)
-    any_effect = np.logaddexp.reduce(log_odds, axis=None)
-    if any_effect <= 0:
+    explained = np.einsum("vsa,sa->vs", slopes, products) / noise
+    log_odds = -(log_determinants + (n - 1 - _YEAR) * np.log1p(-explained)) / 2 - log(explained.size / prior_odds)
+    odds, none = np.exp(log_odds - (most := log_odds.max())), np.exp(-most)  # both over the largest
+    if (any_effect := odds.sum()) <= none:
         return None
-    chances = np.exp(log_odds - np.logaddexp(any_effect, 0))
+    chances, counts = odds / (any_effect + none), _calendars()[0][:, starts.start : starts.stop]
     by_weekday = np.einsum("vs,vsa,sda->sd", chances, slopes, axes)
     return np.resize(np.tensordot(counts[: n + horizon], by_weekday), n + horizon)
 
 
-def _possible_starts(ds: NDArray[Any] | None) -> tuple[slice, float]:
+def _possible_starts(ds: NDArray[Any] | None) -> tuple[range, float]:
     """And the odds of an effect before the values are seen, which are zero for dates that are not months."""
     if ds is None or ds.dtype.kind != "M":
-        return slice(None), 1
+        return range(_STARTS), 1
     first, last = ds[[0, -1]].astype("M8[M]")
     if (last - first).astype(int) != len(ds) - 1 or not _FIRST_MONTH <= first < last <= _LAST_MONTH:
-        return slice(0), 0
+        return range(0), 0
     start = (first - np.datetime64("2001-01")).astype(int) % _STARTS
-    return slice(start, start + 1), _DATED_ODDS
+    return range(start, start + 1), _DATED_ODDS
 
 
 @cache
@@ -80,12 +76,16 @@ def _calendars() -> tuple[Floats, Floats]:
     return counts / size, changes / size
 
 
-@lru_cache(maxsize=1024)
-def _principal_axes(n: int) -> tuple[Floats, Floats]:
-    """Those of each start's regressors in a history of `n`. Along them, the regression is one division an axis."""
-    regressors = _less_monthly_means(_calendars()[1].take(np.arange(n - 1), axis=0, mode="wrap")).swapaxes(0, 1)
-    spreads, axes = np.linalg.eigh(regressors.swapaxes(1, 2) @ regressors)
-    return np.maximum(spreads, 0), axes
+@lru_cache(maxsize=128)
+def _regressions(n: int, starts: range) -> tuple[Floats, Floats, Floats, Floats]:
+    """What a history of `n` fixes: each start's principal axes, along which the regression is one division an axis, and
+    the regressors along them, by month of the cycle. Then by prior variance, those divisions and the log determinants.
+    """
+    changes, variances = _calendars()[1][:, starts.start : starts.stop], _PRIOR_VARIANCES[:, None, None]
+    centred = _less_monthly_means(changes.take(np.arange(n - 1), axis=0, mode="wrap")).swapaxes(0, 1)
+    spreads, axes = np.linalg.eigh(centred.swapaxes(1, 2) @ centred)
+    regressors, spreads = np.hstack(changes[: n - 1].swapaxes(0, 1) @ axes), np.maximum(spreads, 0)
+    return axes, regressors, 1 / (spreads + 1 / variances), np.log1p(variances * spreads).sum(axis=2)
 
 
 def _less_monthly_means(values: Floats) -> Floats:

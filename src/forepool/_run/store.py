@@ -76,10 +76,21 @@ def _joined(values: list[Any], kind: Any, name: str) -> Iterator[tuple[str, Any]
         yield f"{name}#counts", np.array(list(map(len, values)), np.int64)
         yield from _joined([item for items in values for item in items], get_args(kind)[0], name)
     elif values and isinstance(values[0], np.ndarray):
-        yield name, np.concatenate([value.ravel() for value in values])
+        yield from _in_runs(np.concatenate([value.ravel() for value in values]), name)
         yield f"{name}#shapes", np.array([value.shape for value in values])
     else:
         yield name, np.array(values)
+
+
+def _in_runs(values: np.ndarray, name: str) -> Iterator[tuple[str, Any]]:
+    """Each run of equal values once, if that halves the size. Many arrays are all NaN, or repeat a few texts."""
+    bits = values.view(f"u{values.itemsize}") if values.dtype.kind in "fM" else values
+    is_new = bits[1:] != bits[:-1]
+    if 2 * (1 + np.count_nonzero(is_new)) * (values.itemsize + 8) < values.nbytes:
+        starts = np.append(0, 1 + np.flatnonzero(is_new))
+        yield f"{name}#runs", np.diff(starts, append=len(values))
+        values = values[starts]
+    yield name, values
 
 
 def _parted(arrays: Mapping[str, Any], kind: Any, name: str) -> list[Any]:
@@ -90,7 +101,8 @@ def _parted(arrays: Mapping[str, Any], kind: Any, name: str) -> list[Any]:
     if get_origin(kind) is tuple:
         items = iter(_parted(arrays, get_args(kind)[0], name))
         return [tuple(islice(items, count)) for count in arrays[f"{name}#counts"].tolist()]
-    return _unjoin(arrays[name], arrays.get(f"{name}#shapes"))
+    runs = arrays.get(f"{name}#runs")
+    return _unjoin(arrays[name] if runs is None else arrays[name].repeat(runs), arrays.get(f"{name}#shapes"))
 
 
 def _unjoin(values: np.ndarray, shapes: np.ndarray | None) -> list[Any]:
@@ -109,7 +121,9 @@ def _write_parquet(path: Path, frames: Iterable[Any]) -> None:
         for frame in frames
     )
     first = next(tables)
-    with pyarrow.parquet.ParquetWriter(path, first.schema) as writer:
+    # A dictionary of forecasts would take ten times as long, and more room.
+    repeating = [field.name for field in first.schema if field.name == "y" or not pyarrow.types.is_floating(field.type)]
+    with pyarrow.parquet.ParquetWriter(path, first.schema, use_dictionary=repeating) as writer:
         writer.write_table(first)
         for table in tables:
             writer.write_table(table)

@@ -24,7 +24,7 @@ class Lightgbm(Learner):
     mean and quantiles: boosting each quantile would take twelve times as long.
     """
 
-    trees: Annotated[int, Field(le=MAX_STEPS)] = 80
+    trees: Annotated[int, Field(le=MAX_STEPS)] = 40
     leaves: Annotated[int, Field(le=MAX_LEAVES)] = 31
 
     def check(self) -> None:

@@ -1,22 +1,41 @@
 """Base forecasts as the tables that users get."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from sys import intern
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forepool._backtest.normal_intervals import half_widths_95
 from forepool._backtest.rolling import Fits
 from forepool._backtest.table import ADJUSTED_R2, Backtest, Likelihoods
 from forepool._combine.base import CRITERIA
 from forepool._report.csv_files import Rows
-from forepool._spool import batches, spooled
+from forepool._spool import Spool, batches
 from forepool._studies.step import split_by, together
+from forepool._types import Floats
 
 FAILURE_COLUMNS = ("unique_id", "cutoff", "model", "cause")
+_INFORMATION = CRITERIA[:ADJUSTED_R2]
 _BLOCK_CELLS = 250_000
+
+
+class _Forms(NamedTuple):
+    """Of one series, by origin and then model."""
+
+    id: str
+    cutoffs: NDArray[Any]  # by origin
+    texts: list[str]  # the form that a fit chose, or the cause of its failure
+    criteria: Floats
+
+    @classmethod
+    def of(cls, series: Backtest, fits: list[Fits], texts: list[NDArray[np.str_]]) -> "_Forms":
+        cutoffs, criteria = series.cutoff[:: fits[0].values.shape[1]], np.hstack([one.criteria for one in fits])
+        by_origin = zip(*(one.tolist() for one in texts), strict=True)
+        return cls(series.id, cutoffs, [intern(text) for own in by_origin for text in own], criteria)
 
 
 def write_base_forecasts(
@@ -24,24 +43,21 @@ def write_base_forecasts(
 ) -> dict[str, Any]:
     """All base forecasts, the forms behind them and the failed fits. A user's own forecasts have no `fits`."""
     by_model = split_by(models, fits) if fits else {}
-    everything, fitted = spooled(together(backtests, *by_model.values()), key=lambda one: one[0].id), list(by_model)
-    failed = (one for one in everything if any((model.failures != "").any() for model in one[1:]))
-    failures = (fit_table(*block).query("cause != ''") for block in in_blocks(failed, fitted))
+    forecasts, forms, causes = Spool[Backtest](), Spool[_Forms](), Spool[_Forms]()
+    for series, *own in together(backtests, *by_model.values()):
+        forecasts.add(series.id, _with_intervals(series, own) if intervals else series)
+        if own:
+            forms.add(series.id, _Forms.of(series, own, [one.forms for one in own]))
+        if any((one.failures != "").any() for one in own):
+            causes.add(series.id, _Forms.of(series, own, [one.failures for one in own]))
+    columns = [model + suffix for suffix in ("", "-lo-95", "-hi-95")[: 3 if intervals else 1] for model in models]
+    blocks = batches(forecasts, lambda series: series.forecasts.size, _BLOCK_CELLS)
+    failures = (table.query("cause != ''") for table in _fit_tables(causes, models, "cause"))
     return {
-        "base_forecasts": (
-            forecast_table(*(with_intervals(panel, own) if intervals else (panel, models)))
-            for panel, own in in_blocks(everything, fitted)
-        ),
-        "forms": (fit_table(*block).drop(columns="cause") for block in in_blocks(everything, fitted)),
+        "base_forecasts": (forecast_table(panel, columns) for panel in blocks),
+        "forms": _fit_tables(forms, models, "form"),
         "failures": Rows((row for table in failures for row in table.to_dict("records")), FAILURE_COLUMNS),
     }
-
-
-def in_blocks(series: Iterable[Any], models: list[str]) -> Iterator[tuple[list[Backtest], dict[str, list[Fits]]]]:
-    """From each series' backtest followed by its fits, as many at a time as make a table of modest size."""
-    for block in batches(series, lambda one: one[0].forecasts.size, _BLOCK_CELLS):
-        panel, *fits = map(list, zip(*block, strict=True))
-        yield panel, dict(zip(models, fits, strict=True))
 
 
 def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
@@ -53,39 +69,23 @@ def forecast_table(panel: list[Backtest], models: list[str]) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(keys), forecasts], axis=1)
 
 
-def fit_table(panel: list[Backtest], fits: dict[str, list[Fits]]) -> pd.DataFrame:
-    """A row a fit, with the form that it chose and its criteria, or the cause of its failure."""
-    information = CRITERIA[:ADJUSTED_R2]
-    columns = ["unique_id", "cutoff", "model", "form", *information, "cause"]
-    if not fits:
-        return pd.DataFrame(columns=columns)
-    horizons = [one.values.shape[1] for one in next(iter(fits.values()))]
-    cutoffs = [series.cutoff[::horizon] for series, horizon in zip(panel, horizons, strict=True)]
-    ids = np.repeat([series.id for series in panel], [len(dates) for dates in cutoffs])
-    keys = pd.DataFrame({"unique_id": ids, "cutoff": np.concatenate(cutoffs)})
-    parts = [
-        keys.assign(
-            model=model,
-            form=np.concatenate([one.forms for one in by_series]),
-            **dict(zip(information, np.concatenate([one.criteria for one in by_series]).T, strict=False)),
-            cause=np.concatenate([one.failures for one in by_series]),
-        )
-        for model, by_series in fits.items()
-    ]
-    return pd.concat(parts).sort_values(["unique_id", "cutoff"], kind="stable")
+def _fit_tables(series: Spool[_Forms], models: list[str], heading: str) -> Iterator[pd.DataFrame]:
+    """A row a fit, with its text under `heading`, and its criteria."""
+    if not len(series):
+        yield pd.DataFrame(columns=["unique_id", "cutoff", "model", heading, *_INFORMATION])
+    for block in batches(series, lambda one: one.criteria.size, _BLOCK_CELLS):
+        cutoffs = np.concatenate([one.cutoffs for one in block])
+        criteria = np.concatenate([one.criteria for one in block]).reshape(len(cutoffs) * len(models), -1)
+        columns = {
+            "unique_id": [one.id for one in block for _ in one.texts],
+            "cutoff": cutoffs.repeat(len(models)),
+            "model": models * len(cutoffs),
+            heading: [text for one in block for text in one.texts],
+        }
+        yield pd.DataFrame(columns | dict(zip(_INFORMATION, criteria.T, strict=False)))
 
 
-def with_intervals(panel: list[Backtest], fits: dict[str, list[Fits]]) -> tuple[list[Backtest], list[str]]:
-    """The backtests with the fixed forms' 95% bounds as further columns, and the names of all columns."""
-    widened = []
-    for series, *own in zip(panel, *fits.values(), strict=True):
-        halves = half_widths_95(Likelihoods.of(own).deviations)
-        widened.append(
-            replace(
-                series,
-                forecasts=np.hstack(
-                    [series.forecasts + side * halves if side else series.forecasts for side in (0, -1, 1)]
-                ),
-            )
-        )
-    return widened, [model + suffix for suffix in ("", "-lo-95", "-hi-95") for model in fits]
+def _with_intervals(series: Backtest, fits: list[Fits]) -> Backtest:
+    """With the fixed forms' 95% bounds as further columns."""
+    means, halves = series.forecasts, half_widths_95(Likelihoods.of(fits).deviations)
+    return replace(series, forecasts=np.hstack([means, means - halves, means + halves]))
