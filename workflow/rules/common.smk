@@ -31,6 +31,11 @@ def for_all(pattern):
     return graph.expand(pattern)
 
 
+def passing(path):
+    """A file between a forecast's fits and its results. They are most of its disk, so a large run keeps none."""
+    return temp(path) if plan.is_large and study.settings.study == "forecast" else path
+
+
 def only(step, wildcard):
     """A pattern for the values that the step takes."""
     return "|".join(map(re.escape, steps[step].only[wildcard])) or "(?!)"

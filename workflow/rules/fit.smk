@@ -70,8 +70,8 @@ rule gather:
         cases=ancient("work/series/{shard}.npz"),
         fits=for_each("model", "work/fits/{model}/{shard}.npz"),
     output:
-        backtests="work/backtests/{shard}.npz",
-        likelihoods="work/likelihoods/{shard}.npz",
+        backtests=passing("work/backtests/{shard}.npz"),
+        likelihoods=passing("work/likelihoods/{shard}.npz"),
     log: "logs/gather/{shard}.log"
     group: "fit"
     conda: ENVIRONMENT

@@ -55,7 +55,7 @@ rule forecast_benchmarks:
     input:
         cases=ancient("work/series/{shard}.npz"),
     output:
-        benchmarks="work/benchmarks/{shard}.npz",
+        benchmarks=passing("work/benchmarks/{shard}.npz"),
     log: "logs/forecast_benchmarks/{shard}.log"
     group: "fit"
     conda: ENVIRONMENT

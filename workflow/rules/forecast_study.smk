@@ -48,8 +48,8 @@ rule gather_members:
         fits=for_each("model", "work/fits/{model}/{shard}.npz"),
         own=if_wanted("own", over=["shard"]),
     output:
-        members="work/members/{shard}.npz",
-        traits="work/traits/{shard}.npz",
+        members=passing("work/members/{shard}.npz"),
+        traits=passing("work/traits/{shard}.npz"),
     log: "logs/gather_members/{shard}.log"
     group: "fit"
     conda: ENVIRONMENT
@@ -112,9 +112,9 @@ rule combine:
         member_scores="work/member_scores.npz",
         trees=if_wanted("trees"),
     output:
-        combined="work/combined/{shard}.npz",
-        model_weights="work/model_weights/{shard}.npz",
-        own_losses="work/own_losses/{shard}.npz",
+        combined=passing("work/combined/{shard}.npz"),
+        model_weights=passing("work/model_weights/{shard}.npz"),
+        own_losses=passing("work/own_losses/{shard}.npz"),
         by_combination="work/by_combination/{shard}.npz",
     log: "logs/combine/{shard}.log"
     benchmark: "benchmarks/combine/{shard}.tsv"
@@ -148,7 +148,7 @@ rule predict:
         own_losses="work/own_losses/{shard}.npz",
         combination_scores="work/combination_scores.npz",
     output:
-        **steps["predict"].writes,
+        **{name: passing(path) for name, path in steps["predict"].writes.items()},
     log: "logs/predict/{shard}.log"
     group: "finish"
     conda: ENVIRONMENT
@@ -166,7 +166,7 @@ if "reconcile" in steps:
             traits=for_all("work/traits/{shard}.npz"),
             unreconciled=for_all("work/unreconciled/{shard}.npz"),
         output:
-            predicted=for_all("work/predicted/{shard}.npz"),
+            predicted=passing(for_all("work/predicted/{shard}.npz")),
             gains="work/gains.json",
         log: "logs/reconcile.log"
         benchmark: "benchmarks/reconcile.tsv"
@@ -190,7 +190,7 @@ rule score:
         benchmarks="work/benchmarks/{shard}.npz",
         adjusted=if_wanted("adjusted", over=["shard"]),
     output:
-        delivered="work/delivered/{shard}.npz",
+        delivered=passing("work/delivered/{shard}.npz"),
     log: "logs/score/{shard}.log"
     group: "finish"
     conda: ENVIRONMENT

@@ -79,7 +79,7 @@ class Screen:
             levels=features.levels(case),
             largest=np.fmax.accumulate(np.abs(case.y))[last],
             scales=mean_changes(case.y)[last],
-            random_walk=features.random_walk_step(case.y),
+            random_walk=features.random_walk_step(histories[-1]) * (factors[-1].max() or 1),
             kinds_of_fit=_kinds_of_fit(case, prepared, fallbacks),
             never_negative=never_negative,
             is_count=(np.cumsum(case.y % 1 > 0)[last] == 0) & never_negative,

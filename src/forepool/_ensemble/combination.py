@@ -43,6 +43,17 @@ def candidates(traits: Traits, is_short: Bools) -> Bools:
     return np.where((is_short | (traits.fallbacks != ""))[:, None], traits.standby, traits.eligible)
 
 
+def as_if_weighed(table: Forecasts, traits: Traits, means: Floats, weights: Weights) -> Floats:
+    """The `means`, but with the first learnt weights where there were none yet. It is those errors that speak for a
+    later forecast. No quantile looks ahead by that: those origins have none, unless the demand is intermittent.
+    """
+    if len(means) <= LEAST_ORIGINS or weights.reasons[LEAST_ORIGINS] != LEARNT:
+        return means
+    weighed = weighted_sum(weights.values[[LEAST_ORIGINS]], table.means).clip(*traits.limits)
+    is_early = (np.arange(len(means)) < LEAST_ORIGINS) & (weights.reasons == SHORT) & ~traits.intermittent
+    return np.where(is_early[:, None] & np.isfinite(weighed), weighed, means)
+
+
 def combine(
     table: Forecasts, traits: Traits, chosen: Weights, is_short: Bools, named: NamedMethod | None
 ) -> tuple[Floats, Weights]:

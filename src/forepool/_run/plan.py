@@ -16,6 +16,7 @@ from forepool._studies.shared.intake import Facts
 from forepool._studies.study import Study
 
 _PLAN = STATE / "plan.json"
+_MANY_ROWS = 10**6  # forecasts of each model, from which the steps after the fits write a gigabyte
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Plan:
     @property
     def total(self) -> Size:
         return Size(*map(sum, zip(*self.sizes.values(), strict=True)))
+
+    @property
+    def is_large(self) -> bool:
+        return self.total.rows > _MANY_ROWS
 
     def graph(self, study: Study[Any]) -> Graph:
         """The steps of the study, with what the data decide."""

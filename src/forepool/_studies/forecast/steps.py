@@ -104,8 +104,9 @@ def combine(
     made: dict[str, Any] = {"combined": [], "model_weights": [], "own_losses": []}
 
     def evidence(table: Forecasts, its: Traits) -> Sums:
-        means, weights = _weigh(table.of_members(chosen.weighed), its, chosen, pooled, trees)
-        combined = table.as_combination(means, around_combination(table.as_combination(means), its))
+        means, weights = _weigh(weighed := table.of_members(chosen.weighed), its, chosen, pooled, trees)
+        tested = table.as_combination(combination.as_if_weighed(weighed, its, means, weights))
+        combined = table.as_combination(means, around_combination(tested, its))
         sources = _sources(table, its, combined, weights, chosen)
         for_others, own_losses = sources.evidence()
         for name, value in zip(made, (combined, weights, own_losses), strict=True):
