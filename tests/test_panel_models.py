@@ -116,14 +116,15 @@ def test_the_default_models_follow_the_seasons_and_the_size(seasons, series, has
     [
         (12, 4, 60, ""),
         (12, 1, 700, "DIRECT"),
-        ([7, 365.25], 1, 7000, "DIRECT LIGHTGBM"),
-        ([7, 365.25], 100, 700, "LIGHTGBM"),
-        ([24, 168], 100, 700, "DIRECT LIGHTGBM"),
+        ([7, 365.25], 1, 7000, "DIRECT NET"),
+        ([24, 168], 1, 7000, "DIRECT"),
+        ([7, 365.25], 100, 700, "NET LIGHTGBM"),
+        ([24, 168], 100, 700, "DIRECT NET LIGHTGBM"),
     ],
 )
 def test_the_learners_join_by_the_number_of_values(seasons, series, length, expected):
     models = default_models(Facts(season_length=seasons, values=series * length), series, True)
-    assert {"DIRECT", "LIGHTGBM"} & set(models) == set(expected.split())
+    assert {"DIRECT", "NET", "LIGHTGBM"} & set(models) == set(expected.split())
 
 
 @pytest.mark.parametrize(

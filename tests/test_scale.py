@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from examples import long_table
 
+from forepool._backtest.rolling import Fits
 from forepool._data import pieces, sources, text_file
 from forepool._data.options import ReadOptions
 from forepool._data.read import read_series
@@ -14,6 +15,7 @@ from forepool._evaluate.compare import compare
 from forepool._run.needs import Needs
 from forepool._run.plan import Plan
 from forepool._run.shards import entry, lay_out_shards
+from forepool._run.store import load, save
 from forepool._studies.registry import study_of, validate
 from forepool._studies.shared.intake import Facts
 from forepool._studies.subsets.size_groups import size_groups, sizes_in
@@ -145,3 +147,29 @@ def test_resources_follow_the_input_and_grow_on_a_retry(work):
 def test_a_scheduler_gets_a_few_hundred_jobs_at_most(shards, series_each):
     sizes = needs_of(shards, series_each).group_sizes()
     assert 20 < shards / sizes["fit"] + 4 * shards / sizes["sweep"] + 4 * shards / sizes["apply"] <= 300
+
+
+def test_runs_of_equal_values_are_stored_once_and_come_back_to_the_bit(tmp_path):
+    generator, texts = np.random.default_rng(0), np.array(["a long name of a form"] * 900 + ["b"] * 100)
+    zeros, gaps = np.repeat([[0.0], [-0.0]], 500, axis=0), np.full((1000, 4), np.nan)
+    fits = [Fits(generator.normal(size=(1000, 1)), texts, texts[::-1], gaps, zeros) for _ in range(3)]
+    save(path := tmp_path / "fits.npz", fits)
+    for one, back in zip(fits, load(path), strict=True):
+        for name, array in vars(one).items():
+            assert (array.shape, array.tobytes()) == (getattr(back, name).shape, getattr(back, name).tobytes())
+    assert path.stat().st_size < 1.3 * sum(one.values.nbytes for one in fits)
+
+
+@pytest.mark.slow
+def test_a_large_forecast_keeps_its_fits_alone_and_still_reruns_no_fit(forepool, tmp_path):
+    file, out, generator = tmp_path / "walks.csv", tmp_path / "out", np.random.default_rng(0)
+    walks = pd.DataFrame(100 + generator.normal(size=(300, 1100)).cumsum(axis=0)).add_prefix("s")
+    walks.melt(var_name="unique_id", value_name="y").to_csv(file, index=False)
+    command = ["forecast", file, "--horizon", 50, "--runner", "snakemake", "--out", out, "--set=models=[NAIVE,DRIFT]"]
+    forepool(*command)
+    assert {path.parent.name for path in out.glob("work/fits/*/*.npz")} == {"NAIVE", "DRIFT"}
+    assert not [*out.glob("work/members/*.npz"), *out.glob("work/delivered/*.npz")]
+    assert "Nothing would run" in forepool(*command, "--", "--dry-run").stdout
+    due = forepool(*command, "--set", "methods=[mean]", "--", "--dry-run").stdout.partition("and why:")[2]
+    assert " combine " in due
+    assert " forecast " not in due

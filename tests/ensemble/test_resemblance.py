@@ -1,6 +1,7 @@
 """Errors count as far as their fits resemble the last one."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from origins import monthly
 
@@ -20,3 +21,11 @@ def test_other_fits_count_less_only_as_far_as_the_errors_have_fallen():
     counted = resemblance(np.array([[10.0], [10], [1], [1], [2], [2], [np.nan]]), known, kinds)
     np.testing.assert_allclose(counted[-1], [0.04, 0.04, 1, 1, 1, 1, 1])
     np.testing.assert_allclose(counted[4], 1)  # no fit of its kind has an error yet
+
+
+@pytest.mark.parametrize("quarters", range(8, 16))
+def test_so_does_one_with_few_origins_or_none(quarters):
+    sales = 200 + 50 * np.sin(np.arange(quarters) * np.pi / 2 + 0.5) + np.random.default_rng(1).normal(0, 3, quarters)
+    table = pd.DataFrame({"ds": pd.date_range("2020", periods=quarters, freq="QS"), "y": sales})
+    rows = forepool.forecast(table, horizon=4).forecasts
+    assert 3 < (rows["hi-80"] - rows["lo-80"]).mean() < 40  # about 200 without the season
