@@ -9,6 +9,7 @@ import pandas as pd
 import plain
 import pytest
 from examples import long_table, random_backtest, seasonal_series
+from origins import monthly
 
 import forepool
 from forepool._backtest.origins import OriginPlan
@@ -205,3 +206,16 @@ def test_the_example_of_the_docs():
     np.testing.assert_allclose(ours, weights, atol=0.005)
     error = np.sqrt(ours @ (correlations * np.outer(errors, errors)) @ ours)
     assert f"The forecast is {ours @ forecasts:.1f}. Its typical error is {error:.1f}," in page
+
+
+def test_naive_and_drift_only_stand_by_beside_the_smoothing_models():
+    walk = 100 + np.random.default_rng(0).normal(1, 1, 60).cumsum()
+    sales = monthly({"walk": walk, "line": 100.0 + np.arange(60)})
+
+    def weights(**settings):
+        found = forepool.forecast(sales, horizon=3, settings=settings).weights
+        return found[found["model"].isin(["NAIVE", "DRIFT"])].groupby("unique_id")["weight"].sum()
+
+    assert weights().get("walk", 0) == 0
+    assert weights()["line"] == 1
+    assert weights(models=["DAMPED", "NAIVE", "DRIFT"])["walk"] > 0.2

@@ -36,6 +36,7 @@ class Screen:
     allow_negative: bool = False
     minimum: float | None = None
     maximum: float | None = None
+    standing_by: Sequence[str] = ()  # the models that get weight only where a series falls back on them
     drops_outliers: bool = False  # fixed forms whose furthest interval is one, as the base-rate methods ask
 
     def __call__(self, case: Case, prepared: Effects, fits: Mapping[str, Fits]) -> tuple[Forecasts, Traits]:
@@ -66,6 +67,7 @@ class Screen:
 
         usable = np.all(np.isfinite(table.means[:, :, : len(self.weighed)]), axis=1)
         unfit = self._among(FOR_ZEROS) & (low > 0)[:, None] | self._among(_FROM_ONE_VALUE) & intermittent[:, None]
+        unfit |= self._among(self.standing_by)
         simple = np.where(intermittent[:, None], self._among(_SIMPLE_IF_INTERMITTENT), self._among(_SIMPLE))
         for cause, models in _STANDBY.items():
             simple[fallbacks == cause] = self._among(models)

@@ -39,6 +39,12 @@ class ForecastDesign:
         return SubsetStrategy(self.strategy, self.k, self.sweep, self.plan, self.strategy_options)
 
     @property
+    def standing_by(self) -> list[str]:
+        """The default's smoothing models have these two as special cases, so that their weight would be noise."""
+        has_smoothing = {"BOXCOX", "DAMPED", "ROOTDOTM", "SES"} <= set(self.weighed)
+        return ["NAIVE", "DRIFT"] * (has_smoothing and self.auto_picks_weights)
+
+    @property
     def k(self) -> int:
         count = len(self.weighed)
         return min(self.members or (count if self.strategy == AUTO else USUAL_MEMBERS), count)

@@ -48,7 +48,8 @@ def gather_members(
 ) -> dict[str, Any]:
     """Put the forecasts of all members in one table for each series."""
     chosen, planners = ForecastDesign(**design), {table.id: table for table in own or ()}
-    screen = Screen(chosen.weighed, chosen.panel, **limits, drops_outliers=isinstance(chosen.sweep.combiner, BaseRates))
+    has_rates = isinstance(chosen.sweep.combiner, BaseRates)
+    screen = Screen(chosen.weighed, chosen.panel, **limits, standing_by=chosen.standing_by, drops_outliers=has_rates)
     made: dict[str, list[Any]] = {"members": [], "traits": []}
     for case, effects, *by_model in zip(cases, prepared, *fits, strict=True):
         table, traits = screen(case, effects, dict(zip(models, by_model, strict=True)))
