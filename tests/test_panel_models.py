@@ -233,6 +233,20 @@ def test_a_pretrained_model_joins_with_its_own_quantiles():
 
 
 @pytest.mark.extra("chronos")
+@pytest.mark.parametrize(("settings", "is_as_given"), [({}, True), ({"calendar.country": "US"}, False)])
+def test_a_pretrained_model_sees_the_week_unless_dates_are_marked(settings, is_as_given):
+    import torch
+    from chronos import BaseChronosPipeline
+
+    days, name = pd.date_range("2024-01-01", periods=200), "amazon/chronos-bolt-tiny"
+    sales = np.where(days.day_of_week > 4, 200, 100) + np.random.default_rng(0).normal(0, 5, 200)
+    settings = settings | {"models": ["NAIVE"], "forecast.pretrained": name}
+    result = forepool.forecast(pd.DataFrame({"ds": days, "y": sales}), horizon=7, quantiles=0.5, settings=settings)
+    theirs = BaseChronosPipeline.from_pretrained(name).predict_quantiles(torch.tensor(sales).float(), 7, [0.5])[0]
+    assert np.allclose(by_step(result, "CHRONOS", "q-50").ravel(), theirs.ravel(), rtol=0.02) == is_as_given
+
+
+@pytest.mark.extra("chronos")
 def test_a_pretrained_model_leaves_the_settings_of_torch_alone():
     import torch
 

@@ -33,7 +33,7 @@ def for_all(pattern):
 
 def passing(path):
     """A file between a forecast's fits and its results. They are most of its disk, so a large run keeps none."""
-    return temp(path) if plan.is_large and study.settings.study == "forecast" else path
+    return temp(path) if plan.is_large and study.is_quick_after_fits else path
 
 
 def only(step, wildcard):

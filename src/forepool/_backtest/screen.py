@@ -75,13 +75,15 @@ class Screen:
 
         present = np.maximum.accumulate(np.where(np.isnan(case.y), 0, np.arange(len(case.y))))
         chances, demands = features.recent_demands(histories, intermittent & never_negative & ~prepared.stopped)
+        # A borrowed season may not be the item's own, so its changes count as they are.
+        walked = case.y if prepared.borrowed[-1] else histories[-1] * (factors[-1].max() or 1)
         return table, Traits(
             seen=case.cutoffs,
             last_values=case.y[present[last]],
             levels=features.levels(case),
             largest=np.fmax.accumulate(np.abs(case.y))[last],
             scales=mean_changes(case.y)[last],
-            random_walk=features.random_walk_step(histories[-1]) * (factors[-1].max() or 1),
+            random_walk=features.random_walk_step(walked),
             kinds_of_fit=_kinds_of_fit(case, prepared, fallbacks),
             never_negative=never_negative,
             is_count=(np.cumsum(case.y % 1 > 0)[last] == 0) & never_negative,

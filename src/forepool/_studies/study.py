@@ -44,6 +44,7 @@ class Study(Generic[Own]):
     has_base_forecasts: ClassVar[bool] = True  # as a stage of their own
     compares_schemes: ClassVar[bool] = False
     exports_intervals: ClassVar[bool] = False
+    is_quick_after_fits: ClassVar[bool] = False  # so that a large run need keep only those
 
     @classmethod
     def all_stages(cls) -> dict[str, str]:
@@ -68,6 +69,11 @@ class Study(Generic[Own]):
     def preparing_steps(self) -> list[Step]:
         """Before the fits, which read what they write as `prepared`. Without any, the series are fitted as given."""
         return []
+
+    @property
+    def has_marked_dates(self) -> bool:
+        """Whether the user has told of dates that neither the values nor the regressors show."""
+        return False
 
     def own_steps(self) -> list[Step]:
         """From the base forecasts to its tables."""
@@ -196,7 +202,13 @@ class Study(Generic[Own]):
                 params=own | {"warm_starts": settings.backtest.warm_starts},
                 only={"model": single},
             ),
-            across("forecast_panel", over=["model", "shard"], reads=["cases", "prepared", "learnt"], writes=fits),
+            across(
+                "forecast_panel",
+                over=["model", "shard"],
+                reads=["cases", "prepared", "learnt"],
+                writes=fits,
+                params=own | {"has_marked_dates": self.has_marked_dates},
+            ),
             Step(
                 "gather",
                 f"{_SHARED}.fits",

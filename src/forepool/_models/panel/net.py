@@ -11,7 +11,7 @@ from forepool._models.panel.base import Learnt
 from forepool._models.panel.learner import Learner, outlier_limits, standardisation, standardised
 from forepool._types import Singles
 
-_BATCH, _MOST_PASSES = 256, 6
+_BATCH, _MOST_PASSES = 256, 8
 _SHARES = SHARES.astype(np.float32)
 
 _WIDTH, _UPDATES = 64, 800

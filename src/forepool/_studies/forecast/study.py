@@ -63,7 +63,7 @@ class ForecastStudy(Study[WithForecast]):
     series_list = _LISTED
     least_models = 1
     needs_methods = False
-    picks_models = True
+    picks_models = is_quick_after_fits = True
 
     def check(self) -> None:
         super().check()
@@ -194,6 +194,11 @@ class ForecastStudy(Study[WithForecast]):
 
     def notices(self) -> list[str]:
         return super().notices() + [UNTAUGHT] * (self._has_fforma and self._series < LEAST_SERIES)
+
+    @property
+    def has_marked_dates(self) -> bool:
+        calendar, data = self.settings.calendar, self.settings.data
+        return bool(calendar.country or calendar.events or data.ignore or data.absent == "closed")
 
     @property
     def _series(self) -> int:

@@ -9,7 +9,7 @@ from forepool._backtest.panel import learn, roll_panel
 from forepool._backtest.rolling import Fits
 from forepool._backtest.sample import Sampled, draw_sample
 from forepool._effects.effects import Effects
-from forepool._models.base import Spec, build
+from forepool._models.base import Spec, build, is_pretrained
 from forepool._studies.step import Arrays, each, together
 
 
@@ -23,9 +23,11 @@ def fit_panel(panel_sample: list[Sampled], spec: Spec, seed: int) -> Arrays:
 
 
 def forecast_panel(
-    cases: list[Case], prepared: list[Effects] | None, learnt: Arrays, spec: Spec, seed: int
+    cases: list[Case], prepared: list[Effects] | None, learnt: Arrays, spec: Spec, seed: int, has_marked_dates: bool
 ) -> list[Fits]:
     """Forecast at every origin of one shard's series, by the latest fit before it."""
+    # A pretrained model finds seasons and regressors' effects by itself, and then errs apart from the other members.
+    prepared = prepared if has_marked_dates or not is_pretrained(spec) else None
     return roll_panel(_model(spec, seed), learnt, cases, prepared or [None] * len(cases))
 
 
