@@ -38,7 +38,7 @@ PARTS = {  # how to leave each out
     "DIRECT": lambda: without_models("DIRECT"),
     "SEASONALAR, TSB, IMAPA": lambda: without_models("SEASONALAR", "TSB", "IMAPA"),
     "members' quantiles": lambda: patch.object(
-        mixing, "source_weights", lambda _, has: 1.0 * (has.cumsum(1) < 2) * has
+        mixing, "source_weights", lambda _, has, *ridge: 1.0 * (has.cumsum(1) < 2) * has
     ),
     "weights by step": lambda: patch.object(profiles, "clear_tilts", lambda sums: 0 * sums[..., 0, :]),
     "the panel models' head start": lambda: patch.object(auto, "_STALENESS", 0),

@@ -18,6 +18,10 @@ from forepool._ensemble.running_sums import Pooled, RunningSums, changes_of
 from forepool._ensemble.weights import Weights, weighted_sum
 from forepool._types import Floats
 
+# Of the combination and the pretrained model. Its few origins would give extreme shares, and the others' older fits
+# understate them.
+_RIDGES = np.array([0.2, 0.3])
+
 
 @dataclass(frozen=True)
 class Latecomers:
@@ -39,7 +43,7 @@ class Latecomers:
             present = np.column_stack([np.ones(len(model.origins), bool), np.isfinite(model.means).all(axis=(1, 2))])
             present[:, 1] &= self.sources.is_learnt
             losses = [pooled[_group(name)].until(model.origins), self._losses(name)]
-            shares = mixing.source_weights(losses, present)[:, None, 1:]
+            shares = mixing.source_weights(losses, present, _RIDGES)[:, None, 1:]
             combination = self._blend(combination, model, shares := shares.repeat(model.horizon, axis=1))
             weights = weights.joined_by(shares, np.any(shares, axis=1))
         if self._planners:

@@ -35,7 +35,7 @@ def relative(losses: Floats, evidence: Floats) -> Floats:
     return losses * (evidence / np.where(usual > 0, usual, np.inf))[:, None, None]
 
 
-def source_weights(evidence: list[Floats], present: Bools) -> Floats:
+def source_weights(evidence: list[Floats], present: Bools, ridge: Floats | float = _RIDGE) -> Floats:
     """By origin, from `relative` losses. Each is shrunk towards the one before, and the first towards equal weights."""
     from forepool._combine.active_set import least_variance_weights  # some jobs do without the compiler
 
@@ -43,4 +43,4 @@ def source_weights(evidence: list[Floats], present: Bools) -> Floats:
     expected = np.ones_like(evidence[0])
     for losses in evidence:
         expected = (losses + _OWN * expected) / (losses.trace(axis1=1, axis2=2) / sources + _OWN)[:, None, None]
-    return least_variance_weights(expected + _RIDGE * np.eye(sources), np.ascontiguousarray(present))
+    return least_variance_weights(expected + ridge * np.eye(sources), np.ascontiguousarray(present))
