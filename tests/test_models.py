@@ -110,3 +110,10 @@ def test_a_failed_fit_is_recorded_and_left_empty():
     result = roll(Fragile(season_length=1, seed=0), np.arange(14.0), np.arange(10, 14), 1)
     np.testing.assert_allclose(result.values[:, 0], [9, np.nan, np.nan, 12])
     assert result.failures.tolist() == ["", "it broke", "the forecast of last is not finite", ""]
+
+
+def test_a_smoothing_model_reads_only_the_latest_values():
+    y = 100 + np.random.default_rng(0).normal(0, 1, 4000).cumsum()
+    whole, cut = (fits("SES", values, [4000], 3).values[0] for values in (y, np.append(y[:1500] + 50, y[1500:])))
+    np.testing.assert_array_equal(whole, cut)
+    np.testing.assert_allclose(whole, y[-1], atol=0.2)

@@ -114,7 +114,7 @@ def test_the_members_for_long_series_see_no_later_value():
     y = np.where(np.arange(503) < 500, 50 + 5 * (days.day_of_week > 4) + degrees + random.normal(size=503), np.nan)
     table = pd.DataFrame({"unique_id": "a", "ds": days, "y": y, "degrees": degrees})
     changed = table.assign(y=table["y"].where(table.index < 420, 500 - 3 * table["y"]))
-    settings = {"models": ["NAIVE", "DIRECT", "LIGHTGBM"], "data.regressors": "degrees"}
+    settings = {"models": ["NAIVE", "DIRECT", "NET", "LIGHTGBM"], "data.regressors": "degrees"}
     settings |= {"options.LIGHTGBM": {"rows": 1500, "trees": 5}}
     ours, theirs = (made_at_each_origin(one, settings)["a"] for one in (table, changed))
     early = ours["cutoffs"] <= 420
