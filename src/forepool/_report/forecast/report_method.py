@@ -21,7 +21,7 @@ _PLAINLY = {
     "BOXCOX": "smooths level, trend and season in proportion to the series' size",
     "DAMPED": "a trend that flattens out, with the season",
     "ROOTDOTM": "the recent level with a part of the long trend, and the season",
-    "ROBUST": "like ADJUSTED, with unusual jumps cut down",
+    "ROBUST": "smooths the level with the season, after unusual jumps are cut down",
     "GROWTH": "the last value plus the usual growth, with the season",
     "TSLM": "a straight line with a fixed season",
     "SES": "an average that favours recent values",
