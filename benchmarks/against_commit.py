@@ -2,9 +2,10 @@
 
     python benchmarks/against_commit.py COMMIT first-run
     python benchmarks/against_commit.py COMMIT quick-study
+    python benchmarks/against_commit.py COMMIT day-ahead FOLDER
     python benchmarks/against_commit.py COMMIT panels FOLDER [--earlier]
 
-FOLDER is that of panels.py.
+FOLDER is that of panels.py, or for day-ahead the one that has epf_be.parquet.
 """
 
 import argparse
@@ -21,6 +22,15 @@ import numpy as np
 import pandas as pd
 
 ROOT = Path(__file__).resolve().parent.parent
+_DAY_AHEAD = """
+import sys, time, pandas, forepool
+prices = pandas.read_parquet(sys.argv[1])
+prices.loc[prices.index[-24:], "y"] = None
+for _ in range(3):
+    start = time.process_time()
+    forepool.forecast(prices, horizon=24, cores=1, settings={"data.regressors": ["x1", "x2"]})
+    print(time.process_time() - start)
+"""
 
 
 def python(tree: Path, *arguments: str, **variables: str) -> str:
@@ -57,6 +67,16 @@ def quick_study(trees: dict[str, Path], repeats: int = 2) -> None:
     print(f"Median CPU seconds: {then:.1f} then, {now:.1f} now. Ratio: {now / then:.2f}")
 
 
+def day_ahead(trees: dict[str, Path], folder: Path, repeats: int = 2) -> None:
+    """A process' first forecast, which imports and loads the kernels, is given apart."""
+    seconds: dict[str, list[list[float]]] = {name: [] for name in trees}
+    for name, tree in list(trees.items()) * (1 + repeats):
+        seconds[name].append(list(map(float, python(tree, "-c", _DAY_AHEAD, str(folder / "epf_be.parquet")).split())))
+    for label, calls in {"a process' first forecast": slice(1), "a later one": slice(1, None)}.items():
+        then, now = (np.median(np.array(own)[1:, calls]) for own in seconds.values())
+        print(f"Median CPU seconds of {label}: {then:.2f} then, {now:.2f} now. Ratio: {now / then:.3f}")
+
+
 def panels(trees: dict[str, Path], folder: Path, flags: list[str]) -> None:
     score, rows = str(folder / "score.py"), []
     for tree in trees.values():  # so that compiling does not count
@@ -76,7 +96,7 @@ def panels(trees: dict[str, Path], folder: Path, flags: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("commit")
-    parser.add_argument("task", choices=["first-run", "quick-study", "panels"])
+    parser.add_argument("task", choices=["first-run", "quick-study", "day-ahead", "panels"])
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--earlier", action="store_true")
     arguments = parser.parse_args()
@@ -88,6 +108,8 @@ def main() -> None:
             first_run(trees)
         elif arguments.task == "quick-study":
             quick_study(trees)
+        elif arguments.task == "day-ahead":
+            day_ahead(trees, arguments.folder)
         else:
             panels(trees, arguments.folder, ["--earlier"] * arguments.earlier)
 

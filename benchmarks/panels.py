@@ -51,13 +51,13 @@ def sharing_fits() -> Iterator[None]:
     """Forecasts of one history fit each model once."""
     kept, run = dict[str, bytes](), Job.run
 
-    def once(job: Job, root: Path) -> None:
+    def once(job: Job, root: Path, *reader: Any) -> None:
         path = str(next(iter(job.outputs.values())))
         if path in kept:
             (root / path).parent.mkdir(parents=True, exist_ok=True)
             (root / path).write_bytes(kept[path])
             return
-        run(job, root)
+        run(job, root, *reader)
         if job.name in FITS:
             kept[path] = (root / path).read_bytes()
 

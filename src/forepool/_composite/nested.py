@@ -23,7 +23,7 @@ def forecast_with(outer: Model, inner: Model, y: Floats, horizon: int, start: in
     if y[y.argmin()] == y[y.argmax()]:
         return Forecast(np.full(horizon, y[0]), "constant")
     scale = float(np.abs(y).sum()) / len(y)
-    inner.unit, inner.extras = outer.unit * scale, extras
+    inner.unit, inner.extras, inner.is_inner = outer.unit * scale, extras, True
     values, form, *_ = checked_forecast(inner, y / scale, horizon)
     return Forecast(values * scale, form)
 

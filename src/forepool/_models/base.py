@@ -90,6 +90,7 @@ class Model(ABC):
     # Set for each origin.
     extras = Extras()
     unit = 1.0  # what the history was divided by
+    is_inner = False  # of another model, which takes only its values and its form
 
     def check(self) -> None:  # noqa: B027
         """Raise an `InputError` if the options cannot work. Called once, before any job."""

@@ -29,6 +29,8 @@ class FixedEts(Model):
         if n <= self._count + 1:
             raise FitError(f"too short for a form with {self._count} parameters")
         level, trend, season = fit.components(horizon)
+        if self.is_inner:
+            return Forecast(level + trend + season, fit.name)
         variance = math.exp(fit.deviance / n) / fit.typical**2 / (n - self._count + 1)
         kinds = (form[0] == "M", form[1] == "M", form[-1] == "M")
         deviations = _deviations(level + trend, season, fit.smoothing, kinds, self.season_length, variance)

@@ -13,6 +13,7 @@ import numpy as np
 from forepool._report.csv_files import CsvFile
 
 _KIND = ".kind"  # in an archive of records, their class
+_REMEMBERED_BYTES = 2**25
 
 
 def save(path: Path, value: Any) -> None:
@@ -39,6 +40,21 @@ def load(path: Path) -> Any:
         return arrays
     with arrays:
         return _as_records(arrays)
+
+
+class Remembering:
+    """`load` for the jobs of one process. Nearly all read the series and their effects, and none changes them."""
+
+    def __init__(self) -> None:
+        self._values, self._room = dict[Path, Any](), _REMEMBERED_BYTES
+
+    def __call__(self, path: Path) -> Any:
+        if path in self._values:
+            return self._values[path]
+        value = load(path)
+        if path.parent.name in ("series", "prepared") and (size := path.stat().st_size) <= self._room:
+            self._values[path], self._room = value, self._room - size
+        return value
 
 
 @dataclasses.dataclass(frozen=True)

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from forepool._errors import InputError
 from forepool._interpreters import private_pipes, send, start_serving
 from forepool._run.job import Job
+from forepool._run.store import Remembering
 
 
 @contextmanager
@@ -30,6 +31,7 @@ class Workers:
     def __init__(self, count: int) -> None:
         self._count, self._threads, self._own = count, ThreadPoolExecutor(count), threading.local()
         self._processes: list[subprocess.Popen[bytes]] = []
+        self._load = Remembering()
 
     def __enter__(self) -> Self:
         return self
@@ -46,7 +48,7 @@ class Workers:
     def run(self, jobs: list[Job], root: Path) -> Iterator[None]:
         """Yields as each job ends."""
         if min(self._count, len(jobs)) <= 1:
-            return (job.run(root) for job in jobs)
+            return (job.run(root, self._load) for job in jobs)
         return (done.result() for done in as_completed(self.start(jobs, root)))
 
     def start(self, jobs: list[Job], root: Path) -> list[Future[None]]:
