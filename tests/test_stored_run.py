@@ -24,7 +24,8 @@ def test_a_stored_run_is_taken_up_with_its_own_settings_and_keeps_its_results(fo
     settings = json.loads((out / "manifest.json").read_bytes())["settings"]
     (tmp_path / "settings.yaml").write_text(json.dumps(settings))
     result = forepool("run", "--config", tmp_path / "settings.yaml", "--out", out, "--", "tables")
-    assert "Notice" not in result.stderr
+    # Without its hidden state, nothing shows whether a result was edited, so the old ones are kept.
+    assert result.stderr.count("Notice") == result.stderr.count("so they are kept in") == (hidden_state == "lost")
     stored_tables = [*STORED.glob("tables/*.csv"), STORED / "series.csv"]
     assert len(stored_tables) == 11
     for file in stored_tables:

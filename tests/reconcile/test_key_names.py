@@ -49,7 +49,7 @@ def test_the_page_has_the_dates_of_each_total_and_what_is_booked(tmp_path):
     quarters = [chart["totals"][1] for chart in map(json.loads, lines) if "totals" in chart]
     assert len(quarters) == result.totals["unique_id"].nunique()
     assert {tuple(total["dates"]) for total in quarters} == {("2022-07-01", "2022-09-01")}
-    assert quarters[0]["booked"] == pytest.approx(shops(36).query("ds == '2022-07-01'")["y"].sum(), abs=0.5)
+    assert quarters[0]["booked"] == pytest.approx(shops(36).groupby("ds")["y"].sum()["2022-07-01"], abs=0.5)
 
 
 @pytest.mark.slow

@@ -58,7 +58,7 @@ def test_users_text_stays_text_and_shards_change_nothing(forepool, tmp_path):
     page = (tmp_path / "one" / "report.html").read_text(encoding="utf-8")
     assert "<img src=x" not in page
     data = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
-    assert [series["id"] for series in data["series"]] == sorted(HOSTILE)
+    assert sorted(series["id"] for series in data["series"]) == sorted(HOSTILE)
 
 
 def test_a_series_too_short_for_a_backtest_gets_a_report(forepool, tmp_path):

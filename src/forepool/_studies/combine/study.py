@@ -68,10 +68,10 @@ class CombineStudy(Study[Settings]):
 
         hub, nothing = rows.hub, np.empty(0)
         ready = ReadyMade(rows if hub else replace(rows, domains={}), self.settings.data.repeated)
-        if len(ready.members) > MAX_MEMBERS:
-            raise InputError(f"there are {len(ready.members):,} members, and the limit is {MAX_MEMBERS:,}")
         benchmarks, listed, records, origins, firsts = hub.benchmarks if hub else [], [], [], [], dict[str, Any]()
         for table in (table for table in ready.tables() if set(table.members) - set(benchmarks)):
+            if len(ready.members) > MAX_MEMBERS:  # those of the series so far
+                raise InputError(f"there are {len(ready.members):,} members, and the limit is {MAX_MEMBERS:,}")
             listed.append(Series(table.id, nothing, nothing, table.domain, EVALUATION))
             records.append(keep(table))
             origins.append(table.origins)
