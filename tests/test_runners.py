@@ -108,7 +108,7 @@ def test_the_function_gives_the_same_numbers_on_any_cores(by_runner, monkeypatch
     monkeypatch.setattr(local, "_WORKER_SECONDS", 1e-9)
     result = library.forecast(pd.read_csv(EXAMPLE), horizon=12, cores=cores)
     for name in ("forecasts", "model_forecasts", "weights", "components"):
-        written = pd.read_csv(by_runner / "snakemake" / f"{name}.csv")
+        written = pd.read_csv(by_runner / "snakemake" / f"{name}.csv", float_precision="round_trip")
         found = getattr(result, name)
         pd.testing.assert_frame_equal(found.select_dtypes(float), written.select_dtypes(float), check_exact=True)
 

@@ -33,7 +33,9 @@ def out(result, tmp_path_factory):
 
 def read(file):
     texts = dict.fromkeys(["unique_id", "other_reasons", "note"], original_text)
-    return pd.read_csv(file, converters=texts, keep_default_na=False, na_values={"mase": [""]})
+    return pd.read_csv(
+        file, converters=texts, keep_default_na=False, na_values={"mase": [""]}, float_precision="round_trip"
+    )
 
 
 def test_the_review_list_names_each_cause_and_ranks_by_the_amount_at_stake(result):
