@@ -10,6 +10,7 @@ import numpy as np
 from forepool._data.hub_folder import TASKS, read_config
 from forepool._data.spreadsheet import printable
 from forepool._data.table import listing
+from forepool._dates import later
 from forepool._errors import InputError, match_name
 
 OUTPUT_TYPES = ("quantile", "median", "mean")  # those that can be combined, the preferred one first
@@ -127,16 +128,16 @@ def _task(target: Target, round_: str, cells: dict[str, str]) -> Task:
     try:
         origin = np.datetime64(first_of((target.round_id, *ORIGINS)) or due.get("end") or round_, "D")
         cutoff = (
-            np.datetime64(cells[due["relative_to"]], "D") + int(due["end"])
+            later(np.datetime64(cells[due["relative_to"]], "D"), int(due["end"]))
             if "relative_to" in due
             else np.datetime64(due.get("end", origin), "D")
         )
         derived = None
         if horizon and target.time_unit in _DAYS:
-            derived = origin + int(horizon) * _DAYS[target.time_unit]
+            derived = later(origin, int(horizon) * _DAYS[target.time_unit])
         elif horizon and not named and target.time_unit == "month":
             month = origin.astype("M8[M]")
-            derived = (month + int(horizon)).astype("M8[D]") + (origin - month.astype("M8[D]"))
+            derived = later(month, int(horizon)).astype("M8[D]") + (origin - month.astype("M8[D]"))
         date = np.datetime64(named, "D") if named else derived
     except (ValueError, KeyError) as error:
         raise NoTaskError(f"its dates cannot be read: {error}") from None

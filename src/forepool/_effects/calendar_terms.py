@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from forepool._dates import later
 from forepool._effects.periods import Periods
 from forepool._effects.terms import (
     CERTAIN,
@@ -104,7 +105,7 @@ def month_terms(periods: Periods) -> list[Term]:
     firsts, lasts = periods.day_spans
     days = ((firsts + lasts) // 2).astype("M8[D]")
     months = days.astype("M8[M]")
-    starts, ends = months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
+    starts, ends = months.astype("M8[D]"), later(later(months).astype("M8[D]"), -1)
     passed, harmonics = (days - starts).astype(np.int64), np.arange(1, 4 if periods.is_daily_or_finer else 3)
     waves = _waves(passed / ((ends - starts).astype(np.int64) + 1), harmonics)
     shown = np.array([1, 8, 15, 22])
@@ -116,7 +117,7 @@ def month_terms(periods: Periods) -> list[Term]:
     if not periods.is_daily_or_finer:
         return terms
     single = {f"day {day + 1}": passed == day for day in range(31)}
-    single |= {"the last day": days == ends, "the last day but one": days == ends - 1}
+    single |= {"the last day": days == ends, "the last day but one": days == later(ends, -1)}
     single["the first weekday"] = days == np.busday_offset(starts, 0, "forward")
     single["the last weekday"] = days == np.busday_offset(ends, 0, "backward")
     return terms + term_of("days of month", MONTH, {("day of month", one): single[one] for one in single}, SPARSE)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forepool._data.calendar import DAY
+from forepool._dates import later
 from forepool._types import Ints
 
 _FRIDAY = 4  # a week that is dated on this day or at the weekend ends there, and any other starts there
@@ -122,8 +123,8 @@ class Periods:
             return firsts, np.append(firsts[1:], firsts[-1] + round(self.length)) - 1
         months, step = self.clock.astype("M8[M]"), round(self.length / 30.44)
         if days[0] - months[0].astype("M8[D]").astype(np.int64) > 24:  # dated at its end
-            months = months - (step - 1)
-        return months.astype("M8[D]").astype(np.int64), (months + step).astype("M8[D]").astype(np.int64) - 1
+            months = later(months, 1 - step)
+        return months.astype("M8[D]").astype(np.int64), later(months, step).astype("M8[D]").astype(np.int64) - 1
 
     @cached_property
     def dates(self) -> Ints:

@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
+from forepool._dates import later
+
 _BETWEEN = re.compile(r"\s*(?:\.\.|/|\sto\s)\s*")
 _MOMENT = re.compile(r"\d{1,9}|\d{4}-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?")
 
@@ -20,7 +22,7 @@ def _range(given: Any) -> str:
         raise ValueError(f"{given!r} is no date or range of dates, such as 2020-03-15..2020-06-30")
     first, last = parts[0], parts[-1]
     are_numbers = first.isdigit() and last.isdigit()
-    if int(first) > int(last) if are_numbers else np.datetime64(first) >= np.datetime64(last) + 1:
+    if int(first) > int(last) if are_numbers else np.datetime64(first) >= later(np.datetime64(last)):
         raise ValueError(f"the range {first}..{last} ends before it starts")
     return f"{first}..{last}"
 

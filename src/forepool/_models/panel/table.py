@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from forepool._dates import later
 from forepool._models.base import FitError, History
 from forepool._models.gaps import filled
 from forepool._models.panel.base import Learnt
@@ -145,4 +146,4 @@ def _calendar(ds: NDArray[Any], spacing: float) -> Iterator[Any]:
         if spacing < length <= 200 * spacing:
             yield from (np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns))
     if 28 <= spacing <= 31:  # a month with more working days has more trade
-        yield np.busday_count(months.astype("M8[D]"), (months + 1).astype("M8[D]")) - 21.75
+        yield np.busday_count(months.astype("M8[D]"), later(months).astype("M8[D]")) - 21.75

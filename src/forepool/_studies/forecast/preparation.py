@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from forepool._backtest.case import Case, origin_times
+from forepool._dates import later
 from forepool._effects.effects import Effects
 from forepool._effects.events import Events
 from forepool._effects.holiday_terms import holidays_of
@@ -101,5 +102,5 @@ def _ignored(periods: Periods, ranges: list[str]) -> Bools:
             ignored |= (periods.ds >= int(first)) & (periods.ds <= int(last))
             continue
         starts, ends = [periods.clock] * 2 if periods.length < 1 else (day.astype("M8[D]") for day in periods.spans)
-        ignored |= (ends >= np.datetime64(first)) & (starts < np.datetime64(last) + 1)
+        ignored |= (ends >= np.datetime64(first)) & (starts < later(np.datetime64(last)))
     return ignored
