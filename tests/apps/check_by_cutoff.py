@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from examples import HOSTILE_ID
-from pages import CHEAP, HOSTILE_MEMBER, SALES, cut_off, printed, table, visit
+from pages import CHEAP, HOSTILE_MEMBER, SALES, cut_off, printed, table, travel, visit
 from playwright.sync_api import expect
 from pools import LEVELS, pool
 
@@ -48,8 +48,8 @@ def test_a_combination_shows_links_and_prints_each_series_at_each_cutoff(page, t
     page.set_viewport_size({"width": 400, "height": 800})
     page.wait_for_function("document.querySelector('#chart svg').viewBox.baseVal.width <= 400")
     assert (page.evaluate("document.documentElement.scrollWidth"), cut_off(page)) == (400, [])
-    page.go_back()
-    page.go_back()
+    travel(page, -1)
+    travel(page, -1)
     expect(page.locator("#name")).to_have_text("02")
     page.fill("#search", "")
     page.select_option("#series", label=HOSTILE_ID)

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 import pandas as pd
 import pytest
 from examples import HOSTILE_ID
-from pages import CHEAP, HOSTILE_MEMBER, RESOURCES, cut_off, focused, listed, tip_after, visit
+from pages import CHEAP, HOSTILE_MEMBER, RESOURCES, cut_off, focused, listed, tip_after, travel, visit
 from playwright.sync_api import expect
 
 import forepool
@@ -59,9 +59,9 @@ def test_reload_back_and_forward_restore_each_view(page, out):
     assert state(page) == states[-1]
     expect(page.get_by_role("heading", name="How it was made")).to_be_in_viewport()
     for expected in states[::-1]:
-        page.go_back()
+        travel(page, -1)
         assert state(page) == expected
-    page.go_forward()
+    travel(page, 1)
     assert state(page) == states[1]
 
 
@@ -127,8 +127,8 @@ def test_the_keyboard_goes_from_a_row_to_its_chart_and_to_the_next_row(page, out
     for key in ("Tab", "Enter", "Tab"):
         page.keyboard.press(key)
     assert focused(page) == names[22]
-    page.go_back()
-    page.go_back()
+    travel(page, -1)
+    travel(page, -1)
     expect(page.locator("#series tbody a").nth(20)).to_be_focused()
     expect(page.locator("#series tbody a").nth(20)).to_be_in_viewport()
 
@@ -161,8 +161,8 @@ def test_a_hierarchy_opens_at_the_total_and_leads_down_along_and_up(page, tmp_pa
     page.reload()
     page.click("#next")
     assert (page.inner_text("#name"), page.inner_text("#place")) == (names[1], "2 of 4 in region=North")
-    page.go_back()
-    page.go_back()
+    travel(page, -1)
+    travel(page, -1)
     expect(parts).to_have_text(names)
     page.locator("#parts").get_by_role("link", name="North/Alby/bikes").click()
     expect(page.locator("#parts")).to_be_hidden()
@@ -170,3 +170,20 @@ def test_a_hierarchy_opens_at_the_total_and_leads_down_along_and_up(page, tmp_pa
     expect(wholes).to_have_text(["total", "region=North", "region=North/shop=Alby", "product=bikes"])
     wholes.last.click()
     expect(parts).to_have_count(5)
+
+
+def test_two_quick_steps_back_end_where_two_slow_ones_do(page, out):
+    visit(page, out)
+    names = listed(page)
+    page.locator("#series tbody a").nth(20).click()
+    page.click("#next")
+    # Both events come when the location has made both steps.
+    page.evaluate(
+        """name => {
+          history.replaceState(null, "", location.pathname);
+          for (const newURL of [`${location}#series=${name}`, `${location}`])
+            dispatchEvent(new HashChangeEvent("hashchange", { newURL }));
+        }""",
+        names[20],
+    )
+    assert focused(page) == names[20]

@@ -43,6 +43,14 @@ def visit(page, folder, **view):
     page.goto((folder / "report.html").as_uri() + f"#{urlencode(view, quote_via=quote)}" * bool(view))
 
 
+def travel(page, steps):
+    """Back, or forward, until the page has heard of it. Playwright's `go_back` returns before that."""
+    page.evaluate(
+        "steps => new Promise(done => (addEventListener('hashchange', () => done(), {once: true}), history.go(steps)))",
+        steps,
+    )
+
+
 def table(page, selector):
     """Its cells as text, by the first column. A cell's smaller second line is left out."""
     header, *rows = page.eval_on_selector_all(

@@ -2,9 +2,9 @@
 let view = {};
 let showView; // the page's own: it gets the view before, and whether the browser has brought the reader here
 
-function viewInAddress() {
+function viewIn(address) {
   // URLSearchParams forgives a stray %, but would take a + in a name for a space.
-  const pairs = [...new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"))];
+  const pairs = [...new URLSearchParams(new URL(address).hash.slice(1).replaceAll("+", "%2B"))];
   return Object.fromEntries(pairs.filter(([, value]) => value));
 }
 
@@ -17,7 +17,7 @@ function addressOf(changes) {
 function go(changes, { replaces = false } = {}) {
   const before = view, address = location.href.split("#")[0] + addressOf(changes);
   if (address !== location.href) history[replaces ? "replaceState" : "pushState"](null, "", address);
-  view = viewInAddress();
+  view = viewIn(address);
   showView(before, false);
 }
 
@@ -57,9 +57,9 @@ function followSearch(box, changes = {}) {
 
 function followAddress(show) {
   showView = show;
-  const arrive = () => {
+  const arrive = (address) => {
     const before = view;
-    view = viewInAddress();
+    view = viewIn(address);
     showView(before, true);
     byId(view.section)?.scrollIntoView();
   };
@@ -68,6 +68,7 @@ function followAddress(show) {
     heading.tabIndex = -1;
     onFollow(link, { section: heading.id }, () => bringIntoView(heading, heading));
   }
-  window.addEventListener("hashchange", arrive);
-  arrive();
+  // After two quick steps back, the location is already past the first of them.
+  window.addEventListener("hashchange", (event) => arrive(event.newURL));
+  arrive(location.href);
 }
