@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from forepool._run.snakemake_job import run_job
+from forepool._run.job_start import start_job
 
 snakemake: Any
 
-run_job(snakemake)
+start_job(snakemake)

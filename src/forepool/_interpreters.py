@@ -14,11 +14,12 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
-def start_serving(module: str) -> "subprocess.Popen[bytes]":
+def start_serving(module: str, **streams: Any) -> "subprocess.Popen[bytes]":
     """A process that finds the same modules as this one, and calls the function `serve` of `module`."""
     code = f"import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from {module} import serve; serve()"
-    command, pipe = [sys.executable, "-P", "-c", code, *map(str, sys.path)], subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
+    command = [sys.executable, "-P", "-c", code, *map(str, sys.path)]
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE} | streams
+    return subprocess.Popen(command, env=os.environ | _ONE_THREAD, **streams)
 
 
 def private_pipes() -> tuple[IO[bytes], IO[bytes]]:

@@ -15,6 +15,7 @@ from forepool._errors import InputError
 from forepool._folder import INCOMPLETE, LOCK, MANIFEST, mark_incomplete
 from forepool._receipts import is_cached, snakemake_writer
 from forepool._run.audit import audit, make_way
+from forepool._run.fork_server import serve_until_exit
 from forepool._run.graph import Graph
 from forepool._run.lock import claimed
 from forepool._run.moving_in import move_in
@@ -119,6 +120,8 @@ def _audited(dag: Any, graph: Graph, out_prefix: str) -> Iterator[None]:
         if any(job in due and not is_cached(name) for name, job in outputs.items()):
             mark_incomplete(out)  # until the manifest is written
         save_settings(out, graph.asked)
+        if workflow.local_exec:
+            serve_until_exit([job for job in jobs if job in due])
     if workflow.dryrun:
         atexit.register(print, summary(dag, jobs, causes))  # below Snakemake's long list of jobs
 

@@ -12,6 +12,7 @@ from forepool._combine.enumeration import sample_size, subset_count
 from forepool._combine.registry import load_method
 from forepool._models.base import Spec, is_pretrained
 from forepool._models.specs import parts
+from forepool._run.job_start import EXPECTED_SECONDS
 from forepool._run.plan import Plan
 from forepool._run.shards import Size
 from forepool._studies.study import Study
@@ -32,7 +33,6 @@ _COSTS = {
     "choose": Cost(60, 400),  # combines forecasts origin by origin
     "join": Cost(5, 50),  # holds the combined backtests of all shards at once
 }
-EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows
 _START_SECONDS, _LEARNING_SECONDS = 2, 60
 _GROUP_START_SECONDS = 300  # Snakemake starts twice on the node, and plans, perhaps on a slow file system
 _COMPILE_SECONDS = 45  # for a model. Any fit may land on a processor that has nothing compiled for it.

@@ -15,7 +15,8 @@ from snakemake.logging import logger
 from snakemake.persistence import PersistenceBase
 from snakemake.resources import GroupResources
 
-from forepool._run.needs import EXPECTED_SECONDS, group_runtime
+from forepool._run.job_start import EXPECTED_SECONDS
+from forepool._run.needs import group_runtime
 
 _MOST_CHECKED_JOBS = 300
 _DEFAULT_RATE = (100, 1)  # jobs, and seconds
