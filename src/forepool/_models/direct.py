@@ -1,6 +1,7 @@
 """DIRECT: a regression for each step ahead, on the series' past and its regressors."""
 
 from dataclasses import dataclass
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from forepool._ensemble.knots import PARTS, SHARES
 from forepool._ensemble.mixing import SCORED, pinball
 from forepool._models.base import FitError, Forecast, Model
+from forepool._models.direct_algebra import ridge_slopes, weighted_products
 from forepool._models.direct_features import TrainingRows, smoothed
 from forepool._types import Bools, Floats, Singles
 
@@ -38,12 +40,13 @@ class Direct(Model):
             raise FitError("it takes 8 values")
         rows, first = self._rows(len(y), horizon)
         y, regressors = y[first:], self.regressors(len(y) + horizon)[first:]
-        regressors = regressors[np.arange(len(y) + horizon).clip(max=len(regressors) - 1)]
+        regressors = regressors.take(np.arange(len(y) + horizon), 0, mode="clip")
+        of_regressors = _regressor_features(rows, regressors, len(y))
         transformations = _transformations(y, rows.block)
-        fit = _Fit.of(y, regressors, rows, transformations[self._choice], self._slopes)
+        fit = _Fit.of(y, of_regressors, rows, transformations[self._choice], self._slopes)
         if self._calls % _REVIEW == 0:
             fits = [
-                fit if place == self._choice else _Fit.of(y, regressors, rows, one, fit.slopes)
+                fit if place == self._choice else _Fit.of(y, of_regressors, rows, one, fit.slopes)
                 for place, one in enumerate(transformations)
             ]
             self._choice = int(np.argmin([one.recent_loss(y, rows) for one in fits]))
@@ -85,13 +88,18 @@ class _Fit(NamedTuple):
 
     @classmethod
     def of(
-        cls, y: Floats, regressors: Floats, rows: TrainingRows, transformation: tuple[float, float], start: Singles
+        cls,
+        y: Floats,
+        of_regressors: list[Floats],
+        rows: TrainingRows,
+        transformation: tuple[float, float],
+        start: Singles,
     ) -> "_Fit":
         centre, scale = transformation
         values = np.arcsinh((y - centre) / scale)
         levels, is_known, volatility = rows.levels(values), rows.targets < len(y), _volatility(values, rows)
-        targets = np.where(is_known, values[rows.targets.clip(max=len(y) - 1)] - levels, 0) / volatility
-        slopes, fitted, offsets = _fitted(_inputs(rows, values, regressors, volatility), targets, is_known, start)
+        targets = np.where(is_known, values.take(rows.targets, mode="clip") - levels, 0) / volatility
+        slopes, fitted, offsets = _fitted(_inputs(rows, values, of_regressors, volatility), targets, is_known, start)
         limits = values.min() - _REACH, values.max() + _REACH
         return cls(centre, scale, limits, slopes, levels + volatility * fitted, volatility, offsets)
 
@@ -110,28 +118,35 @@ class _Fit(NamedTuple):
 def _volatility(values: Floats, rows: TrainingRows) -> Floats:
     """At each origin, relative to the others. The errors that follow go with it."""
     lag = rows.block if rows.block in rows.seasons else 1
-    changes = np.abs(values - values[(np.arange(len(values)) - lag).clip(0)])
+    changes = np.abs(values - values.take(np.arange(-lag, len(values) - lag), mode="clip"))
     recent = np.sqrt(smoothed(changes, 1, 1 / (3 * rows.block))[rows.lasts] + 1e-12)
     return (recent / recent.mean() + 0.3) / 1.3
 
 
-def _inputs(rows: TrainingRows, values: Floats, regressors: Floats, volatility: Floats) -> Singles:
+def _regressor_features(rows: TrainingRows, regressors: Floats, length: int) -> list[Floats]:
+    """Each regressor's have a size of 1. The first `length` rows are past."""
+    features = []
+    for column in [column for column in regressors.T if np.ptp(column[:length])][:_MOST_REGRESSORS]:
+        of_column = rows.of_regressor(column - column[0])
+        factor = 1 / (_size(of_column) + 1e-15)
+        features += [np.multiply(feature, factor, dtype=np.float32) for feature in of_column]
+    return features
+
+
+def _size(features: list[Floats]) -> float:
+    return sqrt(sum(np.vdot(feature, feature) / feature.size for feature in features) / len(features))
+
+
+def _inputs(rows: TrainingRows, values: Floats, of_regressors: list[Floats], volatility: Floats) -> Singles:
     """By step, feature and origin, for targets that are divided by the volatility. So are the series' features, but
     not a regressor's: its effect grows in rough times. They have the size of the series', and so the same prior.
     """
-    features = rows.of_series(values)
-    own = len(features)
-    size = np.sqrt(np.mean([np.mean(feature**2) for feature in features])) + 1e-9
-    varying = [column for column in regressors.T if np.ptp(column[: len(values)])]
-    for column in varying[:_MOST_REGRESSORS]:
-        of_column = rows.of_regressor(column - column[0])
-        factor = size / np.sqrt(np.mean([np.mean(feature**2) for feature in of_column]) + 1e-30)
-        features += [factor * feature for feature in of_column]
-    inputs = np.full((rows.horizon, len(features) + 1, len(rows.lasts)), 3 * size, np.float32)
+    own = rows.of_series(values)
+    size, calm = _size(own) + 1e-9, 1 / volatility
+    features = [*(one * calm for one in own), *(one * size for one in of_regressors), 3 * size * calm]
+    inputs = np.empty((rows.horizon, len(features), len(rows.lasts)), np.float32)
     for place, feature in enumerate(features):
-        inputs[:, place] = feature
-    inputs[:, :own] /= volatility.astype(np.float32)
-    inputs[:, -1] /= volatility
+        inputs[:, place] = feature.astype(np.float32, copy=False)
     return inputs
 
 
@@ -164,12 +179,9 @@ def _step_means(values: Floats, weights: Floats) -> Floats:
 
 def _slopes(inputs: Singles, targets: Floats, weights: Floats, nearness: Floats) -> Singles:
     """Ridge regressions, each shrunk towards that of the steps near it, and that towards zero."""
-    weighted, identity = inputs * weights[:, None].astype(np.float32), np.eye(inputs.shape[1])
-    products = (weighted @ inputs.transpose(0, 2, 1)).astype(float)
-    sums = (weighted @ targets[..., None].astype(np.float32)).astype(float)
+    products = weighted_products(inputs, targets, weights)
     # Single precision leaves the products a little off, which the penalties must outweigh.
-    rounding = 1e-6 * products.diagonal(axis1=1, axis2=2).max() * identity
-    of_neighbours = np.tensordot(nearness, products, 1) + _SHARED_PENALTY * identity + rounding
-    shared = np.linalg.solve(of_neighbours, np.tensordot(nearness, sums, 1))
-    own = np.linalg.solve(products + _STEP_PENALTY * identity + rounding, sums - products @ shared)
-    return (shared + own)[..., 0].astype(np.float32)
+    rounding = 1e-6 * float(products.diagonal(axis1=1, axis2=2)[:, :-1].max())
+    shared = ridge_slopes(np.tensordot(nearness.astype(np.float32), products, 1), _SHARED_PENALTY + rounding)
+    products[:, -1, :-1] += (_STEP_PENALTY + rounding) * shared  # the prior's mean
+    return ridge_slopes(products, _STEP_PENALTY + rounding).astype(np.float32)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numba import uint64
 
 from forepool._compiled.kernel import kernel
 from forepool._types import Floats, Ints
@@ -21,7 +23,7 @@ class TrainingRows:
     seasons: list[int]  # whole numbers
     block: int  # the periods of a level: the shortest season, within limits
 
-    @property
+    @cached_property
     def targets(self) -> Ints:
         return self.lasts + np.arange(1, self.horizon + 1)[:, None]
 
@@ -32,20 +34,19 @@ class TrainingRows:
         levels, latest = self.levels(values), values[(self.lasts - np.arange(self.block)[:, None]).clip(0)]
         long_run = smoothed(values, 1, 1 / (_LONG_RUN * self.block))[self.lasts]
         plain = latest[1], latest[2], latest.min(axis=0), latest.max(axis=0), long_run
-        return [*(feature - levels for feature in plain), *self._of_past(values, _RATES)]
+        return [*(feature - levels for feature in plain), *self._of_past(values, levels, _RATES)]
 
     def of_regressor(self, values: Floats) -> list[Floats]:
         """The same past as the series', so that only what is unusual need count, and then the periods to come."""
-        steps, last = np.arange(self.horizon)[:, None], len(values) - 1
+        steps, means = np.arange(self.horizon)[:, None], _moving_mean(values, self.block)
         block_ends = self.lasts + np.minimum((steps // self.block + 1) * self.block, self.horizon)
-        ahead = [values[(self.targets + shift).clip(max=last)] for shift in (-1, 0, 1)]
-        ahead.append(_moving_mean(values, self.block)[block_ends])
-        levels = self.levels(values)
-        return [*(feature - levels for feature in ahead), *self._of_past(values, _RATES[:1])]
+        around = values.take(self.lasts + np.arange(self.horizon + 2)[:, None], mode="clip")
+        levels, ahead = means[self.lasts], [around[:-2], around[1:-1], around[2:], means.take(block_ends)]
+        return [*(feature - levels for feature in ahead), *self._of_past(values, levels, _RATES[:1])]
 
-    def _of_past(self, values: Floats, rates: tuple[float, ...]) -> Iterator[Floats]:
+    def _of_past(self, values: Floats, levels: Floats, rates: tuple[float, ...]) -> Iterator[Floats]:
         """For each season: what came at the target's place in earlier cycles, and at the origin's place then."""
-        levels, steps = self.levels(values), np.arange(self.horizon)[:, None]
+        steps = np.arange(self.horizon)[:, None]
         yield values[self.lasts] - levels
         yield _moving_mean(values, 4 * self.block)[self.lasts] - levels
         for season in self.seasons:
@@ -53,7 +54,7 @@ class TrainingRows:
             for cycles in (values, *(smoothed(values, season, rate) for rate in rates)):
                 means = _moving_mean(cycles, self.block)
                 level_then = means[like_lasts if season > self.block else self.lasts]
-                yield cycles[like_targets] - level_then
+                yield cycles.take(like_targets) - level_then
                 yield cycles[like_lasts] - means[like_lasts]
                 yield level_then - levels
 
@@ -70,7 +71,14 @@ def smoothed(values: Floats, lag: int, rate: float) -> Floats:
     return sums
 
 
+@kernel
 def _moving_mean(values: Floats, width: int) -> Floats:
-    sums = values.cumsum()
-    sums[width:] -= sums[:-width].copy()
-    return sums / np.arange(1, len(values) + 1).clip(max=width)
+    """Of the values up to each one. The first means are of fewer."""
+    means, total, share = np.empty(len(values)), 0.0, 1 / width
+    for t in range(min(width, len(values))):
+        total += values[t]
+        means[t] = total / (t + 1)
+    for t in range(width, len(values)):
+        total += values[uint64(t)] - values[uint64(t - width)]
+        means[uint64(t)] = total * share
+    return means
