@@ -6,7 +6,7 @@ In data by the hour, most columns repeat with the day or the week. Each distinct
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import accumulate, combinations
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from forepool._types import Bools, Floats, Ints
 
 _LEAST_FACTOR = 1e-3  # of a period that an effect holds for in part
 _MOST_EFFECT = 20.0  # on the log scale
+_ALL = slice(None)
 
 
 class ColumnBlock(NamedTuple):
@@ -24,8 +25,9 @@ class ColumnBlock(NamedTuple):
     matrix: Floats
     rows: Ints | None  # the matrix' row for each period, if it has fewer
 
-    def by_period(self, values: Floats) -> Floats:
-        return values if self.rows is None else values.take(self.rows, 0)
+    def times(self, coefficients: Floats, window: slice) -> Floats:
+        own = coefficients[self.columns]
+        return self.matrix[window] @ own if self.rows is None else (self.matrix @ own).take(self.rows[window], 0)
 
 
 @dataclass(frozen=True)
@@ -36,15 +38,15 @@ class Linearised:
     curvature: Floats  # by period and column of `curved`: the effect, less what the derivative makes of it
     curved: Ints
 
-    def times(self, coefficients: Floats) -> Floats:
+    def times(self, coefficients: Floats, window: slice = _ALL) -> Floats:
         """For one vector of coefficients, or a column each."""
-        return reduce(np.add, (one.by_period(one.matrix @ coefficients[one.columns]) for one in self.blocks))
+        return reduce(np.add, (one.times(coefficients, window) for one in self.blocks))
 
-    def effects(self, coefficients: Floats, chosen: Bools | None = None) -> Floats:
+    def effects(self, coefficients: Floats, chosen: Bools | None = None, window: slice = _ALL) -> Floats:
         """The sum of the `chosen` columns' effects in each period, at the coefficients of the linearisation."""
         if chosen is None:
-            return self.times(coefficients) + self.curvature.sum(axis=1)
-        return self.times(coefficients * chosen) + self.curvature @ chosen[self.curved]
+            return self.times(coefficients, window) + self.curvature[window].sum(axis=1)
+        return self.times(coefficients * chosen, window) + self.curvature[window] @ chosen[self.curved]
 
     def at(self, periods: Ints) -> Floats:
         """The derivatives, a row for each of these periods."""
@@ -58,24 +60,25 @@ class Linearised:
             return columns.T @ weighted, weighted
         from scipy.sparse import coo_array  # only data by the hour need it
 
-        every, width = np.arange(len(weights)), self.blocks[-1].columns.stop
-        blocks: list[Any] = [
-            (place, matrix[window], every) if rows is None else (place, matrix, rows[window])
-            for place, matrix, rows in self.blocks
-        ]
-        blocks.append((slice(width, width + 1), response[:, None], every))
-        products, by_day = np.empty((width + 1, width + 1)), np.empty((days[-1] + 1, width + 1))
-        for place, matrix, rows in blocks:
-            weighted = np.sqrt(np.bincount(rows, weights, len(matrix)))[:, None] * matrix
-            products[place, place] = weighted.T @ weighted  # symmetric, and so half the work
-            by_day[:, place] = coo_array((weights, (days, rows)), (len(by_day), len(matrix))) @ matrix
-        for (place, matrix, rows), (other_place, other, other_rows) in combinations(blocks, 2):
-            if rows is not blocks[0][2]:
-                crossed = coo_array((weights, (rows, other_rows)), (len(matrix), len(other))) @ other
-            else:  # the first block is by day
-                crossed, matrix = by_day[:, other_place], matrix[rows[0] : rows[-1] + 1]
-            products[place, other_place] = matrix.T @ crossed
-            products[other_place, place] = products[place, other_place].T
+        (daily, of_days, day_rows), (weekly, of_slots, slot_rows), (others, of_periods, _) = self.blocks
+        assert day_rows is not None
+        assert slot_rows is not None
+        of_days, slots = of_days[day_rows[window][0] : day_rows[window][-1] + 1], slot_rows[window]
+        columns, others = np.column_stack([of_periods[window], response]), slice(others.start, None)
+
+        def summed(rows: Ints, count: int) -> Floats:
+            return coo_array((weights, (rows, np.arange(len(rows)))), (count, len(rows))) @ columns
+
+        table = np.bincount(days * len(of_slots) + slots, weights, len(of_days) * len(of_slots))
+        table = table.reshape(len(of_days), -1)  # of the weights, by day and slot
+        by_day = np.hstack([table.sum(axis=1)[:, None] * of_days, table @ of_slots, summed(days, len(of_days))])
+        by_slot = np.hstack([table.sum(axis=0)[:, None] * of_slots, summed(slots, len(of_slots))])
+        products = np.empty((by_day.shape[1], by_day.shape[1]))
+        products[daily], products[weekly, weekly.start :] = of_days.T @ by_day, of_slots.T @ by_slot
+        columns *= np.sqrt(weights)[:, None]
+        products[others, others] = columns.T @ columns
+        for block in (daily, weekly):
+            products[block.stop :, block] = products[block, block.stop :].T
         return products, by_day
 
 
@@ -91,10 +94,9 @@ class Design:
 
     def linearised(self, coefficients: Floats, adds: bool) -> Linearised:
         """Effects that add are linear in their shares."""
-        blocks, curved = list(self._blocks), self._curved[: 0 if adds else None]
-        curvature = np.empty((len(self.periods.ds), 0))
+        blocks, curved, curvature = list(self._blocks), self._curved[: 0 if adds else None], self._linear.curvature
         if not len(curved) and not self._borrowing:
-            return Linearised(blocks, curvature, curved)
+            return self._linear
         # Both kinds of column are in the last block, which has a row a period.
         matrix, first = blocks[-1].matrix.copy(), blocks[-1].columns.start
         if len(curved):
@@ -117,6 +119,10 @@ class Design:
             if term.rows == "slot":
                 week += term.columns @ coefficients[self.places[term.name]]
         return week.reshape(7, -1)
+
+    @cached_property
+    def _linear(self) -> Linearised:
+        return Linearised(self._blocks, np.empty((len(self.periods.ds), 0)), np.empty(0, np.int64))
 
     @cached_property
     def _borrowing(self) -> list[Term]:

@@ -6,6 +6,8 @@ from numba import uint64
 from forepool._compiled.kernel import helper, kernel
 from forepool._types import Floats
 
+_COUNTED = 128  # among so few values, counting is quicker than halving
+
 
 @kernel
 def robust_remainder(z: Floats, period: int, reach: int) -> Floats:
@@ -79,10 +81,16 @@ def _remove(ordered: Floats, size: int, value: float) -> int:
 @helper
 def _replace(ordered: Floats, size: int, old: float, new: float) -> None:
     """Only the values between the two move."""
-    at = place = 0
-    for i in range(size):  # with no branch, counting is quicker than halving
-        at += ordered[i] < old
-        place += ordered[i] < new
+    at, place, left = 0, 0, size
+    while left > _COUNTED:  # halving, for both at once and with no branch
+        half = left // 2
+        at += half * (ordered[uint64(at + half - 1)] < old)
+        place += half * (ordered[uint64(place + half - 1)] < new)
+        left -= half
+    near_old, near_new = ordered[at:], ordered[place:]
+    for i in range(left):
+        at += near_old[i] < old
+        place += near_new[i] < new
     place -= place > at
     above, below = ordered[at : place + 1], ordered[place : at + 1]
     for i in range(len(above) - 1):

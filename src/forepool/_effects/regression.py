@@ -107,7 +107,7 @@ def fit(
             (1.0 * known, y - mean) if adds else (known * mean ** (2 - power), _relative(y / mean, power))
         )
         independent = informative * (_independent_share(residuals * np.sqrt(weights), days) if has_fit else 1)
-        expected = (linearised.effects(coefficients) + linearised.times(belief.means - coefficients))[window]
+        expected = linearised.effects(belief.means, window=window)
         products, by_day = linearised.products(window, weights, fitted + residuals - expected, days)
         products[-1, -1] += _LEAST_NOISE * count
         sums = _Sums(products, by_day, np.bincount(days, weights).astype(float), independent)
@@ -124,11 +124,13 @@ def fit(
         noise = squares / independent
         coefficients, gained = belief.means + changes, relative * noise
 
-        moved = expected + linearised.times(changes)[window] + level.path(np.append(-changes, 1))[days] - fitted
+        moved = expected + linearised.times(changes, window) + level.path(np.append(-changes, 1))[days] - fitted
         fitted = fitted + moved if adds else (fitted + moved.clip(-_LONGEST_STEP, _LONGEST_STEP)).clip(*_LOG_RANGE)
         linearised, before = design.linearised(coefficients, adds), linearised
         # What the step's straight lines got wrong: in the link, and in the terms that are not linear.
-        missed = (linearised.effects(coefficients) - before.effects(coefficients))[window] + (not adds) * moved**2 / 2
+        missed = (not adds) * moved**2 / 2
+        if linearised is not before:
+            missed += linearised.effects(coefficients, window=window) - before.effects(coefficients, window=window)
         is_settled = (weights * missed**2).max() < _SETTLED * noise and weights @ moved**2 < noise * (10 + count / 100)
         searches = max(searches - 1, step < _MOST_SEARCHES - 1 and weights @ missed**2 > noise * (4 + count / 100))
         if is_settled and not searches:

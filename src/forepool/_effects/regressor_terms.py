@@ -61,7 +61,7 @@ class Regressor:
             periods = "the period" if count == 1 else f"all {count} periods"
             readings[self.name, f"{when}, in {periods} before"] = weights[0] * row
         name, labels = f"after {self.name}", numbered(self.name, len(_MEMORIES))
-        return [Term(name, self.name, np.column_stack(means), labels, _SLOPE, "period", readings=readings)]
+        return [Term(name, self.name, np.array(means).T, labels, _SLOPE, "period", readings=readings)]
 
     def _flag(self) -> Term:
         """Against its usual value, so that the base is an ordinary period. A stray value counts as one near 0 or 1."""
@@ -76,7 +76,7 @@ class Regressor:
         return Term(name, self.name, columns, (label,), _SLOPE, "period", readings=readings, is_named_by_user=True)
 
     def _curve(self) -> list[Term]:
-        if len(np.unique(self._level[self.is_past])) < _LEAST_FOR_CURVE:
+        if not self._may_bend:
             return []
         columns, name = self._bent(self._damped), f"curve of {self.name}"
         readings = {reading: row for reading, row in zip(self._shown, self._bent(self._at_shown), strict=True)}
@@ -85,32 +85,36 @@ class Regressor:
 
     def _straight(self, scaled: Floats) -> Floats:
         """The coefficient is an elasticity, or the effect of a standard deviation."""
-        spread = 1.0 if self._is_log else self._level[self.is_past].std() or np.inf
+        spread = 1.0 if self._is_log else self._sorted.std() or np.inf
         return np.nan_to_num((scaled - self._scaled(self._usual)) / spread)[:, None]
 
     def _bent(self, scaled: Floats) -> Floats:
         """A line and its hinges, in the regressor's own units."""
-        past, values = self._level[self.is_past], np.exp(scaled) if self._is_log else scaled
-        knots = np.unique(np.quantile(past, _KNOTS))
-        hinges = np.abs(values[:, None] - knots) - np.abs(self._usual - knots)
-        return np.nan_to_num(np.column_stack([2 * (values - self._usual), hinges]) / (2 * past.std()))
+        values = np.where(np.isnan(scaled), self._usual, np.exp(scaled) if self._is_log else scaled)
+        knots = np.unique(np.quantile(self._sorted, _KNOTS))[:, None]
+        bent = values - np.vstack([self._usual, knots])  # a row a column, which is quicker
+        bent[0] *= 2
+        np.abs(bent[1:], out=bent[1:])
+        bent[1:] -= np.abs(self._usual - knots)
+        bent /= 2 * self._sorted.std()
+        return bent.T
 
     @cached_property
     def _shown(self) -> dict[Reading, float]:
         """The values at which the effect is reported, against the usual one."""
-        usual, past = self._usual, self._level[self.is_past]
+        usual, past = self._usual, self._sorted
         if self._is_log:
             shown = {f"10% off {usual:.4g}": 0.9 * usual}
         else:
             step = 10 ** np.floor(np.log10(past.std())) if past.std() else 1.0
             step = step if (past % 1).any() else max(step, 1.0)
             shown = {f"{step:g} more than {usual:.4g}": usual + step}
-        if len(np.unique(past)) >= _LEAST_FOR_CURVE:
+        if self._may_bend:
             values = np.quantile(past, _SHOWN, method="nearest")
             shown |= {f"at {value:.4g} against {usual:.4g}": value for value in values if value != usual}
         return {(self.name, when): float(value) for when, value in shown.items()}
 
-    @property
+    @cached_property
     def _at_shown(self) -> Floats:
         return self._damp(self._scaled(np.array(list(self._shown.values()))))
 
@@ -120,7 +124,7 @@ class Regressor:
 
     def _damp(self, scaled: Floats) -> Floats:
         """The past speaks for one more of its ranges on either side. Beyond that, the effect levels off."""
-        low, high = self._scaled(np.array([(past := self._level[self.is_past]).min(), past.max()]))
+        low, high = self._scaled(self._sorted[[0, -1]])
         trusted = scaled.clip(2 * low - high, 2 * high - low)
         return trusted + (high - low) * np.tanh((scaled - trusted) / (high - low)) if high > low else trusted
 
@@ -129,11 +133,20 @@ class Regressor:
 
     @cached_property
     def _is_log(self) -> bool:
-        return self.multiplies and bool(self._level[self.is_past].min() > 0)
+        return self.multiplies and bool(self._sorted[0] > 0)
 
     @cached_property
     def _usual(self) -> Floats:
-        return np.asarray(np.quantile(self._level[self.is_past], 0.5, method="lower"))
+        return np.asarray(self._sorted[(len(self._sorted) - 1) // 2])
+
+    @property
+    def _may_bend(self) -> bool:
+        return bool(np.count_nonzero(np.diff(self._sorted)) + 1 >= _LEAST_FOR_CURVE)
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        """The past levels."""
+        return np.sort(self._level[self.is_past])
 
     @cached_property
     def _level(self) -> Floats:
