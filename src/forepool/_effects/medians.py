@@ -4,9 +4,9 @@ import numpy as np
 from numba import uint64
 
 from forepool._compiled.kernel import helper, kernel
-from forepool._types import Floats
+from forepool._types import Floats, Ints
 
-_COUNTED = 128  # among so few values, counting is quicker than halving
+_NONE, _LOWEST = 2**63 - 1, 1 - 2**63  # the key of NaN, and one below all others
 
 
 @kernel
@@ -24,23 +24,56 @@ def robust_remainder(z: Floats, period: int, reach: int) -> Floats:
 
 @helper
 def _less_moving_median(z: Floats, season: Floats, reach: int) -> Floats:
-    n, size = len(z), 0
-    adjusted, rest, window = np.empty(n), np.empty(n), np.empty(2 * reach + 2)
+    """From one window to the next, the median moves by a value at most, which one pass without a branch finds."""
+    n, adjusted, rest = len(z), np.empty(len(z)), np.full(len(z), np.nan)
     for place in range(len(season)):
         for t in range(place, n, len(season)):
             adjusted[t] = z[t] - season[place]
+    (keys, time), middle, size, up_to_middle = _keys(adjusted), _LOWEST, 0, 0
     for t in range(-reach, n):
-        coming, going = (
-            adjusted[t + reach] if t + reach < n else np.nan,
-            adjusted[t - reach - 1] if t > reach else np.nan,
-        )
-        if coming == coming and going == going:
-            _replace(window, size, going, coming)
-        else:
-            size = _remove(window, _insert(window, size, coming), going)
-        if t >= 0:
-            rest[t] = adjusted[t] - _middle(window, size)
+        new, old = keys[t + reach] if t + reach < n else _NONE, keys[t - reach - 1] if t > reach else _NONE
+        size += int(new != _NONE) - int(old != _NONE)
+        up_to_middle += int(new <= middle) - int(old <= middle)
+        if t < 0 or keys[t] == _NONE:
+            continue
+        start, stop = max(t - reach, 0), min(t + reach + 1, n)
+        while up_to_middle < (size + 1) // 2:
+            middle, up_to_middle = _above(keys, start, stop, middle), up_to_middle + 1
+        if middle & time < start:  # it has left the window
+            middle = _below(keys, start, stop, middle)
+        while up_to_middle > (size + 1) // 2:
+            middle, up_to_middle = _below(keys, start, stop, middle), up_to_middle - 1
+        upper = middle if size % 2 else _above(keys, start, stop, middle)
+        rest[t] = adjusted[t] - (adjusted[middle & time] + adjusted[upper & time]) / 2
     return rest
+
+
+@helper
+def _keys(values: Floats) -> tuple[Ints, int]:
+    """Whole numbers in the values' order, and a mask. The time takes their last bits, so no two are equal."""
+    keys, bits, time = np.empty(len(values), np.int64), values.view(np.int64), 1
+    while time < len(values):
+        time = 2 * time + 1
+    for t in range(len(values)):
+        ordered = bits[t] if bits[t] >= 0 else bits[t] ^ _NONE
+        keys[t] = ordered & ~time | t if values[t] == values[t] else _NONE
+    return keys, time
+
+
+@helper
+def _above(keys: Ints, start: int, stop: int, key: int) -> int:
+    nearest = _NONE
+    for t in range(uint64(start), uint64(stop)):
+        nearest = min(nearest, keys[t] if keys[t] > key else _NONE)
+    return nearest
+
+
+@helper
+def _below(keys: Ints, start: int, stop: int, key: int) -> int:
+    nearest = _LOWEST
+    for t in range(uint64(start), uint64(stop)):
+        nearest = max(nearest, keys[t] if keys[t] < key else _LOWEST)
+    return nearest
 
 
 @helper
@@ -53,7 +86,7 @@ def _season_medians(rest: Floats, season: Floats) -> None:
             size = _insert(window, size, rest[t])
         if size % 2 == 0:
             size = _insert(window, size, 0.0)
-        season[place] = _middle(window, size) if size > 1 else 0.0
+        season[place] = window[size // 2] if size > 1 else 0.0
 
 
 @helper
@@ -66,40 +99,3 @@ def _insert(ordered: Floats, size: int, value: float) -> int:
         at -= 1
     ordered[at] = value
     return size + 1
-
-
-@helper
-def _remove(ordered: Floats, size: int, value: float) -> int:
-    if value != value:
-        return size
-    for at in range(size - 1):
-        if ordered[at] >= value:
-            ordered[at] = ordered[at + 1]
-    return size - 1
-
-
-@helper
-def _replace(ordered: Floats, size: int, old: float, new: float) -> None:
-    """Only the values between the two move."""
-    at, place, left = 0, 0, size
-    while left > _COUNTED:  # halving, for both at once and with no branch
-        half = left // 2
-        at += half * (ordered[uint64(at + half - 1)] < old)
-        place += half * (ordered[uint64(place + half - 1)] < new)
-        left -= half
-    near_old, near_new = ordered[at:], ordered[place:]
-    for i in range(left):
-        at += near_old[i] < old
-        place += near_new[i] < new
-    place -= place > at
-    above, below = ordered[at : place + 1], ordered[place : at + 1]
-    for i in range(len(above) - 1):
-        above[i] = above[i + 1]
-    for i in range(len(below) - 1, 0, -1):
-        below[uint64(i)] = below[uint64(i - 1)]
-    ordered[place] = new
-
-
-@helper
-def _middle(ordered: Floats, size: int) -> float:
-    return (ordered[(size - 1) // 2] + ordered[size // 2]) / 2 if size else np.nan
