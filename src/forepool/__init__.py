@@ -6,6 +6,8 @@ The names in `__all__` and `__version__` are public. Every module whose name sta
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from forepool._garbage import collecting_seldom as _collecting_seldom
+
 if TYPE_CHECKING:
     from forepool._api.base_rates import save_base_rates as save_base_rates
     from forepool._api.combine import Combiner as Combiner
@@ -44,6 +46,7 @@ _MODULES = {
 __all__ = list(_MODULES)
 
 
+@_collecting_seldom()
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)

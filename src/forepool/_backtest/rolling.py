@@ -11,11 +11,10 @@ from forepool._backtest.case import Case
 from forepool._backtest.histories import history_at
 from forepool._effects.effects import Effects
 from forepool._ensemble.knots import SHARES
-from forepool._models.base import Extras, FitError, Forecast, Model, Spec, build
+from forepool._models.base import LEAST_MEMORY, Extras, FitError, Forecast, Model, Spec, build
 from forepool._models.gaps import filled
 from forepool._types import Floats, Ints, Singles
 
-_REMEMBERED = 2500  # the latest values, which are all that a model gets if it forgets old ones
 _OVERFLOW = 1e60  # times the series' scale; beyond it, squared errors are no longer safe to add up
 
 
@@ -109,8 +108,9 @@ class _Gathered:
 
     def add(self, model: Model, y: Floats, extras: Extras, rows: int | slice, steps: Ints) -> None:
         """One fit to `y`, which gives these rows their steps."""
-        if model.forgets and (start := len(y) - max(_REMEMBERED, 3 * model.season_length)) > 0:
-            start = int(np.flatnonzero(y[: start + 1] == y[: start + 1])[-1])
+        if len(y) > LEAST_MEMORY and (start := len(y) - (model.memory or len(y))) > 0:
+            while math.isnan(y[start]):
+                start -= 1
             y, extras = y[start:], extras.between(start, len(extras.ds))
         if math.isnan(lowest := y.item(y.argmin())):  # a gap
             lowest = (y := filled(y, model.season_length)).min()

@@ -15,6 +15,7 @@ from forepool._cli.evaluate import evaluate
 from forepool._cli.forecast import forecast
 from forepool._cli.run import run
 from forepool._errors import InputError
+from forepool._garbage import collecting_seldom
 
 app = typer.Typer(
     help="Find out which forecasts to combine, how many, and with what weights.",
@@ -46,8 +47,8 @@ def _before_any_command(
     pass
 
 
+@collecting_seldom()
 def main() -> None:
-    gc.set_threshold(100_000)  # imports and the compiler make many objects, and few cycles
     atexit.register(gc.freeze)  # a last search for cycles would take most of a second
     try:
         app(prog_name="forepool")

@@ -18,6 +18,10 @@ class Adjusted(Model):
     def __post_init__(self) -> None:
         self._inner = self.build(self.inner, season_length=1, longer_seasons=())
 
+    @property
+    def memory(self) -> int | None:
+        return self._inner.memory and self.seasonal_memory
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         positive = y.min() > 0
         effects = None

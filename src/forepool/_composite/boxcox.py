@@ -19,6 +19,10 @@ class BoxCox(Model):
         # A series may turn non-positive, and estimates on one scale are no start on the other.
         self._transformed, self._plain = self.build(self.inner), self.build(self.inner)
 
+    @property
+    def memory(self) -> int | None:
+        return self._plain.memory and self.seasonal_memory
+
     def check(self) -> None:
         if not 0 <= self.power <= 1:
             raise InputError(f"BOXCOX option power: should be from 0 to 1, but is {self.power:g}")

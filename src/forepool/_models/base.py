@@ -13,6 +13,8 @@ from forepool._types import Floats, Ints
 
 Spec = dict[str, Any]  # a model's module, attribute and options, and perhaps other specs `by_series`
 
+LEAST_MEMORY = 2500  # values
+
 
 class Extras(NamedTuple):
     """What is known ahead, for the history and the horizon."""
@@ -91,6 +93,16 @@ class Model(ABC):
     extras = Extras()
     unit = 1.0  # what the history was divided by
     is_inner = False  # of another model, which takes only its values and its form
+
+    @property
+    def memory(self) -> int | None:
+        """How many of the latest values it gets, if not all."""
+        return max(LEAST_MEMORY, 3 * self.season_length) if self.forgets else None
+
+    @property
+    def seasonal_memory(self) -> int:
+        """That of a model which learns the shape of each season, but nothing else from old values."""
+        return max(LEAST_MEMORY, 12 * round(max(self.season_length, *self.longer_seasons, 1)))
 
     def check(self) -> None:  # noqa: B027
         """Raise an `InputError` if the options cannot work. Called once, before any job."""

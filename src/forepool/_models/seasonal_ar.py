@@ -17,6 +17,10 @@ _ROUNDS = 3
 class SeasonalAr(Model):
     """The mean of three forecasts: from the values, from their changes over a cycle, and from the changes of those."""
 
+    @property
+    def memory(self) -> int:
+        return self.seasonal_memory
+
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         if len(y) < 10:
             raise FitError("it takes 10 values")

@@ -15,6 +15,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
 
+from forepool._garbage import collecting_seldom
 from forepool._interpreters import send, start_serving
 from forepool._run.job_start import EXPECTED_SECONDS, SERVER, SHORT_SECONDS
 
@@ -48,16 +49,15 @@ def serve_until_exit(jobs: list[Any]) -> None:
         os.environ[SERVER] = f"{sys.executable}\n{address}"
 
 
+@collecting_seldom()
 def serve() -> None:
     """Until the parent has closed the input, and the jobs have ended."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     listener = socket.socket(fileno=pickle.load(sys.stdin.buffer))
-    gc.disable()
     for module in _SHARED:
         with suppress(Exception):  # a job that needs it will say why
             import_module(module)
-    gc.freeze()
-    gc.enable()
+    gc.freeze()  # or a search for cycles would make each fork copy all that is shared
     _fork_for_clients(listener)
 
 

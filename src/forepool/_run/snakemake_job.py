@@ -11,6 +11,7 @@ from typing import Any
 from forepool._errors import InputError
 from forepool._files import replacing
 from forepool._folder import INCOMPLETE, LOCK, MANIFEST
+from forepool._garbage import collecting_seldom
 from forepool._receipts import is_cached, snakemake_writer, void_damaged, write_receipt
 from forepool._run.job import Job
 from forepool._run.old_results import OldResults, notify
@@ -20,6 +21,7 @@ from forepool._studies.step import load_function
 BAD_INPUT, FINISHED = "Bad input: ", "Finished in "
 
 
+@collecting_seldom()
 def run_job(snakemake: Any) -> None:
     """All that it prints goes to its log, and its outputs appear whole or not at all."""
     with Path(snakemake.log[0]).open("w", encoding="utf-8") as log:

@@ -13,6 +13,7 @@ from typing import Self
 from threadpoolctl import threadpool_limits
 
 from forepool._errors import InputError
+from forepool._garbage import collecting_seldom
 from forepool._interpreters import private_pipes, send, start_serving
 from forepool._run.job import Job
 from forepool._run.store import Remembering
@@ -68,6 +69,7 @@ class Workers:
             raise error
 
 
+@collecting_seldom()
 def serve() -> None:
     """A worker's loop. It ends with its parent, or with the interrupt that the terminal sends to both."""
     requests, answers = private_pipes()
