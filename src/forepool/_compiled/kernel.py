@@ -60,10 +60,15 @@ def kernel(function: F) -> F:
     return cast(F, compiled)
 
 
-def helper(function: F) -> F:
+def helper(function: F, **options: bool) -> F:
     """Compile a function that only kernels call. Without a Python entry point it compiles faster."""
-    options = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}
     return cast(F, numba.extending.register_jitable(error_model="numpy", **options)(function))
+
+
+def in_place(function: F) -> F:
+    """A helper that makes no array, nor do those that it calls. So it need not count references, which is slow."""
+    return helper(function, _nrt=False)
 
 
 @_jit_enabled()

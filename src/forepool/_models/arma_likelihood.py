@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from forepool._compiled.kernel import helper
+from forepool._compiled.kernel import helper, in_place
 from forepool._compiled.lanes import Lanes, LanesArray, spread, total, zeros
 from forepool._models.polynomials import apply_lags, from_partials, raise_order, undo_lags
 from forepool._types import Floats, Ints
@@ -42,7 +42,7 @@ def _degree(period: int, order: Ints) -> int:
     return max(order[0] + period * order[2], order[1] + period * order[3], 1)
 
 
-@helper
+@in_place
 def residuals(model: Arma, x: LanesArray, out: LanesArray) -> None:
     w, _, period, order, exact, coefficients, work = model
     at = 0

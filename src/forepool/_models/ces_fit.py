@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
 from forepool._models.decompose import seasonal_indices
 from forepool._models.optimiser import broadcast, minimise
@@ -86,7 +86,7 @@ def _season_step(form: int, x: LanesArray, value: Lanes, potential: Lanes, error
     return _step(value, potential, x[at], x[at + 1], error)
 
 
-@helper
+@in_place
 def _residuals(problem: _CesProblem, x: LanesArray, out: LanesArray) -> None:
     """Run forwards, backwards and forwards again. Each run starts from the states that the last one predicts."""
     y, form, first, values, potentials = problem

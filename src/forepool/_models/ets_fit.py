@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
 from forepool._compiled.linalg import add_up
 from forepool._models.decompose import fit_line, seasonal_indices
@@ -144,7 +144,7 @@ def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float, Float
     return level, slope, seasons
 
 
-@helper
+@in_place
 def _residuals(problem: _EtsProblem, x: LanesArray, out: LanesArray) -> None:
     y, error, trend, damped, season, period, held_seasons, states, scratch = problem
     seasons = states[SUMMARY:]

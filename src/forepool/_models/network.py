@@ -11,7 +11,7 @@ import numpy as np
 from numba import uint64
 from numpy.typing import NDArray
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, total, zeros
 from forepool._types import Ints
 
@@ -114,7 +114,7 @@ def _bfgs(data: _Data, weights: Singles, most_steps: int) -> None:
         weights[i] = numbers(x)[i]
 
 
-@helper
+@in_place
 def _dot(left: LanesArray, right: LanesArray) -> Any:
     products = left[0] * right[0]
     for b in range(1, len(left)):
@@ -122,7 +122,7 @@ def _dot(left: LanesArray, right: LanesArray) -> Any:
     return total(products)
 
 
-@helper
+@in_place
 def _update_and_multiply(
     matrix: LanesArray, a: LanesArray, b: LanesArray, flat_a: Singles, flat_b: Singles, x: Singles, out: LanesArray
 ) -> None:
@@ -146,7 +146,7 @@ def _logistic(x: Lanes) -> Lanes:
     return 0.5 + numerator / (((square * 112 + 50400) * square + 3991680) * square + 34594560)
 
 
-@helper
+@in_place
 def _loss(data: _Data, weights: Singles) -> float:
     """Takes the units in pairs, which share the loads. A last odd one is paired with itself."""
     width, hidden, inputs, targets, present, activations, errors = data
@@ -174,7 +174,7 @@ def _loss(data: _Data, weights: Singles) -> float:
     return np.float64(total(squares))
 
 
-@helper
+@in_place
 def _gradient(data: _Data, weights: Singles, out: Singles) -> None:
     """At the weights of the latest `_loss`, whose activations it uses up."""
     width, hidden, inputs, _, _, activations, errors = data

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numba import uint64
 
-from forepool._compiled.kernel import helper, inlined
+from forepool._compiled.kernel import helper, in_place, inlined
 from forepool._compiled.lanes import WIDTH, LanesArray, numbers, spread, with_lane, zeros
 from forepool._types import Floats
 
@@ -87,7 +87,7 @@ def _next_damping(damping: float, achieved_share: float) -> float:
     return max(damping / 8, 1e-7) if achieved_share > 0.6 else damping
 
 
-@helper
+@in_place
 def _sum_of_squares(out: LanesArray, n: int) -> float:
     even = odd = 0.0
     for t in range(n):
@@ -95,7 +95,7 @@ def _sum_of_squares(out: LanesArray, n: int) -> float:
     return even + odd
 
 
-@helper
+@in_place
 def _cross_products(out: LanesArray, flat: Floats, n: int, size: int, products: LanesArray) -> None:
     """The lower triangle of [r J]'[r J], from the residuals r and their nudged versions in `out`."""
     passes = size // WIDTH + 1
@@ -118,7 +118,7 @@ def _cross_products(out: LanesArray, flat: Floats, n: int, size: int, products: 
             products[uint64(at + 2 * passes)], products[uint64(at + 3 * passes)] = third, fourth
 
 
-@helper
+@in_place
 def _step(
     products: LanesArray,
     gram: Floats,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.linalg import solve_positive
 from forepool._types import Floats
 
@@ -37,7 +37,7 @@ def posterior_mode(gram: Floats, moments: Floats, squares: float, n: int, normal
     return x
 
 
-@helper
+@in_place
 def _pull(gram: Floats, moments: Floats, x: Floats, i: int) -> float:
     """The product of feature `i` with the residuals."""
     value = moments[i]

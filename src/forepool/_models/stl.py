@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._types import Floats
 
 SEASONAL_WINDOW = 11
@@ -48,7 +48,7 @@ def _moving_average(x: Floats, window: int) -> Floats:
     return means
 
 
-@helper
+@in_place
 def _smooth(x: Floats, window: int, linear: bool, out: Floats) -> None:
     """Loess at steps of a tenth of the window, and straight lines in between."""
     jump, last = -(-window // 10), len(x) - 1
@@ -60,7 +60,7 @@ def _smooth(x: Floats, window: int, linear: bool, out: Floats) -> None:
             out[t] = out[left] + (out[right] - out[left]) * (t - left) / (right - left)
 
 
-@helper
+@in_place
 def _loess(x: Floats, at: int, window: int, linear: bool) -> float:
     """The local mean or line at position `at`, with tricube weights on the `window` nearest points."""
     n = len(x)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import uint64
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, zeros
 from forepool._models.optimiser import broadcast, minimise
 from forepool._models.polynomials import apply_lags, from_partials, undo_lags
@@ -71,7 +71,7 @@ def _box_cox(blocks: LanesArray, powers: Lanes, out: LanesArray) -> None:
             out[uint64(block * WIDTH + lane)] = values[lane] + nudges * slopes[lane]
 
 
-@helper
+@in_place
 def _residuals(problem: _TbatsProblem, x: LanesArray, out: LanesArray) -> None:
     """The errors, and after them the barrier against instability."""
     y, blocks, form, rotations, seed_map, states, arma, latest, results = problem
