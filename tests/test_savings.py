@@ -56,6 +56,15 @@ def test_networks_that_train_on_are_as_accurate_as_new_ones(m3):
     assert np.divide(*np.mean(errors, axis=0)) == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.parametrize("name", ["DAMPED", "ROBUST", "BOXCOX", "SEASONALAR"])
+def test_seasonal_shapes_come_from_the_latest_values_alone(name):
+    y = 100 + np.sin(np.arange(3000) * np.pi / 6) + np.random.default_rng(0).normal(size=3000)
+    y[498:502] = np.nan  # the history then starts with the value before
+    other = np.append(-y[:497], y[497:])
+    first, second = (one_step(name, one, [3000]).values.item() for one in (y, other))
+    assert first == second == one_step(name, y[497:], [2503]).values.item()
+
+
 def test_a_wrapper_smooths_only_the_end_of_a_long_history():
     y = 100 + np.random.default_rng(0).normal(size=900).cumsum()
     other = np.append(y[:500][::-1], y[500:])  # with the same mean
@@ -66,10 +75,12 @@ def test_a_wrapper_smooths_only_the_end_of_a_long_history():
     assert changed[0] != pytest.approx(changed[1], rel=1e-6)
 
 
-@pytest.mark.parametrize("reach", [1, 4, 30])
-def test_the_moving_median_is_that_of_pandas_with_ties_and_gaps(reach):
+@pytest.mark.parametrize("has_ties", [True, False])
+@pytest.mark.parametrize("reach", [1, 4, 30, 400])
+def test_the_moving_median_is_that_of_pandas_with_ties_and_gaps(reach, has_ties):
     generator = np.random.default_rng(reach)
-    z = np.where(generator.random(300) < 0.1, np.nan, generator.poisson(3, 300))
+    z = generator.poisson(3, 300) - 3.0 if has_ties else generator.normal(size=300).cumsum()
+    z[(generator.random(300) < 0.1) | (abs(np.arange(300) - 100) < 12) | (np.arange(300) < 3)] = np.nan
     medians = pd.Series(z).rolling(2 * reach + 1, center=True, min_periods=1).median()
     np.testing.assert_array_equal(robust_remainder(z, 1, reach), z - medians)
 

@@ -23,18 +23,24 @@ def test_smoothing_by_cycle_is_that_of_pandas():
     np.testing.assert_allclose(smoothed(values, 7, 0.3), theirs)
 
 
-def test_the_slopes_are_those_of_least_squares_with_further_rows():
+@pytest.mark.parametrize(("steps", "features", "origins"), [(3, 4, 60), (1, 1, 5), (8, 7, 16), (19, 10, 33)])
+def test_the_slopes_are_those_of_least_squares_with_further_rows(steps, features, origins):
     random = np.random.default_rng(0)
-    inputs, targets = random.normal(size=(3, 4, 60)).astype(np.float32), random.normal(size=(3, 60))
-    weights, nearness = random.uniform(1, 9, (3, 60)), random.uniform(0, 1, (3, 3))
+    inputs, targets = (
+        random.normal(size=(steps, features, origins)).astype(np.float32),
+        random.normal(size=(steps, origins)),
+    )
+    weights, nearness = random.uniform(1, 9, (steps, origins)), random.uniform(0, 1, (steps, steps))
 
     def ridge(rows, values, row_weights, penalty, prior):
-        roots = np.sqrt(np.append(row_weights, [penalty] * 4))
-        return np.linalg.lstsq(np.vstack([rows, np.eye(4)]) * roots[:, None], np.append(values, prior) * roots)[0]
+        roots = np.sqrt(np.append(row_weights, [penalty] * features))
+        return np.linalg.lstsq(np.vstack([rows, np.eye(features)]) * roots[:, None], np.append(values, prior) * roots)[
+            0
+        ]
 
     for step, slopes in enumerate(_slopes(inputs, targets, weights, nearness)):
         of_all = np.hstack(inputs).T, targets.ravel(), (nearness[step, :, None] * weights).ravel()
-        shared = ridge(*of_all, _SHARED_PENALTY, np.zeros(4))
+        shared = ridge(*of_all, _SHARED_PENALTY, np.zeros(features))
         expected = ridge(inputs[step].T, targets[step], weights[step], _STEP_PENALTY, shared)
         np.testing.assert_allclose(slopes, expected, atol=1e-5)
 

@@ -49,7 +49,8 @@ def _jit_enabled() -> Iterator[None]:
 @_jit_enabled()
 def kernel(function: F) -> F:
     """Compile on first use and cache outside the package, so that a read-only install works."""
-    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=SharingCompiler)
+    options = {"no_cfunc_wrapper": True, "_nrt": True}  # the latter also if its first caller is `in_place`
+    compiled = numba.njit(function, error_model="numpy", pipeline_class=SharingCompiler, **options)
     compiled._cache, compile_all = _Cache(function), compiled._compiler.compile
 
     def compile_quickly(*signature: Any) -> Any:

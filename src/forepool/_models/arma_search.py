@@ -8,7 +8,7 @@ import numpy as np
 from forepool._compiled.kernel import helper, kernel
 from forepool._compiled.linalg import add_up
 from forepool._models.arma_likelihood import Arma, impulse_response, predict, residuals, workspace
-from forepool._models.optimiser import broadcast, minimise
+from forepool._models.optimiser import broadcast, minimise, room_for
 from forepool._models.polynomials import from_partials, roots_beyond
 from forepool._types import Floats, Ints
 
@@ -155,11 +155,11 @@ def _estimate(model: Arma, estimates: Floats, tolerance: float, rival: float) ->
     fresh = math.isnan(estimates[0])
     for i in range(size if fresh else 0):
         x[i] = add_up(w) / n if order[4] and i == partials else 0.0
-    cost = math.inf
+    cost, room = math.inf, room_for(n, size)
     for last in (False, True):
         if last or (fresh and exact):  # a conditional fit is a cheap start for the exact one
             stage = Arma(w, regressors, period, order, exact and last, coefficients, work)
-            cost = minimise(residuals, stage, n, x, lower, upper, tolerance, math.inf if fresh else rival)
+            cost = minimise(residuals, stage, n, x, lower, upper, tolerance, math.inf if fresh else rival, room)
     return cost
 
 

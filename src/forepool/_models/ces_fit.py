@@ -19,7 +19,7 @@ import numpy as np
 from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
 from forepool._models.decompose import seasonal_indices
-from forepool._models.optimiser import broadcast, minimise
+from forepool._models.optimiser import broadcast, minimise, room_for
 from forepool._types import Floats
 
 FORMS = ("none", "simple", "partial", "full")
@@ -63,7 +63,8 @@ def fit_form(y: Floats, period: int, form: int, ranges: Floats, forecast: Floats
         for j in range(period):
             first[1 + j] = seasons[j]
     problem = _CesProblem(y, form, first, zeros(1 + period, np.float64), zeros(1 + period, np.float64))
-    squares = minimise(_residuals, problem, n, ranges[1], ranges[0], ranges[2], _TOLERANCE, math.inf)
+    room = room_for(n, ranges.shape[1])
+    squares = minimise(_residuals, problem, n, ranges[1], ranges[0], ranges[2], _TOLERANCE, math.inf, room)
     x = broadcast(ranges[1])
     _residuals(problem, x, zeros(n, np.float64))
     _extrapolate(problem, x, forecast)

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forepool._compiled.kernel import helper, kernel
+from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread
 from forepool._models.base import Forecast, Model
-from forepool._models.optimiser import minimise
+from forepool._models.optimiser import minimise, room_for
 from forepool._models.seasons import SeasonalIndices
 from forepool._types import Floats
 
@@ -44,7 +44,7 @@ def _fit_and_forecast(y: Floats, x: Floats, horizon: int) -> Floats:
         _extend_line(lines, t, y[t])
     if n > _BURN_IN + 1:
         lower, upper = np.array([0.1, 0.0]), np.array([0.99, 1.0])
-        minimise(_residuals, (y, lines), n - _BURN_IN, x, lower, upper, _TOLERANCE, np.inf)
+        minimise(_residuals, (y, lines), n - _BURN_IN, x, lower, upper, _TOLERANCE, np.inf, room_for(n, len(x)))
     alpha, share = x
     level, decay = y[0] * (1 - share), 1.0
     path = np.empty(n + horizon)
@@ -70,7 +70,7 @@ def _trend(lines: Floats, t: int, alpha: Lanes, decay: Lanes) -> Lanes:
     return lines[t, 0] * decay + lines[t, 1] * (1 - decay * (1 - alpha)) / alpha
 
 
-@helper
+@in_place
 def _residuals(data: tuple[Floats, Floats], x: LanesArray, out: LanesArray) -> None:
     y, lines = data
     alpha, share = x[0], x[1]

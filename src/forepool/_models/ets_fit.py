@@ -14,7 +14,7 @@ from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import Lanes, LanesArray, spread, zeros
 from forepool._compiled.linalg import add_up
 from forepool._models.decompose import fit_line, seasonal_indices
-from forepool._models.optimiser import broadcast, minimise
+from forepool._models.optimiser import Room, broadcast, minimise, room_for
 from forepool._models.polynomials import roots_beyond
 from forepool._types import Floats, Ints
 
@@ -37,21 +37,36 @@ class _EtsProblem(NamedTuple):
     damped: int
     season: int
     period: int  # 1 without a season
-    held_seasons: Floats  # the initial ones, if they are too many to be parameters
+    indices: Floats  # a guess at the initial seasons, which stands if they are too many to be parameters
     states: LanesArray  # after a run: the SUMMARY, then the seasons by position in the cycle
     scratch: Floats
 
 
+class Workspace(NamedTuple):
+    states: LanesArray
+    indices: Floats  # of a classical decomposition, a row for each kind of season
+    rows: Floats  # a start, its two bounds, and one for scratch
+    room: Room
+
+
 @helper
-def fit_form(
-    y: Floats, period: int, form: Ints, x: Floats, tolerance: float, rival: float, states: LanesArray, work: Floats
-) -> float:
+def workspace(y: Floats, period: int) -> Workspace:
+    indices, rows = np.empty((3, period)), np.empty((4, max(MAX_PARAMETERS, 2 * period)))
+    for season in range(ADDITIVE, MULTIPLICATIVE + 1 if 1 < period <= len(y) / 2 else 0):
+        for place, index in enumerate(seasonal_indices(y, period, season == MULTIPLICATIVE)):
+            indices[season, place] = index
+    room = room_for(len(y), min(5 + period, MAX_PARAMETERS))
+    return Workspace(zeros(SUMMARY + period, np.float64), indices, rows, room)
+
+
+@in_place
+def fit_form(y: Floats, period: int, form: Ints, x: Floats, tolerance: float, rival: float, work: Workspace) -> float:
     """Move `x` to the best optimum from one to three starts, and return its sum of squares.
 
-    An `x` that starts with NaN is fitted from scratch. `states` and `work` are from `workspace`.
+    An `x` that starts with NaN is fitted from scratch.
     """
-    problem, n = _problem(y, period, form, states, work[3]), len(y)
-    start, lower, upper = work[0], work[1], work[2]
+    problem, n = _problem(y, period, form, work.indices[form[3]], work.states, work.rows[3]), len(y)
+    start, lower, upper = work.rows[0], work.rows[1], work.rows[2]
     cost, warm = math.inf, not math.isnan(x[0])
     for guess in range(3):
         resumed = warm and guess == _SLOW
@@ -60,7 +75,7 @@ def fit_form(
             start[j] = min(max(x[j], lower[j]), upper[j])
         # From a cold start, a slow first step says little about where the fit will end.
         to_beat = min(rival, cost) if warm else math.inf
-        found = minimise(_residuals, problem, n, start[:size], lower, upper, tolerance, to_beat)
+        found = minimise(_residuals, problem, n, start[:size], lower, upper, tolerance, to_beat, work.room)
         if found < cost:
             cost = found
             for j in range(size):
@@ -72,16 +87,13 @@ def fit_form(
     return cost
 
 
-@helper
-def workspace(period: int) -> tuple[LanesArray, Floats]:
-    return zeros(SUMMARY + period, np.float64), np.empty((4, max(MAX_PARAMETERS, period + 1)))
-
-
 @kernel
 def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) -> float:
     """Fill in the SUMMARY, then the seasons by position in the cycle. Returns the residuals' sum of squares."""
     states, residuals, squares = zeros(len(result), np.float64), zeros(len(y), np.float64), 0.0
-    _residuals(_problem(y, period, form, states, result), broadcast(x), residuals)
+    is_held = form[3] and period > MAX_FREE_SEASONS
+    indices = seasonal_indices(y, period, form[3] == MULTIPLICATIVE) if is_held else result
+    _residuals(_problem(y, period, form, indices, states, result), broadcast(x), residuals)
     for j in range(len(result)):
         result[j] = states[j][0]
     for t in range(len(y)):
@@ -90,10 +102,8 @@ def final_states(y: Floats, period: int, form: Ints, x: Floats, result: Floats) 
 
 
 @helper
-def _problem(y: Floats, period: int, form: Ints, states: LanesArray, scratch: Floats) -> _EtsProblem:
-    season = form[3]
-    held = seasonal_indices(y, period, season == MULTIPLICATIVE) if season and period > MAX_FREE_SEASONS else scratch
-    return _EtsProblem(y, form[0], form[1], form[2], season, period if season else 1, held, states, scratch)
+def _problem(y: Floats, period: int, form: Ints, indices: Floats, states: LanesArray, scratch: Floats) -> _EtsProblem:
+    return _EtsProblem(y, form[0], form[1], form[2], form[3], period if form[3] else 1, indices, states, scratch)
 
 
 @helper
@@ -101,8 +111,8 @@ def _starting_values(
     problem: _EtsProblem, guess: int, bounds_only: bool, x: Floats, lower: Floats, upper: Floats
 ) -> int:
     """Fill in a first guess of the given kind, and the bounds. Returns their number."""
-    y, _, trend, damped, season, period, _, _, _ = problem
-    level, slope, seasons = (0.0, 0.0, x) if bounds_only else _first_states(problem, guess)
+    y, _, trend, damped, season, period, indices, _, _ = problem
+    level, slope = (0.0, 0.0) if bounds_only else _first_states(problem, guess)
     short, responsive, flat = len(y) <= SHORT, guess == _RESPONSIVE, guess == _FLAT
     size = 0
     for used, value, low, high in (
@@ -116,7 +126,7 @@ def _starting_values(
         if used:
             x[size], lower[size], upper[size] = value, low, high
             size += 1
-    for index in seasons[: period - 1 if period <= MAX_FREE_SEASONS else 0]:
+    for index in indices[: period - 1 if period <= MAX_FREE_SEASONS else 0]:
         x[size] = index if not flat else 1.0 if season == MULTIPLICATIVE else 0.0
         lower[size], upper[size] = -math.inf if season == ADDITIVE else 0.0, math.inf
         size += 1
@@ -124,14 +134,13 @@ def _starting_values(
 
 
 @helper
-def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float, Floats]:
-    """A guess at the level, the trend and the seasons."""
-    y, _, trend, _, season, period, _, _, _ = problem
-    head = y[: max(10, 2 * period)].copy()
-    seasons = seasonal_indices(y, period, season == MULTIPLICATIVE) if season else head
-    for t in range(len(head) if season else 0):
-        index = seasons[t % period]
-        head[t] = head[t] - index if season == ADDITIVE else head[t] / max(index, 0.01)
+def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float]:
+    """A guess at the level and the trend."""
+    y, _, trend, _, season, period, indices, _, scratch = problem
+    head = scratch[: min(max(10, 2 * period), len(y))]
+    for t in range(len(head)):
+        index = indices[t % period]
+        head[t] = y[t] if not season else y[t] - index if season == ADDITIVE else y[t] / max(index, 0.01)
     level, slope = fit_line(head) if trend else (add_up(head) / len(head), 0.0)
     if len(y) <= SHORT:
         level, slope = head[0], head[1] - head[0]
@@ -141,12 +150,12 @@ def _first_states(problem: _EtsProblem, guess: int) -> tuple[float, float, Float
         level, slope = y[0], 0.0
     if trend == MULTIPLICATIVE:
         level, slope = (level, 1 + slope / level) if min(level, level + slope) > 0 else (head[0], 1.0)
-    return level, slope, seasons
+    return level, slope
 
 
 @in_place
 def _residuals(problem: _EtsProblem, x: LanesArray, out: LanesArray) -> None:
-    y, error, trend, damped, season, period, held_seasons, states, scratch = problem
+    y, error, trend, damped, season, period, indices, states, scratch = problem
     seasons = states[SUMMARY:]
     alpha, beta, gamma, phi, slope, at = x[0], spread(0.0), spread(0.0), spread(1.0), spread(0.0), 1
     if trend:
@@ -161,7 +170,7 @@ def _residuals(problem: _EtsProblem, x: LanesArray, out: LanesArray) -> None:
     if season:
         last = spread(0.0 if season == ADDITIVE else float(period))
         for j in range(period - 1):
-            seasons[j] = x[at + j] if period <= MAX_FREE_SEASONS else spread(held_seasons[j])
+            seasons[j] = x[at + j] if period <= MAX_FREE_SEASONS else spread(indices[j])
             last -= seasons[j]
         seasons[period - 1] = last
 

@@ -148,13 +148,13 @@ def search_forms(y: Floats, forms: Ints, tolerance: float, margin: float, memory
     first, lowest = best, math.inf  # the last winner goes first, as the likeliest rival of the others
     _set_penalties(y, period, forms, memory)
     # Relative errors are scaled by a geometric mean, which moves with each new value.
-    log_unit, (running_states, work) = 2 * _mean_log(y), workspace(period)
+    log_unit, work = 2 * _mean_log(y), workspace(y, period)
     for turn in range(len(forms)):
         i = (first + turn) % len(forms)
         aicc, penalty, unit = math.inf, memory[i, _PENALTY], log_unit if forms[i, 0] == MULTIPLICATIVE else 0.0
         if penalty < math.inf and n * (memory[i, FLOOR] + unit) + penalty <= lowest + margin:
             rival = math.exp((lowest - penalty) / n)
-            log_squares = math.log(fit_form(y, period, forms[i], memory[i], tolerance, rival, running_states, work))
+            log_squares = math.log(fit_form(y, period, forms[i], memory[i], tolerance, rival, work))
             aicc = n * log_squares + penalty
             # A handful of values have rules of their own.
             memory[i, FLOOR] = log_squares - unit if log_squares < math.inf and n > SHORT else -math.inf

@@ -8,7 +8,7 @@ A computed index is cast to `uint64`, or numba would spend as long on checking i
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import uint64
@@ -24,6 +24,21 @@ EXACT_FIT = 1e-22  # a mean square below this is rounding error, and counts as t
 _TRIAL, _GRADIENT, _MOVE, _FREE = range(4)  # the rows of `work`
 
 
+class Room(NamedTuple):
+    """What `minimise` works in. It serves one fit after another."""
+
+    lanes: LanesArray
+    flat: Floats  # the same memory
+    work: Floats
+
+
+@helper
+def room_for(n: int, size: int) -> Room:
+    """Up to so many residuals and parameters."""
+    lanes = zeros(size + (2 * (size + 4) + n) * (size // WIDTH + 1), np.float64)
+    return Room(lanes, numbers(lanes), np.empty((4, size)))
+
+
 @inlined
 def minimise(
     residuals: Callable[[Any, LanesArray, LanesArray], None],
@@ -34,6 +49,7 @@ def minimise(
     upper: Floats,
     tolerance: float,
     rival: float,
+    room: Room,
 ) -> float:
     """Move `x` to a minimum of the sum of `n` squared residuals, and return that sum.
 
@@ -45,11 +61,10 @@ def minimise(
     size = len(x)
     passes = size // WIDTH + 1
     cells = (size + 4) * passes  # of [r J]'[r J], whose rows come in fours
-    memory = zeros(size + 2 * cells + passes * n, np.float64)
-    points, products = memory[:size], memory[size : size + cells]
-    reduced, out = memory[size + cells : size + 2 * cells], memory[size + 2 * cells :]
-    gram, flat_reduced, flat_out = numbers(products), numbers(reduced), numbers(out)
-    work = np.empty((4, size))
+    memory, flat, work = room
+    points, products, gram = memory[:size], memory[size:], flat[size * WIDTH :]
+    reduced, flat_reduced = memory[size + cells :], flat[(size + cells) * WIDTH :]
+    out, flat_out = memory[size + 2 * cells :], flat[(size + 2 * cells) * WIDTH :]
     for i in range(size):
         work[_TRIAL, i] = x[i]
     best, promised, damping = math.inf, 0.0, 1e-5
@@ -148,7 +163,7 @@ def _step(
             reduced[cell] = products[cell]
         for i in range(size):
             flat[uint64((i + 1) * width)] = work[_GRADIENT, i]
-        if not _solve(reduced, flat, gram, damping, work):
+        if not _solve(reduced, flat, gram, damping, work, size):
             break
         reach, blocked = 1.0, -1
         for i in range(size):
@@ -170,12 +185,11 @@ def _step(
 
 
 @helper
-def _solve(rows: LanesArray, flat: Floats, gram: Floats, damping: float, work: Floats) -> bool:
+def _solve(rows: LanesArray, flat: Floats, gram: Floats, damping: float, work: Floats, size: int) -> bool:
     """The move of the free parameters, by Gaussian elimination of whole `rows`, from the last one upwards.
 
     Lane 0 of a row is its right side. False if the equations are not positive definite.
     """
-    size = work.shape[1]
     passes = size // WIDTH + 1
     width, is_positive = passes * WIDTH, True
     for row in range(size, 0, -1):

@@ -13,7 +13,7 @@ from numba import uint64
 
 from forepool._compiled.kernel import helper, in_place, kernel
 from forepool._compiled.lanes import WIDTH, Lanes, LanesArray, numbers, spread, zeros
-from forepool._models.optimiser import broadcast, minimise
+from forepool._models.optimiser import broadcast, minimise, room_for
 from forepool._models.polynomials import apply_lags, from_partials, undo_lags
 from forepool._models.tbats_stability import season_barrier, trend_is_stable
 from forepool._types import Floats, Ints
@@ -50,7 +50,8 @@ def fit_form(
         flat[t] = y[t]
     arma = memory[states : states + orders]
     problem = _TbatsProblem(y, blocks, form, rotations, seed_map, memory[:states], arma, latest, results)
-    cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE, math.exp(rival / n))
+    room = room_for(n + 1, len(x))
+    cost = minimise(_residuals, problem, n + 1, x, bounds[0], bounds[1], _TOLERANCE, math.exp(rival / n), room)
     is_latest = True
     for i in range(len(x)):
         is_latest &= latest[i] == x[i]

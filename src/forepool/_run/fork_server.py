@@ -29,6 +29,7 @@ _SHARED = (
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_svg",
     "forepool._compiled.kernel",
+    "forepool._compiled.lanes",
     "forepool._run.snakemake_job",
     "forepool._studies.registry",
 )

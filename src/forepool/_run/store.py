@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 from itertools import islice, pairwise
@@ -13,6 +14,7 @@ import numpy as np
 from forepool._report.csv_files import CsvFile
 
 _KIND = ".kind"  # in an archive of records, their class
+_PACKED, _LAYOUT, _SMALL_BYTES = ".packed", ".layout", 2**15
 _REMEMBERED_BYTES = 2**25
 
 
@@ -26,7 +28,7 @@ def save(path: Path, value: Any) -> None:
     elif path.suffix == ".parquet":
         _write_parquet(path, value)
     else:
-        np.savez(path, **(value if isinstance(value, Mapping) else _as_arrays(value)))
+        np.savez(path, **(value if isinstance(value, Mapping) else _packed(_as_arrays(value))))
 
 
 def load(path: Path) -> Any:
@@ -39,7 +41,7 @@ def load(path: Path) -> Any:
     if _KIND not in (arrays := np.load(path)):
         return arrays
     with arrays:
-        return _as_records(arrays)
+        return _as_records(ChainMap(_unpacked(arrays), arrays) if _PACKED in arrays else arrays)
 
 
 class Remembering:
@@ -68,6 +70,23 @@ class Stored(Sequence[Any]):
 
     def __getitem__(self, index: Any) -> Any:
         return Stored(self.paths[index]) if isinstance(index, slice) else load(self.paths[index])
+
+
+def _packed(arrays: dict[str, Any]) -> dict[str, Any]:
+    """With the small ones as one. Records have hundreds, and each costs an archive more than 30 KB of numbers do."""
+    small = {name: one for name, one in arrays.items() if name != _KIND and one.nbytes < _SMALL_BYTES}
+    layout = json.dumps([(name, one.dtype.str, one.shape) for name, one in small.items()]).encode()
+    parts = {_LAYOUT: layout, _PACKED: b"".join(one.tobytes() for one in small.values())}
+    large = {name: one for name, one in arrays.items() if name not in small}
+    return large | {name: np.frombuffer(part, np.uint8) for name, part in parts.items()}
+
+
+def _unpacked(arrays: Mapping[str, Any]) -> dict[str, Any]:
+    packed, small, start = arrays[_PACKED], {}, 0
+    for name, dtype, shape in json.loads(arrays[_LAYOUT].tobytes()):
+        small[name] = np.ndarray(shape, dtype, packed, start).copy()
+        start += small[name].nbytes
+    return small
 
 
 def _as_arrays(records: list[Any]) -> dict[str, Any]:
