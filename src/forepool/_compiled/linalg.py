@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+from numba import uint64
+
 from forepool._compiled.kernel import helper
 from forepool._types import Floats
 
@@ -17,16 +19,16 @@ def add_up(values: Any) -> Any:
 
 
 @helper
-def solve_positive(matrix: Floats, vector: Floats, size: int) -> bool:
+def solve_positive(matrix: Floats, vector: Floats, size: int, factored: int) -> bool:
     """Solve the leading `size` equations by Cholesky, in place; False if they are not positive definite.
 
-    Reads the lower triangle of `matrix` and leaves the solution in `vector`.
+    Reads the lower triangle of `matrix` and leaves the solution in `vector`. The first rows may be `factored` already.
     """
     for i in range(size):
-        for j in range(i + 1):
+        for j in range(i + 1 if i >= factored else 0):
             value = matrix[i, j]
             for k in range(j):
-                value -= matrix[i, k] * matrix[j, k]
+                value -= matrix[uint64(i), k] * matrix[uint64(j), k]
             if j < i:
                 matrix[i, j] = value * matrix[j, j]
             elif value > 0:

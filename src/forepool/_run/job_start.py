@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 SERVER = "FOREPOOL_FORK_SERVER"  # its interpreter and its address, a line each
 EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows too
-SHORT_SECONDS = 30  # Snakemake's `benchmark` sees the work of a longer job, as that stays in this process
+SHORT_SECONDS = 60  # Snakemake's `benchmark` sees the work of a longer job, as that stays in this process
 
 
 def start_job(snakemake: Any) -> None:
