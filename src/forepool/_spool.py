@@ -2,7 +2,9 @@
 
 import pickle
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from math import inf
 from operator import itemgetter
 from typing import Any, Generic, TypeVar
 
@@ -59,6 +61,12 @@ def spooled(items: Iterable[Item], key: Callable[[Item], Any]) -> Spool[Item]:
     for item in items:
         spool.add(key(item), item)
     return spool
+
+
+def in_order(shards: Sequence[Iterable[Item]], key: Callable[[Item], Any]) -> list[Item] | Spool[Item]:
+    """The items of all shards. Where those say that their files are small, they stay in memory, which is quicker."""
+    items = chain.from_iterable(shards)
+    return sorted(items, key=key) if getattr(shards, "nbytes", inf) <= _IN_MEMORY else spooled(items, key)
 
 
 def batches(items: Iterable[Item], size: Callable[[Item], int], least: int) -> Iterator[list[Item]]:

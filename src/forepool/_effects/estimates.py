@@ -196,7 +196,7 @@ class Estimator:
 def shocks_in(y: Floats, drawn: Outline, periods: Periods, first: int = 0) -> Bools:
     """Among the periods that the models see, from the `first` on."""
     kept, shocks = ~drawn.skipped[: len(y)], np.zeros(len(y), bool)
-    year = periods.year * float(np.mean(kept[drawn.start :]))
+    year = periods.year * np.count_nonzero(kept[drawn.start :]) / (len(y) - drawn.start)
     kept[:first] = False
     shocks[kept] = find_shocks(y[kept], drawn.seasons, year)
     return shocks

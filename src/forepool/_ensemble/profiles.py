@@ -87,7 +87,13 @@ def _without_gaps(table: Forecasts) -> Floats:
 
 
 def _centred(logs: Floats, limit: float) -> Floats:
-    return (logs - np.median(logs, axis=1, keepdims=True)).clip(-limit, limit)
+    return (logs - _medians(logs)).clip(-limit, limit)
+
+
+def _medians(values: Floats) -> Floats:
+    """Along the last axis, which stays. NumPy's own takes three times as long on so few."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., (count - 1) // 2, None] + ordered[..., count // 2, None]) / 2
 
 
 def clear_tilts(summed: Floats) -> Floats:
@@ -121,7 +127,7 @@ def expected_profiles(own: Floats, domain: Floats, everyone: Floats, is_favoured
     evidence = np.maximum(_evidence(own), 1e-9)[..., None]
     logs = own[..., -1, :] / evidence
     shift, limit = expected[..., -1, :] - logs, _CHANCE / np.sqrt(evidence)
-    expected[..., -1, :] = logs + (shift - np.median(shift, axis=-1, keepdims=True)).clip(-limit, limit)
+    expected[..., -1, :] = logs + (shift - _medians(shift)).clip(-limit, limit)
     return expected
 
 

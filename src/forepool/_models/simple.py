@@ -22,7 +22,7 @@ class SeasonalNaive(Model):
     def forecast(self, y: Floats, horizon: int) -> Forecast:
         whole = [int(period) for period in (self.season_length, *self.longer_seasons) if period % 1 == 0]
         lag = max((period for period in whole if period <= len(y)), default=1)
-        return Forecast(np.resize(y[-lag:], horizon), f"lag {lag}")
+        return Forecast(y[-lag:].take(np.arange(horizon), mode="wrap"), f"lag {lag}")
 
 
 @dataclass(kw_only=True)

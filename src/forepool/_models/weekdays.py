@@ -5,13 +5,14 @@ all the starts that differ. A series' dates say which is its own. Without dates,
 """
 
 from functools import cache, lru_cache
-from math import log
-from statistics import median
+from math import cos, exp, inf, log1p, pi
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forepool._compiled.kernel import kernel
+from forepool._compiled.linalg import add_up
 from forepool._types import Floats
 
 _YEAR, _STARTS, _CYCLE = 12, 48, 336  # in months
@@ -34,33 +35,77 @@ def weekday_effects(y: Floats, horizon: int, ds: NDArray[Any] | None = None) -> 
     n, (starts, prior_odds) = len(y), _possible_starts(ds)
     if n <= 3 * _YEAR or not prior_odds:
         return None
-    changes = _less_monthly_means(np.diff(y))
-    limit = _CLIP * median(np.abs(changes).tolist())
-    changes = _less_monthly_means(changes.clip(-limit, limit))
-    if not changes.any():
-        return None
+    changes = y[1:] - y[:-1]
+    _clip_and_centre(changes, inf)
+    sizes = np.sort(np.abs(changes))
+    _clip_and_centre(changes, _CLIP * (sizes.item((n - 2) // 2) + sizes.item((n - 1) // 2)) / 2)
     axes, regressors, shrinkage, log_determinants = _regressions(n, starts)
-    products = (np.bincount(np.arange(n - 1) % _CYCLE, changes) @ regressors).reshape(len(starts), -1)
-    slopes = products * shrinkage  # prior variance, start, axis
-    # Changes that zigzag anyway have more noise at the weekdays' frequency than on average, as in an MA(1).
-    noise = changes @ changes + 2 * np.cos(2 * np.pi * _FREQUENCY) * min(changes[1:] @ changes[:-1], 0)
-    explained = np.einsum("vsa,sa->vs", slopes, products) / noise
-    log_odds = -(log_determinants + (n - 1 - _YEAR) * np.log1p(-explained)) / 2 - log(explained.size / prior_odds)
-    odds, none = np.exp(log_odds - (most := log_odds.max())), np.exp(-most)  # both over the largest
-    if (any_effect := odds.sum()) <= none:
+    in_cycle = changes if len(changes) <= _CYCLE else np.bincount(np.arange(n - 1) % _CYCLE, changes)
+    products, by_weekday = in_cycle.dot(regressors).reshape(len(starts), -1), np.zeros((len(starts), 7))
+    if not _posterior_mean(changes, products, axes, shrinkage, log_determinants, prior_odds, by_weekday):
         return None
-    chances, counts = odds / (any_effect + none), _calendars()[0][:, starts.start : starts.stop]
-    by_weekday = np.einsum("vs,vsa,sda->sd", chances, slopes, axes)
-    return np.resize(np.tensordot(counts[: n + horizon], by_weekday), n + horizon)
+    counts = _calendars()[0][: n + horizon, starts.start : starts.stop]
+    return counts.reshape(len(counts), -1).dot(by_weekday.ravel()).take(np.arange(n + horizon), mode="wrap")
+
+
+@kernel
+def _clip_and_centre(changes: Floats, limit: float) -> None:
+    """Then each month has a mean of zero."""
+    for month in range(_YEAR):
+        own = changes[month::_YEAR]
+        for year in range(len(own)):
+            own[year] = max(min(own[year], limit), -limit)
+        mean = add_up(own) / len(own)
+        for year in range(len(own)):
+            own[year] -= mean
+
+
+@kernel
+def _posterior_mean(
+    changes: Floats,
+    products: Floats,
+    axes: Floats,
+    shrinkage: Floats,
+    log_determinants: Floats,
+    prior: float,
+    out: Floats,
+) -> bool:
+    """Add the effects by start and weekday to `out`, unless they are less likely than none. `prior` is their odds."""
+    squares = lagged = 0.0
+    for t in range(len(changes)):
+        squares, lagged = squares + changes[t] ** 2, lagged + (changes[t] * changes[t - 1] if t else 0.0)
+    # Changes that zigzag anyway have more noise at the weekdays' frequency than on average, as in an MA(1).
+    noise = squares + 2 * cos(2 * pi * _FREQUENCY) * min(lagged, 0.0)
+    odds, most, any_effect = np.empty(log_determinants.shape), -inf, 0.0
+    for variance, start in np.ndindex(odds.shape):
+        explained = 0.0
+        for axis in range(7):
+            explained += products[start, axis] ** 2 * shrinkage[variance, start, axis]
+        deviance = log_determinants[variance, start] + (len(changes) - _YEAR) * log1p(-explained / noise)
+        odds[variance, start] = -deviance / 2
+        most = max(most, -deviance / 2)
+    for variance, start in np.ndindex(odds.shape):
+        odds[variance, start] = exp(odds[variance, start] - most)  # over the largest, as are those of none
+        any_effect += odds[variance, start]
+    none = exp(-most) * odds.size / prior
+    if not (squares and any_effect > none):
+        return False
+    for start, axis in np.ndindex(products.shape):
+        slope = 0.0
+        for variance in range(len(odds)):
+            slope += odds[variance, start] * shrinkage[variance, start, axis]
+        for day in range(7):
+            out[start, day] += slope * products[start, axis] * axes[start, day, axis] / (any_effect + none)
+    return True
 
 
 def _possible_starts(ds: NDArray[Any] | None) -> tuple[range, float]:
     """And the odds of an effect before the values are seen, which are zero for dates that are not months."""
     if ds is None or ds.dtype.kind != "M":
-        return range(_STARTS), 1
+        return range(_STARTS), 1.0
     first, last = ds[[0, -1]].astype("M8[M]")
     if (last - first).astype(int) != len(ds) - 1 or not _FIRST_MONTH <= first < last <= _LAST_MONTH:
-        return range(0), 0
+        return range(0), 0.0
     start = (first - np.datetime64("2001-01")).astype(int) % _STARTS
     return range(start, start + 1), _DATED_ODDS
 
@@ -90,7 +135,5 @@ def _regressions(n: int, starts: range) -> tuple[Floats, Floats, Floats, Floats]
 
 def _less_monthly_means(values: Floats) -> Floats:
     months = np.arange(len(values)) % _YEAR
-    if values.ndim == 1:
-        return values - (np.bincount(months, values) / np.bincount(months))[months]
     in_month = months == np.arange(_YEAR)[:, None]
     return values - np.tensordot(in_month / in_month.sum(axis=1, keepdims=True), values, 1)[months]

@@ -65,6 +65,10 @@ class Stored(Sequence[Any]):
 
     paths: list[Path]
 
+    @property
+    def nbytes(self) -> int:
+        return sum(path.stat().st_size for path in self.paths)
+
     def __len__(self) -> int:
         return len(self.paths)
 

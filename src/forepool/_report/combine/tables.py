@@ -15,7 +15,7 @@ from forepool._evaluate.member_comparison import MemberComparison
 from forepool._evaluate.member_scores import LEVELS, MEASURES, PARTS, RIVALS, MemberScores
 from forepool._report.combine.timeline import TimeAxis
 from forepool._report.csv_files import Blocks, Rows
-from forepool._spool import Spool, spooled
+from forepool._spool import Spool, in_order
 
 Block = list[NDArray[Any]]
 _KEYS = ["unique_id", "cutoff", "ds"]
@@ -30,7 +30,7 @@ def write_forecasts(predicted: Sequence[list[Forecasts]], timeline: dict[str, An
         values = np.dstack([table.means, table.quantiles[:, :, 0]]) if levels else table.means
         return [*_keys(table, origins, steps, TimeAxis(**timeline)), *values[origins, steps].T]
 
-    tables = spooled(chain.from_iterable(predicted), key=attrgetter("id"))
+    tables = in_order(predicted, key=attrgetter("id"))
     return Blocks(map(block, tables), [*_KEYS, "forecast", *column_names([], levels)])
 
 

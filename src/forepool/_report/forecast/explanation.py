@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from forepool._report.csv_files import Blocks, Rows
 from forepool._report.forecast.delivered import SeriesForecast
-from forepool._spool import spooled
+from forepool._spool import in_order
 
 _COMPONENT_COLUMNS = ["unique_id", "ds", "component", "value"]
 _EFFECT_COLUMNS = ["unique_id", "component", "when", "effect", "unit", "lo-95", "hi-95"]
 
 
 def write_explanation(delivered: Sequence[list[SeriesForecast]]) -> dict[str, Any]:
-    forecasts = spooled(chain.from_iterable(delivered), key=attrgetter("depth", "id"))
+    forecasts = in_order(delivered, key=attrgetter("depth", "id"))
     return {
         "components": Blocks(map(_components, forecasts), _COMPONENT_COLUMNS),
         "effects": Rows.of(_EFFECT_COLUMNS, chain.from_iterable(map(_effects, forecasts))),

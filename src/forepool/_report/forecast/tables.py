@@ -16,7 +16,7 @@ from forepool._notes import Note, as_text
 from forepool._report.csv_files import Blocks, CsvFile, Rows
 from forepool._report.forecast.delivered import SeriesForecast, TableLayout
 from forepool._report.forecast.notes import summed_up
-from forepool._spool import Spool, spooled
+from forepool._spool import Spool, in_order
 from forepool._types import Floats
 
 Row = dict[str, Any]
@@ -28,7 +28,7 @@ _GAIN_COLUMNS = ["level", "series", "method", "weight", "rmse", "relative_rmse"]
 def write_forecasts(
     listed: CsvFile, delivered: Sequence[list[SeriesForecast]], layout: dict[str, Any]
 ) -> dict[str, Any]:
-    shown, forecasts = TableLayout(**layout), spooled(chain.from_iterable(delivered), key=attrgetter("depth", "id"))
+    shown, forecasts = TableLayout(**layout), in_order(delivered, key=attrgetter("depth", "id"))
     notes, scores = {one.id: one.notes for one in forecasts}, reduce(add, (one.scores for one in forecasts))
     by_series = ({"unique_id": one.id} | row for one in forecasts for row in _accuracy_rows(one.scores.points, shown))
     step_columns = ["step", *_ACCURACY_COLUMNS, "pinball", *(f"coverage-{level:g}" for level in shown.levels)]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +12,7 @@ from forepool._headings import distinct
 from forepool._report.csv_files import Rows
 from forepool._report.forecast.delivered import TableLayout
 from forepool._report.forecast.measures import ratio
-from forepool._spool import spooled
+from forepool._spool import in_order
 from forepool._types import Floats
 
 NEW_COLUMNS = ["total", "first_ds", "last_ds", "booked"]
@@ -53,7 +52,7 @@ def with_usual_names(row: dict[str, str]) -> dict[str, str]:
 def write_totals(
     summed: Sequence[list[SeriesTotals]], layout: dict[str, Any], candidates: list[str]
 ) -> dict[str, Rows]:
-    shown, series = TableLayout(**layout), spooled(chain.from_iterable(summed), key=attrgetter("depth", "id"))
+    shown, series = TableLayout(**layout), in_order(summed, key=attrgetter("depth", "id"))
     measures = ["total", "candidate", "forecasts", "wape", "bias", *(f"coverage-{level:g}" for level in shown.levels)]
     return {
         "totals": Rows.of(total_columns(shown), (row for one in series for row in one.rows())),
