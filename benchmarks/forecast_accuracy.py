@@ -30,6 +30,15 @@ def held_out(competition: str, frequency: str, training_only: bool) -> tuple[pd.
     return pd.DataFrame(history, columns=columns), pd.DataFrame(future, columns=columns), horizon
 
 
+def timed(command: list[str]) -> tuple[float, float]:
+    """The seconds on the clock, and the CPU seconds of all its processes."""
+    start, before = time.perf_counter(), os.times()
+    subprocess.run(command, check=True)
+    after = os.times()
+    cpu = after.children_user + after.children_system - before.children_user - before.children_system
+    return time.perf_counter() - start, cpu
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("competition", choices=["m1", "m3"])
@@ -45,11 +54,10 @@ def main() -> None:
     history.to_csv(arguments.out / "history.csv", index=False)
 
     command = [sys.executable, "-m", "forepool", "forecast", str(arguments.out / "history.csv")]
-    start = time.perf_counter()
-    subprocess.run(
-        [*command, "--horizon", str(horizon), "--cores", arguments.cores, "--out", str(arguments.out)], check=True
-    )
-    seconds, cpu = time.perf_counter() - start, os.times().children_user + os.times().children_system
+    command += ["--horizon", str(horizon), "--cores", arguments.cores, "--out", str(arguments.out)]
+    if arguments.peer_python:
+        timed([*command, "--set", "data.sample=100"])  # so that compiling does not count
+    seconds, cpu = timed(command)
 
     both = future.merge(pd.read_csv(arguments.out / "forecasts.csv"), on=["unique_id", "ds"], how="left")
     smape = 200 * np.abs(both["y"] - both["forecast"]) / (np.abs(both["y"]) + np.abs(both["forecast"]))
@@ -62,7 +70,9 @@ def main() -> None:
         peer = [arguments.peer_python, str(Path(__file__).with_name("peer_forecasts.py")), "--every", arguments.every]
         peer += [arguments.competition, arguments.frequency, *["--training-only"] * arguments.training_only]
         printed = subprocess.run(peer, check=True, capture_output=True, text=True).stdout.splitlines()[-1]
-        print(f"The ensemble: {printed}, which is {float(printed.split()[-3]) / cpu:.1f} times ours")
+        again = timed(command)[1]  # a shared machine's speed drifts
+        ratio = float(printed.split()[-3]) / ((cpu + again) / 2)
+        print(f"The ensemble: {printed}, which is {ratio:.1f} times ours of {cpu:.0f} before it and {again:.0f} after")
 
 
 if __name__ == "__main__":

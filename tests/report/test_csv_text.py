@@ -1,6 +1,7 @@
 """Users' text stays text in every CSV file."""
 
 import csv
+import io
 import re
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import forepool as library
+from forepool._data.csv_writer import CsvWriter, csv_text
 from forepool._report.csv_files import Blocks, CsvFile, Rows
 from forepool._report.frames import blocks_of
 from forepool._run.bundle import ROOT
@@ -73,3 +75,17 @@ def test_combine_out_writes_text_through_a_link_and_spares_its_input(forepool, t
     forepool("combine", table, *method, "--out", link)
     assert {row[0] for row in cells(out)} == {"unique_id", "'=1+1", "'@b"}
     assert "would replace the input" in forepool("combine", table, *method, "--out", table, status=2).stderr
+
+
+def test_columns_are_written_as_rows_are():
+    columns = [
+        np.array(["a,b", 'say "x"', "", "=1+1", "two\nlines", "back\r", None, 2.5], object),
+        np.array([0.1, np.nan, -0.0, 1e22, 1e-7, np.inf, 3, 1 / 3]),
+        np.arange(8) / 7,
+        np.arange(8),
+        np.arange(8) > 3,
+        np.array(["2024-01-31", "NaT"] * 4, "M8[D]"),
+    ]
+    for chosen in (columns, columns[:1], columns[1:2]):
+        CsvWriter(text := io.StringIO()).columns(chosen)
+        assert text.getvalue() == csv_text(zip(*(column.tolist() for column in chosen), strict=True))

@@ -39,18 +39,20 @@ def roll_case(spec: Spec, case: Case, seed: int, warm_starts: bool = True, prepa
     else:
         case = replace(case, seasons=prepared.seasons[prepared.states])
     same_model = case.seasons if warm_starts else np.column_stack([case.seasons, case.starts, case.ends])
-    changes = np.flatnonzero(np.diff(same_model, axis=0).any(axis=1)) + 1
     parts = []
-    for rows in np.split(np.arange(len(case.cutoffs)), changes):
-        period, *longer = filter(None, case.seasons[rows[0]].tolist())
+    for _, group in groupby(range(len(same_model)), same_model.tolist().__getitem__):
+        rows = slice((origins := list(group))[0], origins[-1] + 1)
+        period, *longer = filter(None, case.seasons[rows.start].tolist())
         seasons = {"season_length": int(period), "longer_seasons": tuple(longer)}
         model = build(spec, **seasons, seed=seed, series_id=case.id, outer_scheme=case.scheme)
         if prepared:
             removed = prepared.but_the_routine() if model.follows_routine else prepared
-            parts.append(_roll_prepared(model, case, removed, rows.tolist()))
+            parts.append(_roll_prepared(model, case, removed, origins))
         else:
             bounds = case.starts[rows], case.ends[rows]
             parts.append(roll(model, case.y, case.cutoffs[rows], case.horizon, *bounds, extras))
+    if len(parts) == 1:
+        return parts[0]
     return Fits(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 

@@ -28,11 +28,11 @@ class BoxCox(Model):
             raise InputError(f"BOXCOX option power: should be from 0 to 1, but is {self.power:g}")
 
     def forecast(self, y: Floats, horizon: int) -> Forecast:
-        if y.min() <= 0:
+        if y[y.argmin()] <= 0:
             values, form, *_ = forecast_from_latest(self, self._plain, y, horizon)
             return Forecast(values, f"not positive, so untransformed + {form}")
         # Around its mean, the transformed series has both signs, so the inner model keeps to additive forms.
-        mean, power = y.mean(), self.power
+        mean, power = y.sum() / len(y), self.power
         logs = np.log(y / mean)
         transformed = np.expm1(power * logs) / power if power else logs
         values, form, *_ = forecast_from_latest(self, self._transformed, transformed, horizon)

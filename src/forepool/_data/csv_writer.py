@@ -21,7 +21,8 @@ class CsvWriter:
 
     def columns(self, columns: Sequence[NDArray[Any]]) -> None:
         """Rows too, and faster, from an array for each column."""
-        self._rows.writerows(zip(*map(_cells, columns), strict=True))
+        rows = map(",".join, zip(*map(_cells, columns), strict=True))
+        self._file.writelines(f"{row}\n" if row else '""\n' for row in rows)  # a blank line would be no row
 
     def write(self, row: str) -> None:
         """For the module csv."""
@@ -33,11 +34,12 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def _cells(column: NDArray[Any]) -> Iterable[Any]:
+def _cells(column: NDArray[Any]) -> Iterable[str]:
     values = column.tolist()
-    if column.dtype.kind in "OUT":
-        return map({text: _cell(text) for text in set(values)}.get, values)
-    return map(_cell, values) if (column != column).any() else values
+    if column.dtype.kind in "fiub":
+        return map(_cell if (column != column).any() else repr, values)
+    quoted = {value: csv_text([[value, ""]]).removesuffix(",\n") for value in set(values)}
+    return map(quoted.__getitem__, values)
 
 
 def _cell(value: Any) -> Any:

@@ -25,8 +25,8 @@ class Scale(NamedTuple):
 
     @classmethod
     def of(cls, y: Floats) -> "Scale":
-        ordered = np.sort(y[~np.isnan(y)])
-        middle, steps = ordered[len(ordered) // 2], np.diff(ordered)
+        ordered = np.sort(y[y == y])
+        middle, steps = ordered[len(ordered) // 2], ordered[1:] - ordered[:-1]
         grain = steps[steps > 1e-9 * ordered[-1]].min(initial=np.inf) if ordered[-1] > ordered[0] else 0.0
         # Small counts move by whole units, which is noise. A lone step is the shock itself.
         grain = min(grain, abs(middle)) if np.count_nonzero(steps) > 1 else 0.0
@@ -36,26 +36,31 @@ class Scale(NamedTuple):
         return cls(np.log(np.maximum(y, 0) + shift), max(grain / (middle + shift) / 2, 1e-9), True)
 
     def noise(self, remainder: Floats, period: int) -> float:
-        """The standard deviation. Medians of a few cycles fit too well, so the changes over a cycle count too."""
+        return max(_deviation(remainder), self.noise_of_changes(period))
+
+    def noise_of_changes(self, period: int) -> float:
+        """A standard deviation, from the changes over a cycle. Medians of a few cycles alone would fit too well."""
         changes = self.z[period:] - self.z[:-period]
-        changes = np.diff(changes[~np.isnan(changes)])
-        return max(_deviation(remainder), _deviation(changes) / 2, self.least_noise)
+        changes = changes[changes == changes]
+        return max(_deviation(changes[1:] - changes[:-1]) / 2, self.least_noise)
 
 
 def find_shocks(y: Floats, seasons: list[float], year: float) -> Bools:
     """`year` is its length in periods, or 0 if that is unknown."""
     shocks, values = np.zeros(len(y), bool), y[~np.isnan(y)]
-    if len(values) < _LEAST_VALUES or values.min() == values.max():
+    if len(values) < _LEAST_VALUES or values[values.argmin()] == values[values.argmax()]:
         return shocks
     if np.count_nonzero(values) < (1 - _MOSTLY_ZERO) * len(values):
         demands = np.sort(values[values > 0])
         return y > _BULK * demands[-1 - len(demands) // 5] if len(demands) >= _LEAST_VALUES else shocks
-    scale, period, known = Scale.of(y), usable_period(seasons, len(y)), np.flatnonzero(~np.isnan(y))
+    scale, period, least_noise = Scale.of(y), usable_period(seasons, len(y)), 0.0
     for reach in _reaches(period, year):
         remainder = robust_remainder(scale.z, period, reach)
         if (largest := np.fmax.reduce(np.abs(remainder))) <= _LEAST_RATIO * scale.is_log:
             continue
-        noise = scale.noise(remainder, period)
+        if largest <= _SHOCK * (least_noise := least_noise or scale.noise_of_changes(period)):
+            continue
+        noise, known = max(_deviation(remainder), least_noise), np.flatnonzero(y == y)
         if largest <= (limit := max(_SHOCK * noise, _LEAST_RATIO * scale.is_log)):
             continue
         runs = _runs(remainder, limit, max(_EDGE * noise, _LEAST_RATIO / 2 * scale.is_log))

@@ -84,6 +84,8 @@ class Forecasts:
 
     def of_members(self, members: Sequence[str]) -> "Forecasts":
         """In this order. One that the table lacks is absent throughout."""
+        if tuple(members) == self.members:
+            return self
         if lacking := [name for name in members if name not in self.members]:
             return self.beside(
                 self.with_means(lacking, np.full((*self.outcomes.shape, len(lacking)), np.nan))

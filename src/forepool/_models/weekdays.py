@@ -77,20 +77,20 @@ def _posterior_mean(
     # Changes that zigzag anyway have more noise at the weekdays' frequency than on average, as in an MA(1).
     noise = squares + 2 * cos(2 * pi * _FREQUENCY) * min(lagged, 0.0)
     odds, most, any_effect = np.empty(log_determinants.shape), -inf, 0.0
-    for variance, start in np.ndindex(odds.shape):
+    for variance, start in np.ndindex(len(odds), len(products)):
         explained = 0.0
         for axis in range(7):
             explained += products[start, axis] ** 2 * shrinkage[variance, start, axis]
         deviance = log_determinants[variance, start] + (len(changes) - _YEAR) * log1p(-explained / noise)
         odds[variance, start] = -deviance / 2
-        most = max(most, -deviance / 2)
-    for variance, start in np.ndindex(odds.shape):
+        most = max(most, float(-deviance / 2))
+    for variance, start in np.ndindex(len(odds), len(products)):
         odds[variance, start] = exp(odds[variance, start] - most)  # over the largest, as are those of none
-        any_effect += odds[variance, start]
+        any_effect += float(odds[variance, start])
     none = exp(-most) * odds.size / prior
     if not (squares and any_effect > none):
         return False
-    for start, axis in np.ndindex(products.shape):
+    for start, axis in np.ndindex(len(products), 7):
         slope = 0.0
         for variance in range(len(odds)):
             slope += odds[variance, start] * shrinkage[variance, start, axis]
