@@ -20,7 +20,7 @@ from forepool._interpreters import send, start_serving
 from forepool._run.job_start import EXPECTED_SECONDS, SERVER, SHORT_SECONDS
 
 _WORTH_JOBS = 5
-# None of them starts a thread, reads the output folder or is the user's own.
+# None of them reads the output folder, or starts a thread that a fork would miss.
 _SHARED = (
     "snakemake.iocontainers",
     "pandas",
