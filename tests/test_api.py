@@ -145,3 +145,10 @@ def test_a_table_that_was_not_asked_for_is_a_missing_attribute():
         assert getattr(result, name, None) is None
     with pytest.raises(forepool.InputError, match=r"forecast\.totals"):
         _ = result.totals
+
+
+def test_a_notice_points_at_the_callers_line():
+    frame = pd.DataFrame({"ds": range(30), "y": np.arange(30.0) % 7 - 3})
+    with pytest.warns(UserWarning, match="ETS-MNN") as warned:
+        forepool.forecast(frame, horizon=2, settings={"models": ["NAIVE", "ETS-MNN"]})
+    assert {one.filename for one in warned} == {__file__}

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 from examples import long_table
-from runs import TINY, results, start, wait_until
+from runs import TINY, results, snakemake, start, wait_until, write_host
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks: short jobs")
 
@@ -50,6 +50,14 @@ def test_forks_give_the_bytes_of_new_processes_and_leave_nothing_behind(forepool
     forepool(*arguments, "--out", "new", "--", "tables", cwd=tmp_path, env=os.environ | {"TMPDIR": str(too_long)})
     assert {had for had, _ in take_marks(tmp_path)} == {"False"}
     assert results(tmp_path / "forked") == results(tmp_path / "new")
+
+
+def test_a_host_workflow_may_replace_a_rules_resources(tmp_path):
+    write_host(tmp_path)
+    with (tmp_path / "Snakefile").open("a") as file:
+        file.write("\nuse rule forecast from forepool as fp_forecast with:\n    resources: mem_mb=500\n")
+    snakemake(cwd=tmp_path)
+    assert (tmp_path / "copy.csv").read_bytes() == (tmp_path / "fp" / "forecasts.csv").read_bytes()
 
 
 def test_a_crash_in_a_fork_is_named(forepool, tmp_path):

@@ -8,7 +8,6 @@ from forepool._api.forecast_result import ForecastResult, Frames
 from forepool._api.inputs import as_source, frame_keys
 from forepool._api.request import Request, split_source
 from forepool._errors import InputError
-from forepool._garbage import collecting_seldom
 from forepool._run.local import LocalRun
 from forepool._run.paused import PausedRun
 from forepool._studies.forecast.side_inputs import GivenFrames
@@ -17,7 +16,6 @@ from forepool._studies.forecast.study import ForecastStudy
 _TABLES = ("forecasts", "model_forecasts", "weights", "series", "accuracy")
 
 
-@collecting_seldom()
 def forecast(
     frame: Any,
     *,

@@ -17,7 +17,7 @@ from typing import Any
 
 from forepool._garbage import collecting_seldom
 from forepool._interpreters import send, start_serving
-from forepool._run.job_start import EXPECTED_SECONDS, SERVER, SHORT_SECONDS
+from forepool._run.job_start import SERVER, is_short
 
 _WORTH_JOBS = 5
 # None of them reads the output folder, or starts a thread that a fork would miss.
@@ -37,8 +37,7 @@ _SHARED = (
 
 def serve_until_exit(jobs: list[Any]) -> None:
     """If enough of Snakemake's `jobs` are short. A fork is safe only on Linux."""
-    short = sum(job.resources[EXPECTED_SECONDS] <= SHORT_SECONDS for job in jobs)
-    if short < _WORTH_JOBS or sys.platform != "linux" or SERVER in os.environ:
+    if sum(map(is_short, jobs)) < _WORTH_JOBS or sys.platform != "linux" or SERVER in os.environ:
         return
     atexit.register((stack := ExitStack()).close)
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:  # a socket's path may be too long

@@ -6,16 +6,22 @@ import signal
 import socket
 import sys
 from contextlib import suppress
+from math import inf
 from pathlib import Path
 from typing import Any, NoReturn
 
 SERVER = "FOREPOOL_FORK_SERVER"  # its interpreter and its address, a line each
 EXPECTED_SECONDS = "expected_seconds"  # a resource of each job, from which its group's time limit follows too
-SHORT_SECONDS = 60  # Snakemake's `benchmark` sees the work of a longer job, as that stays in this process
+_SHORT_SECONDS = 60  # Snakemake's `benchmark` sees the work of a longer job, as that stays in this process
+
+
+def is_short(job: Any) -> bool:
+    """A host workflow may have replaced the rule's resources."""
+    return bool(job.resources.get(EXPECTED_SECONDS, inf) <= _SHORT_SECONDS)
 
 
 def start_job(snakemake: Any) -> None:
-    if snakemake.resources[EXPECTED_SECONDS] <= SHORT_SECONDS and (server := _connection()):
+    if is_short(snakemake) and (server := _connection()):
         _wait_for_fork(server, snakemake)
     from forepool._run.snakemake_job import run_job
 

@@ -12,6 +12,7 @@ from typing import Any
 from forepool._compiled.cache import cache_root
 from forepool._files import naming_errors
 from forepool._folder import READY, SCRATCH, own_manifest
+from forepool._garbage import collecting_seldom
 from forepool._hashing import stable_hash
 from forepool._receipts import LOCAL, state_of, write_receipt
 from forepool._run import slurm
@@ -111,6 +112,7 @@ class LocalRun:
         if self.compilers:  # a shard at a time, so that the workers compile different models
             jobs = [sorted(own, key=lambda job: job.offered.get("shard", "")) for own in jobs]
         with (
+            collecting_seldom(),
             self._compiling(root),
             one_thread(),
             Workers(self.workers) as workers,
