@@ -9,7 +9,9 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+from threading import Event, Thread
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +51,16 @@ def measure(*arguments: str) -> Usage:
     return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes)
 
 
+def gigabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*")) / 1e9
+
+
+def watch_disk(folder: Path, sizes: list[float], has_ended: Event) -> None:
+    while not has_ended.wait(2):
+        with suppress(FileNotFoundError):  # a job has just moved its file
+            sizes.append(gigabytes(folder))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("counts", type=int, nargs="*", default=[1000, 10_000])
@@ -67,18 +79,18 @@ def main() -> None:
         study = ["run", "--config", "subsets-m3", "--series", str(file), *CHEAP * arguments.cheap]
         study = ["forecast", str(file), "--horizon", "12"] if arguments.forecast else study
         study += ["--out", str(out), *(f"--set={change}" for change in arguments.set)]
-        planning = measure(*study, "--", "--dry-run")
+        planning, sizes, has_ended = measure(*study, "--", "--dry-run"), [0.0], Event()
+        Thread(target=watch_disk, args=(out, sizes, has_ended), daemon=True).start()
         run = measure(
             *study, "--cores", arguments.cores
         )  # takes the plan over, so the two add up to a run from nothing
         runs.append(
             Usage(*map(sum, zip(planning, run, strict=True)))._replace(megabytes=max(planning.megabytes, run.megabytes))
         )
-        disk = sum(path.stat().st_size for path in out.rglob("*")) / 1e9
+        has_ended.set()
         print(job_costs(out).sort_values("seconds", ascending=False).round().to_string())
-        print(
-            f"{count:,} series: planning {planning.seconds:.0f} s and {planning.megabytes:.0f} MB; disk {disk:.2f} GB"
-        )
+        print(f"{count:,} series: planning {planning.seconds:.0f} s and {planning.megabytes:.0f} MB")
+        print(f"Disk: {gigabytes(out):.2f} GB at the end, and {max(sizes):.2f} GB at the most")
         print("In all {:.0f} s, {:.0f} CPU s, largest process {:.0f} MB\n".format(*runs[-1]), flush=True)
     if len(runs) > 1:
         print(

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from examples import long_table
@@ -50,9 +51,9 @@ def test_a_run_killed_at_random_moments_resumes_to_the_same_tables(forepool, fol
     generator, out = random.Random(0), folder / "results"
     for victim in ("launcher", "all", "launcher", "all", "launcher"):
         (out / "logs" / "snakemake.log").unlink(missing_ok=True)
-        process, jobs = start(*STUDY, cwd=folder, process_group=0), generator.randint(1, 4)
+        process, jobs = start(*STUDY, "--cores", 2, cwd=folder, process_group=0), generator.randint(1, 4)
         wait_until(lambda jobs=jobs: len(jobs_that_ran(out)) >= jobs, process)
-        time.sleep(generator.uniform(0, 0.5))
+        time.sleep(generator.uniform(0, 0.15))  # about a job, so that some are left for the last kill
         (os.kill if victim == "launcher" else os.killpg)(process.pid, signal.SIGKILL)
         process.communicate()
         assert process.returncode == -signal.SIGKILL
@@ -136,7 +137,7 @@ def test_a_job_that_fails_on_a_garbled_file_names_it_and_the_next_run_mends_it(f
     garbled.write_bytes(bytes(garbled.stat().st_size))
     error, log = forepool(*STUDY, *TABLES, cwd=folder, status=1).stderr.splitlines()[-2:]
     assert error.startswith("Error: a job failed: work/outcomes/mean/built-in/0.npz is damaged.")
-    assert log.startswith(f"Log: {out / 'logs' / 'compare_'}")
+    assert "0.npz is damaged" in Path(log.removeprefix("Log: ")).read_text()  # of whichever job read it first
     forepool(*STUDY, *TABLES, cwd=folder)
     assert tables(out) == tables(unbroken)
 
