@@ -3,12 +3,15 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
 from numpy.typing import NDArray
 
 from forepool._data.spreadsheet import spreadsheet_text
+
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
 
 
 class CsvWriter:
@@ -38,8 +41,13 @@ def _cells(column: NDArray[Any]) -> Iterable[str]:
     values = column.tolist()
     if column.dtype.kind in "fiub":
         return map(_cell if (column != column).any() else repr, values)
-    quoted = {value: csv_text([[value, ""]]).removesuffix(",\n") for value in set(values)}
-    return map(quoted.__getitem__, values)
+    return map({value: _quoted(value) for value in set(values)}.__getitem__, values)
+
+
+def _quoted(value: Any) -> str:
+    """As the module csv does it."""
+    text = "" if value is None else str(_cell(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _cell(value: Any) -> Any:
