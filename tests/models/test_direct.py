@@ -74,3 +74,17 @@ def test_any_history_of_eight_values_gets_ordered_quantiles(seasons):
             fits = direct(y, [length], int(random.choice([1, 5, 60])), *seasons)
             assert np.isfinite(fits.values).all(), (length, fits.failures)
             assert (np.diff(fits.quantiles) >= 0).all()
+
+
+def test_a_regressors_unit_changes_nothing():
+    random = np.random.default_rng(0)
+    x = random.normal(size=(307, 1))
+    y = 100 + 4 * x[:300, 0] + random.normal(size=300)
+    model = resolve("DIRECT", {})
+    small, large = (
+        roll(
+            build(model, season_length=7, seed=0), y, np.array([300]), 7, extras=Extras(np.arange(307), x * unit)
+        ).values
+        for unit in (1, 1e60)
+    )
+    np.testing.assert_allclose(large, small, rtol=1e-5, equal_nan=False)

@@ -129,7 +129,7 @@ def _regressor_features(rows: TrainingRows, regressors: Floats, length: int) -> 
     for column in [column for column in regressors.T if np.ptp(column[:length])][:_MOST_REGRESSORS]:
         of_column = rows.of_regressor(column - column[0])
         factor = 1 / (_size(of_column) + 1e-15)
-        features += [np.multiply(feature, factor, dtype=np.float32) for feature in of_column]
+        features += [(factor * feature).astype(np.float32) for feature in of_column]
     return features
 
 
