@@ -90,7 +90,7 @@ class _Fit(NamedTuple):
     def of(
         cls,
         y: Floats,
-        of_regressors: list[Floats],
+        of_regressors: list[Singles],
         rows: TrainingRows,
         transformation: tuple[float, float],
         start: Singles,
@@ -123,7 +123,7 @@ def _volatility(values: Floats, rows: TrainingRows) -> Floats:
     return (recent / recent.mean() + 0.3) / 1.3
 
 
-def _regressor_features(rows: TrainingRows, regressors: Floats, length: int) -> list[Floats]:
+def _regressor_features(rows: TrainingRows, regressors: Floats, length: int) -> list[Singles]:
     """Each regressor's have a size of 1. The first `length` rows are past."""
     features = []
     for column in [column for column in regressors.T if np.ptp(column[:length])][:_MOST_REGRESSORS]:
@@ -137,7 +137,7 @@ def _size(features: list[Floats]) -> float:
     return sqrt(sum(np.vdot(feature, feature) / feature.size for feature in features) / len(features))
 
 
-def _inputs(rows: TrainingRows, values: Floats, of_regressors: list[Floats], volatility: Floats) -> Singles:
+def _inputs(rows: TrainingRows, values: Floats, of_regressors: list[Singles], volatility: Floats) -> Singles:
     """By step, feature and origin, for targets that are divided by the volatility. So are the series' features, but
     not a regressor's: its effect grows in rough times. They have the size of the series', and so the same prior.
     """
